@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.21)
+project(hdrgrade VERSION 0.1.0 DESCRIPTION "Fast HDR grading of rendered frames" LANGUAGES C CXX)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  include(CTest)
+endif()
+
+option(HDRGRADE_WERROR "Treat warnings as errors" OFF)
+option(HDRGRADE_BENCHMARKS "Build the benchmark programs" OFF)
+option(HDRGRADE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(HDRGRADE_FUZZ "Build the libFuzzer targets (needs Clang and HDRGRADE_SANITIZE)" OFF)
+
+include(GNUInstallDirs)
+include(cmake/Settings.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(lib)
+add_subdirectory(modules)
+add_subdirectory(apps/hdrgrade)
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(tests)
+  include(cmake/Package.cmake)
+endif()

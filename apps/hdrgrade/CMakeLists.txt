@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(hdrgrade_program ${sources})
+target_link_libraries(hdrgrade_program PRIVATE hdrgrade_core CLI11::CLI11)
+set_target_properties(hdrgrade_program PROPERTIES OUTPUT_NAME hdrgrade)
+add_dependencies(hdrgrade_program hdrgrade_oiio hdrgrade_ocio)

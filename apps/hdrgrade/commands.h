@@ -1,0 +1,59 @@
+// The commands. Each takes what main.cc parsed, prints, and returns the exit code.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace hdrgrade {
+
+struct Settings;
+
+// Every flag of every command.
+struct Arguments {
+  std::vector<std::string> inputs;
+  std::string output;
+  std::vector<std::string> presets;
+  std::vector<std::string> sets;
+  std::optional<double> exposure;
+  std::optional<std::string> tonemap;
+  std::optional<std::string> layer;
+  std::string format;
+  std::string frames;
+  std::string shard;
+  std::vector<std::string> tracks;
+  std::string report;
+  std::string view;
+  std::optional<double> max_clipped;
+  std::optional<double> max_error;
+  std::optional<double> mean_error;
+  int size = 65;
+  int threads = 0;
+  int64_t max_pixels = 0;
+  bool skip_existing = false;
+  bool dry_run = false;
+  bool json = false;
+  bool quiet = false;
+  bool verbose = false;
+};
+
+// Presets in order, then --set, then the short flags.
+Settings ResolveSettings(const Arguments& arguments);
+
+// In the order of View, after the grade itself.
+inline const std::vector<std::string> kViewNames = {"bloom", "false_color", "clipping", "meter_weights"};
+
+int GradeCommand(const Arguments& arguments);
+int MeterCommand(const Arguments& arguments);
+int InfoCommand(const Arguments& arguments);
+int DiffCommand(const Arguments& arguments);
+int InspectCommand(const Arguments& arguments);
+int BakeCommand(const Arguments& arguments);
+int PresetListCommand(const Arguments& arguments);
+int PresetShowCommand(const Arguments& arguments);
+int PresetCheckCommand(const Arguments& arguments);
+int PresetSchemaCommand(const Arguments& arguments);
+int PresetKeysCommand(const Arguments& arguments);
+
+}  // namespace hdrgrade

@@ -1,0 +1,91 @@
+#include "console.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "base/text.h"
+
+namespace hdrgrade {
+namespace {
+
+// There is nowhere to report a failure of this.
+void WriteMessage(const std::string& text) { static_cast<void>(std::fwrite(text.data(), 1, text.size(), stderr)); }
+
+size_t TerminalColumns() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+void PrintLine(std::string_view text) { PrintData(Printable(text) + "\n"); }
+void PrintData(std::string_view text) { WriteWholeFile("-", text); }
+void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + Printable(message) + "\n"); }
+
+Console::Console(const Arguments& arguments)
+    : quiet_(arguments.quiet),
+      verbose_(arguments.verbose),
+      shows_progress_(!quiet_ && !arguments.dry_run && isatty(STDERR_FILENO) != 0) {}
+
+void Console::Warn(std::string_view message) {
+  if (quiet_) return;
+  ClearProgress();
+  WriteMessage("hdrgrade: warning: " + Printable(message) + "\n");
+}
+
+void Console::Detail(std::string_view message) {
+  if (!verbose_) return;
+  ClearProgress();
+  WriteMessage(Printable(message) + "\n");
+}
+
+void Console::Tell(const FrameReport& report) {
+  if (report.status == FrameReport::Status::kSkipped)
+    Detail(fmt::format("{}: skipped, since {} exists", report.input, report.output));
+  if (verbose_ && !report.layer.empty()) {
+    Detail(report.output.empty() ? report.input : report.input + " -> " + report.output);
+    Detail(fmt::format("  layer: {} ({})", report.layer, report.layer_reason));
+    Detail(fmt::format("  colour space: {} ({})", report.color_space, report.color_reason));
+    if (report.metered_ev100) Detail(fmt::format("  metered: EV100 {:.2f}", *report.metered_ev100));
+    if (report.exposure) Detail(fmt::format("  exposure: x{:.4g}", report.exposure->multiplier));
+    for (const StageTime& time : report.times) Detail(fmt::format("  {}: {:.1f} ms", time.name, time.seconds * 1000));
+    Detail(fmt::format("  total: {:.1f} ms", report.seconds * 1000));
+  }
+  for (const std::string& warning : report.warnings) Warn(report.input + ": " + warning);
+  if (report.status != FrameReport::Status::kFailed) return;
+  ClearProgress();
+  PrintError(report.error);
+}
+
+void Console::Progress(const char* stage, size_t done, size_t total) {
+  if (!shows_progress_ || total < 2) return;
+  const double now = watch_.Seconds();
+  if (stage_ != stage) stage_start_ = last_progress_;
+  stage_ = stage;
+  last_progress_ = now;
+  if (progress_visible_ && now - last_drawn_ < 0.1 && done < total) return;
+  last_drawn_ = now;
+  constexpr size_t kWidth = 24;
+  const double rate = Double(done) / std::max(now - stage_start_, 1e-6);
+  const int left = Int(Double(total - done) / rate + 0.5);
+  const std::string line =
+      fmt::format("{} [{:<{}}] {}/{}  {:.1f} frames/s  {}:{:02} left", stage, std::string(kWidth * done / total, '#'),
+                  kWidth, done, total, rate, left / 60, left % 60);
+  WriteMessage("\r" + line.substr(0, TerminalColumns() - 1) + "\x1b[K");
+  progress_visible_ = true;
+}
+
+void Console::ClearProgress() {
+  if (std::exchange(progress_visible_, false)) WriteMessage("\r\x1b[K");
+}
+
+Observer Console::AsObserver() {
+  return {[this](const std::string& message) { Warn(message); },
+          [this](const char* stage, size_t done, size_t total) { Progress(stage, done, total); },
+          [this](const FrameReport& report) { Tell(report); }};
+}
+
+}  // namespace hdrgrade

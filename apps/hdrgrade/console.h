@@ -1,0 +1,52 @@
+// Everything that reaches the terminal. Data goes to standard output and messages to standard error, and no text
+// from a file can steer either.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "base/stopwatch.h"
+#include "batch/report.h"
+#include "commands.h"
+
+namespace hdrgrade {
+
+// Both throw a file error if standard output cannot take it. The first escapes its text; the second is for text that
+// is safe already, such as JSON.
+void PrintLine(std::string_view text);
+void PrintData(std::string_view text);
+
+void PrintError(std::string_view message);
+
+class Console {
+ public:
+  explicit Console(const Arguments& arguments);
+  ~Console() { ClearProgress(); }
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+
+  void Warn(std::string_view message);
+  // Only with --verbose.
+  void Detail(std::string_view message);
+  // Its error and warnings, and with --verbose its choices and times.
+  void Tell(const FrameReport& report);
+  // Only on a terminal, and only for several frames.
+  void Progress(const char* stage, size_t done, size_t total);
+  void ClearProgress();
+
+  // Passes everything to the functions above.
+  Observer AsObserver();
+
+ private:
+  bool quiet_;
+  bool verbose_;
+  bool shows_progress_;
+  bool progress_visible_ = false;
+  std::string stage_;
+  Stopwatch watch_;
+  double stage_start_ = 0;
+  double last_progress_ = 0;
+  double last_drawn_ = 0;
+};
+
+}  // namespace hdrgrade

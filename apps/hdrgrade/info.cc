@@ -1,0 +1,71 @@
+#include "batch/info.h"
+
+#include "base/text.h"
+#include "console.h"
+#include "preset/settings.h"
+
+namespace hdrgrade {
+namespace {
+
+void Row(std::string_view label, const std::string& text) { PrintLine(fmt::format("  {:<16}{}", label, text)); }
+
+std::string WindowText(const Window& w) { return fmt::format("{} x {} at ({}, {})", w.width, w.height, w.x, w.y); }
+
+void PrintLayout(const FileLayout& layout) {
+  Row("format", layout.format);
+  for (size_t i = 0; i < layout.parts.size(); ++i) {
+    const PartLayout& part = layout.parts[i];
+    std::vector<std::string> facts = {part.storage, part.compression + " compression"};
+    if (!part.names.name.empty()) facts.insert(facts.begin(), part.names.name);
+    for (const std::string& type : part.channel_types) {
+      if (std::find(facts.begin() + 2, facts.end(), type) == facts.end()) facts.push_back(type);
+    }
+    if (!part.names.view.empty()) facts.push_back("view " + part.names.view);
+    if (!part.names.multi_view.empty()) facts.push_back("views " + Join(part.names.multi_view, " and "));
+    Row(fmt::format("part {}", i), Join(facts));
+    Row("  data window", WindowText(part.data));
+    Row("  display",
+        WindowText(part.display) + (part.pixel_aspect == 1 ? "" : fmt::format(", pixel aspect {}", part.pixel_aspect)));
+  }
+}
+
+void PrintInfo(const FileInfo& info) {
+  const FrameReport& report = info.report;
+  if (!info.layout) return;
+  PrintLine(report.input);
+  PrintLayout(*info.layout);
+  for (const LayerListing& layer : info.layers) {
+    Row(&layer == &info.layers.front() ? "layers" : "", fmt::format("{} ({})", layer.name, Join(layer.channels, " ")));
+  }
+  if (report.layer.empty()) return;
+  Row("chosen layer",
+      fmt::format("{}, {} alpha: {}", report.layer, info.has_alpha ? "with" : "without", report.layer_reason));
+  Row("colour space", report.color_space + ": " + report.color_reason);
+  if (info.luminance) Row("luminance", fmt::format("{:.4g} to {:.4g}", info.luminance->least, info.luminance->most));
+  if (report.non_finite_pixels) Row("non-finite", fmt::format("{} pixels", *report.non_finite_pixels));
+}
+
+}  // namespace
+
+int InfoCommand(const Arguments& arguments) {
+  const Settings settings = ResolveSettings(arguments);
+  const ReadOptions options{
+      .layer = settings.input.layer, .color_space = settings.input.color_space, .max_pixels = arguments.max_pixels};
+  const InputList list = ListInputs({arguments.inputs, arguments.frames});
+  Console console(arguments);
+  for (const std::string& warning : list.warnings) console.Warn(warning);
+  std::vector<FileInfo> files;
+  int exit_code = 0;
+  for (const Item& item : list.items) {
+    if (!item.selected) continue;
+    FileInfo info = InspectFile(item, options);
+    if (!arguments.json) PrintInfo(info);
+    console.Tell(info.report);
+    exit_code = std::max(exit_code, info.report.exit_code);
+    if (arguments.json) files.push_back(std::move(info));
+  }
+  if (arguments.json) PrintData(InfoJson(files));
+  return exit_code;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,13 @@
+#include "console.h"
+#include "inspect/page.h"
+
+namespace hdrgrade {
+
+int InspectCommand(const Arguments& arguments) {
+  const Grader grader(ResolveSettings(arguments), arguments.max_pixels);
+  Console console(arguments);
+  return WriteInspectionPage(grader, {{arguments.inputs, arguments.frames}, arguments.output, arguments.tracks},
+                             console.AsObserver());
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,309 @@
+// The command line's grammar. This is the only file that includes CLI11, which is slow to compile.
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include "base/parallel.h"
+#include "base/text.h"
+#include "console.h"
+#include "io/cube_file.h"
+#include "signals.h"
+#include "simd/targets.h"
+
+namespace hdrgrade {
+namespace {
+
+constexpr const char* kExamples = R"(Examples:
+  hdrgrade render.exr -o render.png
+  hdrgrade render.exr -p cinematic -e 0.5 -s bloom.intensity=0.2 -o render.jpg
+  hdrgrade shot.####.exr -p review -o out/
+  hdrgrade shot.####.exr -o - | ffmpeg -f image2pipe -i - shot.mp4
+  hdrgrade preset list
+
+Exit codes: 0 done, 1 a check failed, 2 bad usage or preset, 3 a file could not be read or written.)";
+
+class Parser {
+ public:
+  Parser() : app_("Grades HDR renders: exposure, bloom, white balance, curves and tone mapping.", "hdrgrade") {
+    arguments_.max_pixels = kDefaultMaxPixels;
+    app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    app_.require_subcommand(1);
+    app_.get_formatter()->column_width(32);
+    app_.set_version_flag(
+        "--version", [] { return fmt::format("hdrgrade {} (SIMD target {})", HDRGRADE_VERSION, CurrentSimdTarget()); });
+    app_.footer([this] {
+      return "Without a subcommand, hdrgrade grades.\n\n" + app_.get_subcommand("grade")->help("hdrgrade");
+    });
+    AddGrade();
+    AddMeter();
+    AddFileCommands();
+    AddLookCommands();
+    AddPresetCommands();
+  }
+
+  int Run(std::vector<std::string> words) {
+    NameTheCommand(words);
+    std::ranges::reverse(words);
+    try {
+      app_.parse(words);
+    } catch (const CLI::Success& request) {
+      std::ostringstream text;
+      app_.exit(request, text, text);
+      PrintData(text.str());
+      return 0;
+    } catch (const CLI::ParseError& error) {
+      FailUsage("{}; see `hdrgrade {}--help`", Explain(error), Chosen() == &app_ ? "" : Path(Chosen()));
+    }
+    int exit_code = 0;
+    WithThreads(arguments_.threads, [&] { exit_code = commands_.at(Chosen())(arguments_); });
+    return exit_code;
+  }
+
+ private:
+  using Command = int (*)(const Arguments&);
+
+  // Puts the subcommand first, where flags that take no value may have stood before it, and supplies `grade`.
+  void NameTheCommand(std::vector<std::string>& words) {
+    if (words.empty()) FailUsage("nothing to do; try `hdrgrade render.exr -o render.png`, or see `hdrgrade --help`");
+    if (words[0] == "help")
+      words = words.size() > 1 ? std::vector<std::string>{words[1], "--help"} : std::vector<std::string>{"--help"};
+    if (words[0] == "-h" || words[0] == "--help" || words[0] == "--version") return;
+    auto word = words.begin();
+    while (word + 1 < words.end() && (*word == "-q" || *word == "-v" || word->starts_with("-j")))
+      word += *word == "-j" ? 2 : 1;
+    std::vector<std::string> names;
+    for (const CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; }))
+      names.push_back(command->get_name());
+    if (word != words.end() && std::ranges::find(names, *word) != names.end()) {
+      std::rotate(words.begin(), word, words.end());
+      return;
+    }
+    const auto is_output = [](const std::string& w) { return w.starts_with("-o") || w.starts_with("--output"); };
+    if (std::error_code error; words[0].find_first_of("./-#%") == std::string::npos &&
+                               !std::filesystem::exists(words[0], error) && std::ranges::none_of(words, is_output)) {
+      FailUsage("{} is neither a command nor a file; did you mean {}?", words[0], NearestName(words[0], names));
+    }
+    words.insert(words.begin(), "grade");
+  }
+
+  CLI::App* Chosen() {
+    CLI::App* command = &app_;
+    while (!command->get_subcommands().empty()) command = command->get_subcommands().front();
+    return command;
+  }
+
+  static std::string Path(const CLI::App* command) {
+    return command->get_parent() == nullptr ? "" : Path(command->get_parent()) + command->get_name() + " ";
+  }
+
+  // An unknown flag explains most other complaints, so it comes first.
+  std::string Explain(const CLI::ParseError& error) {
+    std::vector<std::string> known;
+    for (const CLI::Option* option : Chosen()->get_options()) {
+      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+    }
+    for (const std::string& word : app_.remaining(true)) {
+      if (!word.starts_with('-') || word == "--") continue;
+      return fmt::format("unknown flag {}; did you mean {}?", word, NearestName(word.substr(0, word.find('=')), known));
+    }
+    return error.what();
+  }
+
+  CLI::App& Add(CLI::App& parent, const char* name, const char* description, Command command) {
+    CLI::App* added = parent.add_subcommand(name, description);
+    added->footer([] { return ""; });
+    commands_[added] = command;
+    return *added;
+  }
+
+  static void Repeatable(CLI::Option* option) {
+    option->allow_extra_args(false)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  }
+
+  CLI::Option* AddInputs(CLI::App& command, const char* name, const char* description) {
+    return command.add_option(name, arguments_.inputs, description)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->required()
+        ->type_name("");
+  }
+
+  // CLI11's own ranges let NaN through.
+  static void AddNumber(CLI::App& command, const char* name, std::optional<double>& value, Range range,
+                        const char* unit, const char* description) {
+    const auto take = [&value, range, name](const std::string& text) {
+      value = ParseNumber(text);
+      if (!value || !range.Holds(*value))
+        FailUsage("{} is \"{}\", expected {:g} to {:g}", Split(name, ',').back(), text, range.min, range.max);
+    };
+    command.add_option_function<std::string>(name, take, description)->type_name(unit);
+  }
+
+  void AddLayerFlag(CLI::App& command) {
+    command.add_option("--layer", arguments_.layer, "The layer, part or view to read")->type_name("NAME");
+  }
+
+  void AddPresetFlags(CLI::App& command) {
+    Arguments& a = arguments_;
+    Repeatable(
+        command
+            .add_option("-p,--preset", a.presets, "A built-in preset or a JSON file; later ones override earlier ones")
+            ->type_name("NAME|FILE"));
+    // A list option would take a value in brackets apart.
+    command
+        .add_option_function<std::string>(
+            "-s,--set", [&a](const std::string& text) { a.sets.push_back(text); },
+            "Set one key after all presets; the value is JSON, or else text")
+        ->trigger_on_parse()
+        ->type_name("KEY=VALUE");
+    AddNumber(command, "-e,--exposure", a.exposure, {-40, 40}, "STOPS", "Brighten by this many stops");
+    command
+        .add_option("-t,--tonemap", a.tonemap,
+                    "gran_turismo, filmic, aces, neutral, agx, pbr_neutral, hable, reinhard, ocio or none")
+        ->type_name("NAME");
+    AddLayerFlag(command);
+  }
+
+  void AddFramesFlag(CLI::App& command) {
+    command.add_option("--frames", arguments_.frames, "Frames of a sequence, such as 1001-1100,1200-1300x2")
+        ->type_name("LIST");
+  }
+
+  void AddSequenceFlags(CLI::App& command, bool shards) {
+    AddFramesFlag(command);
+    if (shards)
+      command.add_option("--shard", arguments_.shard, "Only the I-th of N equal runs of frames")->type_name("I/N");
+    Repeatable(
+        command
+            .add_option("--exposure-track", arguments_.tracks, "Metered values from `hdrgrade meter -o`; repeatable")
+            ->type_name("FILE"));
+  }
+
+  void AddCommonFlags(CLI::App& command) {
+    Arguments& a = arguments_;
+    command.add_option("-j,--threads", a.threads, "Threads to use; the default is one for each core")
+        ->check(CLI::Range(0, 1024).description(""))
+        ->type_name("N");
+    command.add_option("--max-pixels", a.max_pixels, "Refuse larger images; the default is 2^29")
+        ->check(CLI::Range(int64_t{1}, kMaxSide * kMaxSide).description(""))
+        ->type_name("N");
+    command.add_flag("-q,--quiet", a.quiet, "Print errors only");
+    command.add_flag("-v,--verbose", a.verbose, "Print choices and stage times");
+  }
+
+  CLI::Option* AddOutput(CLI::App& command, const char* description) {
+    return command.add_option("-o,--output", arguments_.output, description)->type_name("PATH");
+  }
+
+  void AddJsonFlag(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON instead of text"); }
+
+  void AddGrade() {
+    Arguments& a = arguments_;
+    CLI::App& grade = Add(app_, "grade", "Grade stills or sequences", GradeCommand);
+    grade.footer([] { return kExamples; });
+    AddInputs(grade, "INPUT", "Files, folders, patterns (shot.####.exr, shot.%04d.exr), or - for standard input");
+    AddOutput(grade, "A file, a folder/, a template with {stem} or ####, or - for standard output")->required();
+    AddPresetFlags(grade);
+    grade
+        .add_option("--format", a.format, "For a folder or standard output: png, jpg, exr, tif, hdr, webp, dpx or ppm")
+        ->type_name("EXT");
+    AddSequenceFlags(grade, true);
+    grade.add_flag("--skip-existing", a.skip_existing, "Leave outputs that are there already");
+    grade.add_flag("--dry-run", a.dry_run, "List inputs and outputs, and write nothing");
+    grade.add_option("--report", a.report, "Write a JSON report; - is standard output")->type_name("FILE");
+    AddNumber(grade, "--max-clipped", a.max_clipped, {0, 100}, "PERCENT",
+              "Exit 1 if more of a frame than this is clipped");
+    grade.add_option("--view", a.view, "Write a diagnostic picture instead: " + Join(kViewNames))
+        ->transform(CLI::IsMember(kViewNames, FoldName).description(""))
+        ->type_name("NAME");
+    AddCommonFlags(grade);
+  }
+
+  void AddMeter() {
+    CLI::App& meter = Add(app_, "meter", "Measure exposure, and keep it as a track", MeterCommand);
+    AddInputs(meter, "INPUT", "Files, folders or patterns");
+    AddOutput(meter, "Write an exposure track instead of the table");
+    AddJsonFlag(meter);
+    AddPresetFlags(meter);
+    AddSequenceFlags(meter, true);
+    AddCommonFlags(meter);
+  }
+
+  void AddFileCommands() {
+    CLI::App& info = Add(app_, "info", "Show what a file holds, and what a grade would take from it", InfoCommand);
+    AddInputs(info, "INPUT", "Files, folders or patterns");
+    AddJsonFlag(info);
+    AddPresetFlags(info);
+    AddFramesFlag(info);
+    AddCommonFlags(info);
+
+    CLI::App& diff = Add(app_, "diff", "Compare two images; exit 1 if they differ", DiffCommand);
+    AddInputs(diff, "IMAGE", "The two images")
+        ->expected(2)
+        ->allow_extra_args(false)
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    AddNumber(diff, "--max-error", arguments_.max_error, {0, 1e38}, "X",
+              "Allow samples to differ by this much; an 8-bit code is 0.0039");
+    AddNumber(diff, "--mean-error", arguments_.mean_error, {0, 1e38}, "X", "Allow this mean difference");
+    AddOutput(diff, "Write a heat map");
+    AddJsonFlag(diff);
+    AddLayerFlag(diff);
+    AddCommonFlags(diff);
+  }
+
+  void AddLookCommands() {
+    CLI::App& inspect = Add(app_, "inspect", "Write a page with the grade, its scopes and its curves", InspectCommand);
+    AddInputs(inspect, "INPUT", "A file or a pattern");
+    AddOutput(inspect, "The HTML page")->required();
+    AddPresetFlags(inspect);
+    AddSequenceFlags(inspect, false);
+    AddCommonFlags(inspect);
+
+    CLI::App& bake = Add(app_, "bake", "Write the look as a .cube LUT", BakeCommand);
+    AddOutput(bake, "The .cube file")->required();
+    bake.add_option("--size", arguments_.size, "Points a side; the default is 65")
+        ->check(CLI::Range(2, kMaxCubeSize).description(""))
+        ->type_name("N");
+    AddPresetFlags(bake);
+    AddCommonFlags(bake);
+  }
+
+  void AddPresetCommands() {
+    CLI::App& preset = Add(app_, "preset", "List, show and check presets", nullptr);
+    preset.require_subcommand(1);
+    Add(preset, "list", "List the built-in presets", PresetListCommand);
+    CLI::App& show = Add(preset, "show", "Print the fully resolved preset", PresetShowCommand);
+    AddInputs(show, "PRESET", "The same as --preset")->required(false);
+    AddPresetFlags(show);
+    CLI::App& check = Add(preset, "check", "Check presets and the files that they name", PresetCheckCommand);
+    AddInputs(check, "FILE", "Preset files");
+    AddCommonFlags(check);
+    Add(preset, "schema", "Print the JSON Schema of presets", PresetSchemaCommand);
+    Add(preset, "keys", "Print every key with its default and range", PresetKeysCommand);
+  }
+
+  CLI::App app_;
+  Arguments arguments_;
+  std::map<const CLI::App*, Command> commands_;
+};
+
+}  // namespace
+}  // namespace hdrgrade
+
+int main(int argc, char** argv) {
+  using hdrgrade::Error;
+  try {
+    hdrgrade::HandleSignals();
+    hdrgrade::ApplySimdEnvironment();
+    return hdrgrade::Parser().Run({argv + 1, argv + argc});
+  } catch (const Error& error) {
+    hdrgrade::PrintError(error.what());
+    return static_cast<int>(error.kind());
+  } catch (const std::bad_alloc&) {
+    hdrgrade::PrintError("there is not enough memory");
+  } catch (const std::exception& error) {
+    hdrgrade::PrintError(error.what());
+  }
+  return static_cast<int>(Error::Kind::kFile);
+}

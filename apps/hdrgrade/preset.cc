@@ -1,0 +1,76 @@
+#include "batch/grader.h"
+#include "console.h"
+#include "preset/builder.h"
+#include "preset/listings.h"
+
+namespace hdrgrade {
+namespace {
+
+Settings LoadPreset(const std::string& name_or_path) {
+  SettingsBuilder builder;
+  builder.AddPreset(name_or_path);
+  return builder.Build();
+}
+
+}  // namespace
+
+Settings ResolveSettings(const Arguments& arguments) {
+  SettingsBuilder builder;
+  for (const std::string& preset : arguments.presets) builder.AddPreset(preset);
+  for (const std::string& assignment : arguments.sets) {
+    const size_t equals = assignment.find('=');
+    if (equals == std::string::npos)
+      FailUsage("--set has \"{}\", expected KEY=VALUE, such as bloom.intensity=0.2", assignment);
+    builder.Set(assignment.substr(0, equals), assignment.substr(equals + 1));
+  }
+  if (arguments.tonemap) {
+    builder.SetString("tonemap.operator", *arguments.tonemap, "--tonemap");
+    builder.Set("tonemap.enabled", "true");
+  }
+  if (arguments.layer) builder.SetString("input.layer", *arguments.layer, "--layer");
+  if (arguments.exposure) builder.AddStops(*arguments.exposure, "--exposure");
+  return builder.Build();
+}
+
+int PresetListCommand(const Arguments& /*arguments*/) {
+  std::string text;
+  for (const std::string& name : BuiltInPresetNames())
+    text += fmt::format("{:<13}{}\n", name, LoadPreset(name).description);
+  PrintData(text);
+  return 0;
+}
+
+int PresetShowCommand(const Arguments& arguments) {
+  Arguments layered = arguments;
+  layered.presets.insert(layered.presets.begin(), arguments.inputs.begin(), arguments.inputs.end());
+  PrintData(ResolvedJson(ResolveSettings(layered)));
+  return 0;
+}
+
+int PresetCheckCommand(const Arguments& arguments) {
+  int exit_code = 0;
+  for (const std::string& preset : arguments.inputs) {
+    try {
+      const Settings settings = LoadPreset(preset);
+      AsUsageError(preset, [&] { return Grader(settings, arguments.max_pixels); });
+    } catch (const Error& error) {
+      PrintError(error.what());
+      exit_code = Int(error.kind());
+      continue;
+    }
+    if (!arguments.quiet) PrintLine(preset + ": ok");
+  }
+  return exit_code;
+}
+
+int PresetSchemaCommand(const Arguments& /*arguments*/) {
+  PrintData(SchemaJson());
+  return 0;
+}
+
+int PresetKeysCommand(const Arguments& /*arguments*/) {
+  PrintData(KeyReference());
+  return 0;
+}
+
+}  // namespace hdrgrade

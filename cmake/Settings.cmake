@@ -1,0 +1,38 @@
+# Compiler settings for all of the project's own targets.
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# The build tree is laid out as an installation is, so that one relative path finds the modules in both.
+file(RELATIVE_PATH HDRGRADE_LIB_FROM_BIN "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+cmake_path(SET CMAKE_LIBRARY_OUTPUT_DIRECTORY NORMALIZE "${PROJECT_BINARY_DIR}/bin/${HDRGRADE_LIB_FROM_BIN}")
+
+add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=fast -fno-math-errno)
+# Under a parent project that names no build type, the kernels would not be optimised at all.
+add_compile_options($<$<CONFIG:>:-O2>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  # GCC bug 105329: a false warning wherever a literal is put in front of a std::string.
+  add_compile_options(-Wno-restrict)
+endif()
+if(HDRGRADE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(HDRGRADE_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+  add_compile_definitions(HDRGRADE_SANITIZED)
+endif()
+if(HDRGRADE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+add_compile_definitions(
+  HDRGRADE_VERSION="${PROJECT_VERSION}"
+  # The kernels need vectors of a size that is known when compiling, and SSSE3 alone is too old to be worth its code.
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+include_directories("${PROJECT_SOURCE_DIR}/lib" "${PROJECT_SOURCE_DIR}/lib/include")

@@ -1,0 +1,24 @@
+include("${PROJECT_SOURCE_DIR}/cmake/Embed.cmake")
+
+file(GLOB presets CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/presets/*.json")
+hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc" EmbeddedPresets ${presets})
+file(GLOB page_assets CONFIGURE_DEPENDS inspect/page.css inspect/page.js)
+hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc" EmbeddedPageAssets ${page_assets})
+
+# Everything, compiled once. The program and the tests link this; other projects get the shared library.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(hdrgrade_core OBJECT ${sources} "${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc"
+                                 "${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc")
+target_link_libraries(hdrgrade_core PUBLIC hwy::hwy TBB::tbb OpenEXR::OpenEXR fmt::fmt nlohmann_json::nlohmann_json
+                                           ZLIB::ZLIB PkgConfig::HDRGRADE_CODECS Threads::Threads ${CMAKE_DL_LIBS})
+set_source_files_properties(base/module.cc PROPERTIES COMPILE_DEFINITIONS
+                                                      HDRGRADE_LIB_FROM_BIN="${HDRGRADE_LIB_FROM_BIN}")
+
+add_library(hdrgrade SHARED)
+add_library(hdrgrade::hdrgrade ALIAS hdrgrade)
+target_link_libraries(hdrgrade PRIVATE hdrgrade_core)
+target_include_directories(hdrgrade INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
+                                              "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+target_compile_features(hdrgrade INTERFACE cxx_std_17)
+set_target_properties(hdrgrade PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+add_dependencies(hdrgrade hdrgrade_oiio hdrgrade_ocio)

@@ -1,0 +1,23 @@
+#include "hdrgrade/batch.h"
+
+#include "api/access.h"
+#include "batch/grade_batch.h"
+
+namespace hdrgrade {
+
+std::vector<FrameResult> RunBatch(const std::vector<std::string>& inputs, const std::string& output,
+                                  const Preset& preset) {
+  const ReleaseBuffersAtEnd release;
+  std::vector<FrameResult> results;
+  std::vector<std::string> warnings;  // Those about the whole batch go with the next frame.
+  Observer observer;
+  observer.warning = [&](const std::string& warning) { warnings.push_back(warning); };
+  observer.frame = [&](const FrameReport& report) {
+    warnings.insert(warnings.end(), report.warnings.begin(), report.warnings.end());
+    results.push_back({report.input, report.output, report.error, std::exchange(warnings, {})});
+  };
+  RunGradeJob(Grader(PresetAccess::SettingsOf(preset)), {{inputs}, output}, observer);
+  return results;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,117 @@
+#include "base/buffer.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <mutex>
+#include <new>
+#include <vector>
+
+#include "base/numbers.h"
+
+namespace hdrgrade {
+namespace {
+
+constexpr size_t kHugePage = size_t{2} << 20;
+#ifdef HDRGRADE_SANITIZED
+constexpr size_t kLeastPooled = SIZE_MAX;  // So that the sanitizer sees each block's true size and lifetime.
+#else
+constexpr size_t kLeastPooled = size_t{32} << 10;
+#endif
+
+struct Block {
+  uint8_t* data = nullptr;
+  size_t capacity = 0;
+};
+
+Block Allocate(size_t size) {
+  const bool huge = size >= kLeastPooled && size >= kHugePage / 2;
+  const size_t alignment = huge ? kHugePage : 64;
+  const size_t capacity = RoundUp(size, alignment);
+  void* data = std::aligned_alloc(alignment, capacity);
+  if (data == nullptr) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (huge) madvise(data, capacity, MADV_HUGEPAGE);
+#endif
+  return {static_cast<uint8_t*>(data), capacity};
+}
+
+// Spare blocks, oldest first. With those in use they never exceed 1.5 times the most that was in use at once.
+class Pool {
+ public:
+  Block Take(size_t size) {
+    {
+      const std::lock_guard lock(mutex_);
+      const size_t largest = std::max(size + size / 4, size >= kHugePage / 2 ? RoundUp(size, kHugePage) : 0);
+      const auto fits = [&](const Block& block) { return block.capacity >= size && block.capacity <= largest; };
+      if (const auto found = std::find_if(spare_.rbegin(), spare_.rend(), fits); found != spare_.rend()) {
+        const Block block = *found;
+        spare_.erase(std::next(found).base());
+        spare_bytes_ -= block.capacity;
+        used_bytes_ += block.capacity;
+        return block;
+      }
+    }
+    const Block block = Allocate(size);
+    const std::lock_guard lock(mutex_);
+    used_bytes_ += block.capacity;
+    peak_bytes_ = std::max(peak_bytes_, used_bytes_);
+    TrimTo(peak_bytes_ + peak_bytes_ / 2 - used_bytes_);
+    return block;
+  }
+
+  void Give(Block block) {
+    const std::lock_guard lock(mutex_);
+    spare_.push_back(block);
+    spare_bytes_ += block.capacity;
+    used_bytes_ -= block.capacity;
+  }
+
+  void Release() {
+    const std::lock_guard lock(mutex_);
+    TrimTo(0);
+    peak_bytes_ = used_bytes_;
+  }
+
+ private:
+  void TrimTo(size_t bytes) {
+    while (spare_bytes_ > bytes) {
+      spare_bytes_ -= spare_.front().capacity;
+      std::free(spare_.front().data);
+      spare_.erase(spare_.begin());
+    }
+  }
+
+  std::mutex mutex_;
+  std::vector<Block> spare_;
+  size_t spare_bytes_ = 0;
+  size_t used_bytes_ = 0;
+  size_t peak_bytes_ = 0;
+};
+
+Pool& ThePool() {
+  static Pool* const pool = new Pool;  // Never destroyed: worker threads may outlive main.
+  return *pool;
+}
+
+}  // namespace
+
+Buffer::Buffer(size_t size) {
+  size = RoundUp(size + kSlack, size_t{64});
+  const Block block = size < kLeastPooled ? Allocate(size) : ThePool().Take(size);
+  data_ = block.data;
+  capacity_ = block.capacity;
+}
+
+Buffer::~Buffer() {
+  if (capacity_ < kLeastPooled) {
+    std::free(data_);
+  } else {
+    ThePool().Give({data_, capacity_});
+  }
+}
+
+void ReleaseSpareBuffers() { ThePool().Release(); }
+
+}  // namespace hdrgrade

@@ -1,0 +1,37 @@
+// Shorthands that throw an Error of each kind.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+
+#include "hdrgrade/error.h"
+
+namespace hdrgrade {
+
+template <class... Args>
+[[noreturn]] void FailUsage(fmt::format_string<Args...> format, Args&&... args) {
+  throw Error(Error::Kind::kUsage, fmt::format(format, std::forward<Args>(args)...));
+}
+
+template <class... Args>
+[[noreturn]] void FailFile(std::string_view file, fmt::format_string<Args...> format, Args&&... args) {
+  throw Error(Error::Kind::kFile, std::string(file) + ": " + fmt::format(format, std::forward<Args>(args)...));
+}
+
+inline std::string SystemMessage(int error_number) { return std::generic_category().message(error_number); }
+
+// Runs `load`, and turns any Error into a usage error: for files that are part of the settings, not frames.
+template <class Load>
+auto AsUsageError(std::string_view what, const Load& load) {
+  try {
+    return load();
+  } catch (const Error& error) {
+    FailUsage("{}: {}", what, error.what());
+  }
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace hdrgrade {
+
+// An output that appears whole or not at all. Nothing shows under the path before Commit.
+//
+// A regular file is written without a name, or under a temporary one where the file system needs that, and then
+// renamed. A symbolic link is written through, and an old file's permissions are kept. Standard output ("-"), pipes
+// and devices get their bytes in Commit. Missing folders are created.
+class OutputFile {
+ public:
+  // Only collects the bytes.
+  OutputFile() = default;
+  explicit OutputFile(const std::string& path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  void Append(std::string_view bytes) { WriteAt(Claim(bytes.size()), bytes); }
+  // Extends the file by `count` bytes and returns their offset.
+  uint64_t Claim(size_t count);
+  // Fills claimed bytes.
+  void WriteAt(uint64_t offset, std::string_view bytes);
+  void Commit();
+
+  const std::string& name() const { return name_; }
+  uint64_t size() const { return size_; }
+  // True if the bytes wait in memory, and the order of commits is the order in which a reader sees them.
+  bool is_stream() const { return descriptor_ < 0; }
+  const std::string& collected() const { return collected_; }
+
+ private:
+  void CommitStream();
+  void CommitFile();
+
+  std::string name_;
+  std::string path_;
+  std::string temporary_path_;
+  std::string collected_;
+  int descriptor_ = -1;
+  uint64_t size_ = 0;
+};
+
+void WriteWholeFile(const std::string& path, std::string_view bytes);
+
+// True for "-" and for what exists and is neither a regular file nor a directory.
+bool IsStream(const std::string& path);
+bool IsTerminal(const std::string& path);
+
+// For a process that is about to end on a signal: removes the temporary files and blocks the making of others.
+void AbandonOutputFiles();
+
+}  // namespace hdrgrade

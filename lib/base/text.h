@@ -1,0 +1,42 @@
+// Small string helpers, and the escaping that keeps foreign text harmless.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hdrgrade {
+
+std::string Lower(std::string_view text);
+// Lower case, with '-' as '_': the form in which keys and choices are compared.
+std::string FoldName(std::string_view text);
+std::string_view Trim(std::string_view text);
+std::vector<std::string_view> Split(std::string_view text, char separator);
+std::string Join(const std::vector<std::string>& items, std::string_view separator = ", ");
+// Joins the first `most` items and says how many are left.
+std::string JoinSome(const std::vector<std::string>& items, size_t most = 24);
+
+// The whole of `text` as a number, whatever the locale. Infinity and NaN are not numbers here.
+std::optional<double> ParseNumber(std::string_view text);
+std::optional<int64_t> ParseInteger(std::string_view text);
+
+// The candidate with the least edit distance to `name`; empty if there are no candidates.
+std::string NearestName(std::string_view name, const std::vector<std::string>& candidates);
+
+// `text` with each byte that is not UTF-8 written as \xNN.
+std::string ValidUtf8(std::string_view text);
+// As ValidUtf8, with control and text-direction characters escaped too, so that it cannot steer a terminal.
+std::string Printable(std::string_view text);
+// As Printable, with the characters that HTML and SVG treat as markup escaped.
+std::string HtmlEscaped(std::string_view text);
+
+// A text file's bytes as UTF-8. Reads UTF-8, UTF-16 and UTF-32 with or without a byte order mark, else Windows-1252.
+// Every line ends in '\n'.
+std::string DecodeTextFile(std::string_view bytes);
+
+// 64-bit FNV-1a, as 16 hex digits. Tracks store it, so it must never change.
+std::string HashText(std::string_view bytes);
+
+}  // namespace hdrgrade

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+
+#include "base/buffer.h"
+#include "base/numbers.h"
+
+namespace hdrgrade {
+
+// A small planar float image, such as a glow or a mask. Rows are padded, so whole vectors may be stored into them.
+class Grid {
+ public:
+  Grid() = default;
+  // Uninitialised.
+  Grid(int width, int height, int channels = 3)
+      : width_(width),
+        height_(height),
+        channels_(channels),
+        stride_(RoundUp(Size(width) + 16, size_t{16})),
+        buffer_(stride_ * Size(height) * Size(channels) * sizeof(float)) {}
+
+  int width() const { return width_; }
+  int height() const { return height_; }
+  int channels() const { return channels_; }
+  bool empty() const { return width_ == 0; }
+  float* Row(int channel, int y) const { return buffer_.as<float>() + Size(y * channels_ + channel) * stride_; }
+  void Clear() { std::fill_n(Row(0, 0), stride_ * Size(height_) * Size(channels_), 0.F); }
+
+ private:
+  int width_ = 0;
+  int height_ = 0;
+  int channels_ = 0;
+  size_t stride_ = 0;
+  Buffer buffer_;
+};
+
+}  // namespace hdrgrade

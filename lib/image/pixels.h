@@ -1,0 +1,65 @@
+// The unit of work for kernels: a short run of one row, as planar floats that stay in the first-level cache.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace hdrgrade {
+
+inline constexpr int kRunPixels = 384;  // A multiple of every vector width.
+inline constexpr float kMaxValue = 1e12F;
+inline constexpr float kMaxHalf = 65504.F;
+
+// Kernels work in whole vectors. What lies past `count` is finite and means nothing.
+struct alignas(64) Run {
+  static constexpr size_t kCapacity = kRunPixels + 16;
+  std::array<float, kCapacity> values{};
+
+  float* data() { return values.data(); }
+  const float* data() const { return values.data(); }
+  float& operator[](int i) { return values[static_cast<size_t>(i)]; }
+  float operator[](int i) const { return values[static_cast<size_t>(i)]; }
+};
+
+struct Pixels {
+  Run r, g, b;
+  Run alpha;
+  Run depth;
+  int count = 0;
+  // The first pixel's place in the display window, and that window's size.
+  int x = 0;
+  int y = 0;
+  int frame_width = 1;
+  int frame_height = 1;
+
+  void PlaceLike(const Pixels& other) {
+    count = other.count;
+    x = other.x;
+    y = other.y;
+    frame_width = other.frame_width;
+    frame_height = other.frame_height;
+  }
+
+  void CopyColor(const Pixels& other) {
+    PlaceLike(other);
+    r = other.r;
+    g = other.g;
+    b = other.b;
+  }
+
+  std::array<float, 3> color(int i) const { return {r[i], g[i], b[i]}; }
+  void set_color(int i, const std::array<float, 3>& c) {
+    r[i] = c[0];
+    g[i] = c[1];
+    b[i] = c[2];
+  }
+};
+
+// Calls `visit(x, count)` for the runs that make up columns `begin` to `end`.
+template <class Visit>
+void ForEachRun(int begin, int end, const Visit& visit) {
+  for (int x = begin; x < end; x += kRunPixels) visit(x, std::min(kRunPixels, end - x));
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,40 @@
+// Applies axis filters to grids. Rows given to these functions must be padded as a Grid's are.
+#pragma once
+
+#include "image/axis_filter.h"
+#include "image/grid.h"
+
+namespace hdrgrade {
+
+// Row `y` of the vertically filtered channel.
+void FilterColumns(const Grid& in, int channel, const AxisFilter& filter, int y, float* out);
+// Outputs `first` to `first + count` of the filtered row.
+void FilterRow(const float* in, const AxisFilter& filter, int first, int count, float* out);
+// out = keep * out + weight * in. With `keep` 0, `out` is not read.
+void Accumulate(const float* in, float weight, float keep, int count, float* out);
+
+Grid Resample(const Grid& in, const AxisFilter& across, const AxisFilter& down);
+// out = mix(out, resampled, share).
+void ResampleInto(const Grid& in, const AxisFilter& across, const AxisFilter& down, float share, Grid& out);
+
+// A grid that is enlarged or shrunk row by row, on request.
+struct StretchedGrid {
+  const Grid* grid = nullptr;
+  AxisFilter across;
+  AxisFilter down;
+
+  // One thread's view.
+  class Cursor {
+   public:
+    explicit Cursor(const StretchedGrid& source)
+        : source_(source), row_(source.grid->width(), 1, source.grid->channels()) {}
+    void Read(int channel, int x, int y, int count, float* out);
+
+   private:
+    const StretchedGrid& source_;
+    Grid row_;
+    int y_ = -1;
+  };
+};
+
+}  // namespace hdrgrade

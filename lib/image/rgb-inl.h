@@ -1,0 +1,101 @@
+// A vector of colours, and loops over the colours of a run.
+#if defined(HDRGRADE_IMAGE_RGB_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HDRGRADE_IMAGE_RGB_INL_H_
+#undef HDRGRADE_IMAGE_RGB_INL_H_
+#else
+#define HDRGRADE_IMAGE_RGB_INL_H_
+#endif
+
+#include <functional>
+
+#include "color/matrix.h"
+#include "image/pixels.h"
+#include "simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+struct Rgb {
+  V r, g, b;
+};
+
+// Three constants.
+struct Triple {
+  explicit Triple(const Vec3& v) : r(Float(v[0])), g(Float(v[1])), b(Float(v[2])) {}
+  float r, g, b;
+};
+
+struct Matrix {
+  explicit Matrix(const Mat3& m) : r(m[0]), g(m[1]), b(m[2]) {}
+  Triple r, g, b;
+};
+
+HWY_INLINE V Load(const Run& run, int i) { return Load(run.data() + i); }
+HWY_INLINE void Store(V v, Run& run, int i) { Store(v, run.data() + i); }
+HWY_INLINE Rgb LoadRgb(const Pixels& p, int i) { return {Load(p.r, i), Load(p.g, i), Load(p.b, i)}; }
+HWY_INLINE void StoreRgb(const Rgb& c, Pixels& p, int i) {
+  Store(c.r, p.r, i);
+  Store(c.g, p.g, i);
+  Store(c.b, p.b, i);
+}
+
+HWY_INLINE Rgb Grey(V v) { return {v, v, v}; }
+HWY_INLINE Rgb Splat(const Triple& t) { return {Splat(t.r), Splat(t.g), Splat(t.b)}; }
+HWY_INLINE Rgb operator+(const Rgb& a, const Rgb& b) { return {a.r + b.r, a.g + b.g, a.b + b.b}; }
+HWY_INLINE Rgb operator-(const Rgb& a, const Rgb& b) { return {a.r - b.r, a.g - b.g, a.b - b.b}; }
+HWY_INLINE Rgb operator*(const Rgb& a, const Rgb& b) { return {a.r * b.r, a.g * b.g, a.b * b.b}; }
+HWY_INLINE Rgb operator*(const Rgb& c, V s) { return c * Grey(s); }
+HWY_INLINE V Dot(const Triple& w, const Rgb& c) { return w.r * c.r + w.g * c.g + w.b * c.b; }
+HWY_INLINE Rgb operator*(const Matrix& m, const Rgb& c) { return {Dot(m.r, c), Dot(m.g, c), Dot(m.b, c)}; }
+HWY_INLINE V Largest(const Rgb& c) { return hn::Max(hn::Max(c.r, c.g), c.b); }
+HWY_INLINE V Smallest(const Rgb& c) { return hn::Min(hn::Min(c.r, c.g), c.b); }
+HWY_INLINE Rgb Mix(const Rgb& a, const Rgb& b, V t) { return {Mix(a.r, b.r, t), Mix(a.g, b.g, t), Mix(a.b, b.b, t)}; }
+HWY_INLINE Rgb Positive(const Rgb& c) { return {Max(c.r, 0), Max(c.g, 0), Max(c.b, 0)}; }
+HWY_INLINE Rgb Clamp(const Rgb& c, float low, float high) {
+  return {Clamp(c.r, low, high), Clamp(c.g, low, high), Clamp(c.b, low, high)};
+}
+HWY_INLINE Rgb Select(Mask mask, const Rgb& yes, const Rgb& no) {
+  return {Select(mask, yes.r, no.r), Select(mask, yes.g, no.g), Select(mask, yes.b, no.b)};
+}
+
+template <class Function>
+HWY_INLINE Rgb Each(const Rgb& c, const Function& function) {
+  return {function(c.r), function(c.g), function(c.b)};
+}
+
+// The lanes at `i` that hold pixels of the run.
+HWY_INLINE Mask InRun(const Pixels& p, int i) { return Ramp(Float(i)) < Float(p.count); }
+// Pixel centres as fractions of the display window.
+HWY_INLINE V FrameU(const Pixels& p, int i) { return Ramp(Float(p.x + i) + 0.5F) * (1.F / Float(p.frame_width)); }
+HWY_INLINE float FrameV(const Pixels& p) { return (Float(p.y) + 0.5F) / Float(p.frame_height); }
+
+// Marks the lambdas given to the functions below.
+#define HDRGRADE_KERNEL HWY_ATTR __attribute__((always_inline))
+
+// A stage from `Rgb kernel(Rgb, const Pixels&, int i)`.
+template <class Kernel>
+std::function<void(Pixels&)> PerPixel(const Kernel& kernel) {
+  return [kernel](Pixels& pixels) HWY_ATTR {
+    const Kernel local = kernel;  // A copy that no store can alias, so that its constants stay in registers.
+    for (int i = 0, count = pixels.count; i < count; i += kLanes) {
+      StoreRgb(local(LoadRgb(pixels, i), pixels, i), pixels, i);
+    }
+  };
+}
+
+// A stage from `Rgb kernel(Rgb)`.
+template <class Kernel>
+std::function<void(Pixels&)> PerColor(const Kernel& kernel) {
+  return PerPixel([kernel](const Rgb& c, const Pixels& /*pixels*/, int /*i*/) HDRGRADE_KERNEL { return kernel(c); });
+}
+
+// A stage from `V kernel(V)`.
+template <class Kernel>
+std::function<void(Pixels&)> PerChannel(const Kernel& kernel) {
+  return PerColor([kernel](const Rgb& c) HDRGRADE_KERNEL { return Each(c, kernel); });
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

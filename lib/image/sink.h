@@ -1,0 +1,76 @@
+// What a writer hands to the pipeline: somewhere to put finished strips, from several threads and in any order.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "color/color_space.h"
+#include "image/pixels.h"
+#include "image/window.h"
+
+namespace hdrgrade {
+
+enum class PixelType { kUint8, kUint16, kHalf, kFloat };
+enum class AlphaStorage { kNone, kPremultiplied, kStraight };
+
+// How the pixels of an output are to look.
+struct OutputSpec {
+  Window region;  // The pixels to write.
+  Window display;
+  float pixel_aspect = 1;
+  PixelType type = PixelType::kFloat;
+  AlphaStorage alpha = AlphaStorage::kNone;
+  ColorSpace color_space;
+
+  bool is_integer() const { return type == PixelType::kUint8 || type == PixelType::kUint16; }
+  int channels() const { return alpha == AlphaStorage::kNone ? 3 : 4; }
+};
+
+// Choices that only the file formats care about.
+struct CodecOptions {
+  int jpeg_quality = 95;
+  std::string png_compression = "fast";
+  std::string exr_compression = "zip";
+};
+
+// One thread's access to a sink.
+class StripEncoder {
+ public:
+  virtual ~StripEncoder() = default;
+  // Takes a run, which starts `column` pixels into the region and `row` rows into the strip. Runs come left to right
+  // and top to bottom.
+  virtual void Put(const Pixels& pixels, int column, int row) = 0;
+  virtual void EndStrip(int strip, int rows) = 0;
+};
+
+class StripSink {
+ public:
+  explicit StripSink(OutputSpec output_spec) : spec(std::move(output_spec)) {}
+  virtual ~StripSink() = default;
+  virtual std::unique_ptr<StripEncoder> NewEncoder() = 0;
+  // After the last strip.
+  virtual void Finish() {}
+
+  int StripCount() const { return (spec.region.height + strip_rows - 1) / strip_rows; }
+
+  const OutputSpec spec;
+  // Fixed by the format, so that the bytes depend on nothing but the pixels.
+  int strip_rows = 32;
+};
+
+// Keeps the whole region as interleaved samples of the spec's type.
+class MemorySink : public StripSink {
+ public:
+  explicit MemorySink(OutputSpec output_spec);
+  std::unique_ptr<StripEncoder> NewEncoder() override;
+
+  const std::vector<uint8_t>& bytes() const { return bytes_; }
+  // For a float spec.
+  std::vector<float> Floats() const;
+
+ private:
+  std::vector<uint8_t> bytes_;
+};
+
+}  // namespace hdrgrade

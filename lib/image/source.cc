@@ -1,0 +1,63 @@
+#include "image/source.h"
+
+namespace hdrgrade {
+namespace {
+
+class MemoryDecoder final : public RowDecoder {
+ public:
+  MemoryDecoder(const ImageSpec& spec, const float* samples) : spec_(spec), samples_(samples) {}
+
+  void Read(int begin, int end, Planes& out) override {
+    const size_t channels = spec_.planes.size();
+    const size_t width = Size(spec_.data.width);
+    for (int y = begin; y < end; ++y) {
+      const float* from = samples_ + Size(y - spec_.data.y) * width * channels;
+      for (size_t c = 0; c < channels; ++c) {
+        auto* to = reinterpret_cast<float*>(out.Row(Int(c), y));
+        for (size_t x = 0; x < width; ++x) to[x] = from[x * channels + c];
+      }
+    }
+  }
+
+ private:
+  const ImageSpec& spec_;
+  const float* samples_;
+};
+
+}  // namespace
+
+size_t ImageSpec::BytesPerPixel() const {
+  size_t bytes = 0;
+  for (const SampleType type : planes) bytes += BytesPerSample(type);
+  return bytes;
+}
+
+void Planes::Reset(const ImageSpec& spec, int first_row, int rows) {
+  first_row_ = first_row;
+  offsets_.clear();
+  stride_ = 0;
+  for (const SampleType type : spec.planes) {
+    offsets_.push_back(stride_);
+    // Whole vectors may be stored into a row without touching the next.
+    stride_ += RoundUp(Size(spec.data.width) * BytesPerSample(type), size_t{128});
+  }
+  buffer_.Reserve(stride_ * Size(rows));
+}
+
+MemorySource::MemorySource(ImageSpec image_spec, const float* samples, std::shared_ptr<const void> owner)
+    : samples_(samples), owner_(std::move(owner)) {
+  spec = std::move(image_spec);
+}
+
+std::unique_ptr<RowDecoder> MemorySource::NewDecoder() const { return std::make_unique<MemoryDecoder>(spec, samples_); }
+
+ImageSpec FloatImageSpec(int width, int height, int channels) {
+  ImageSpec spec;
+  spec.data = spec.display = {0, 0, width, height};
+  spec.planes.assign(Size(channels), SampleType::kFloat);
+  if (channels < 3) spec.color = {0, 0, 0};
+  if (channels % 2 == 0) spec.alpha = channels - 1;
+  return spec;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,88 @@
+// What a reader hands to the pipeline: a description of the picture, and its rows on request.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "base/buffer.h"
+#include "base/numbers.h"
+#include "color/color_space.h"
+#include "image/window.h"
+
+namespace hdrgrade {
+
+enum class SampleType { kHalf, kFloat };
+
+constexpr size_t BytesPerSample(SampleType type) { return type == SampleType::kHalf ? 2 : 4; }
+
+struct ImageSpec {
+  static constexpr int kAbsent = -1;
+
+  Window data;
+  Window display;
+  float pixel_aspect = 1;
+  std::vector<SampleType> planes;
+  // Indices into `planes`. A grey picture names one plane three times. An absent colour channel reads as 0.
+  std::array<int, 3> color{0, 1, 2};
+  int alpha = kAbsent;
+  int depth = kAbsent;
+  bool straight_alpha = false;  // The colour is not premultiplied.
+  ColorSpace color_space;
+
+  bool has_alpha() const { return alpha != kAbsent; }
+  size_t BytesPerPixel() const;
+};
+
+// A band of the data window's rows, in their stored types. Each row holds its planes one after another.
+class Planes {
+ public:
+  // The contents are lost.
+  void Reset(const ImageSpec& spec, int first_row, int rows);
+
+  uint8_t* Row(int plane, int y) const {
+    return buffer_.data() + Size(y - first_row_) * stride_ + offsets_[Size(plane)];
+  }
+  size_t stride() const { return stride_; }
+
+ private:
+  Buffer buffer_;
+  std::vector<size_t> offsets_;
+  size_t stride_ = 0;
+  int first_row_ = 0;
+};
+
+// One thread's access to a source.
+class RowDecoder {
+ public:
+  virtual ~RowDecoder() = default;
+  // Fills rows `begin` to `end` of the data window, and no others.
+  virtual void Read(int begin, int end, Planes& out) = 0;
+};
+
+class RowSource {
+ public:
+  virtual ~RowSource() = default;
+  virtual std::unique_ptr<RowDecoder> NewDecoder() const = 0;
+
+  ImageSpec spec;
+  // Rows that are stored together, counted from the top of the data window.
+  int block_rows = 1;
+};
+
+// A source over interleaved floats, one for each of the spec's planes.
+class MemorySource final : public RowSource {
+ public:
+  // `samples` must outlive the source, or be kept alive by `owner`.
+  MemorySource(ImageSpec image_spec, const float* samples, std::shared_ptr<const void> owner = nullptr);
+  std::unique_ptr<RowDecoder> NewDecoder() const override;
+
+ private:
+  const float* samples_;
+  std::shared_ptr<const void> owner_;
+};
+
+// Float planes for `channels` of 1 (grey), 2 (grey and alpha), 3 or 4, with both windows at the origin.
+ImageSpec FloatImageSpec(int width, int height, int channels);
+
+}  // namespace hdrgrade

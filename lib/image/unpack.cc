@@ -1,0 +1,180 @@
+#include "image/unpack.h"
+
+#include <cmath>
+#include <limits>
+#include <tuple>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "image/unpack.cc"
+#include <hwy/foreach_target.h>
+
+#include "image/rgb-inl.h"
+#include "simd/half-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+namespace {
+
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+// The part of a run that the data window covers.
+struct Overlap {
+  int skip = 0;
+  int count = 0;
+  int column = 0;
+};
+
+template <class Fix>
+HWY_INLINE void UnpackPlane(const ImageSpec& spec, const Planes& planes, int plane, int y, const Overlap& part,
+                            int count, float fill, Run& run, const Fix& fix) {
+  if (plane == ImageSpec::kAbsent || part.count <= 0) {
+    for (int i = 0; i < count; i += kLanes) Store(Splat(fill), run, i);
+    return;
+  }
+  std::fill_n(run.data(), part.skip, fill);
+  float* out = run.data() + part.skip;
+  const auto convert = [&](const auto& load) HDRGRADE_KERNEL {
+    int i = 0;
+    for (const int whole = part.count - kLanes; i <= whole; i += kLanes) Store(fix(load(i)), out + i);
+    if (i < part.count) Store(Select(Ramp(Float(i)) < Float(part.count), fix(load(i)), Splat(fill)), out + i);
+  };
+  if (spec.planes[Size(plane)] == SampleType::kHalf) {
+    const auto* row = reinterpret_cast<const uint16_t*>(planes.Row(plane, y)) + part.column;
+    convert([row](int i) HDRGRADE_KERNEL { return LoadHalf(row + i); });
+  } else {
+    const auto* row = reinterpret_cast<const float*>(planes.Row(plane, y)) + part.column;
+    convert([row](int i) HDRGRADE_KERNEL { return Load(row + i); });
+  }
+  std::fill(out + part.count, run.data() + std::max(count, part.skip + part.count), fill);
+}
+
+template <class FixColor, class FixAlpha>
+HWY_INLINE void Unpack(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out,
+                       const FixColor& fix_color, const FixAlpha& fix_alpha) {
+  out.count = count;
+  out.x = x - spec.display.x;
+  out.y = y - spec.display.y;
+  out.frame_width = spec.display.width;
+  out.frame_height = spec.display.height;
+  const Window inside = Intersection({x, y, count, 1}, spec.data);
+  const Overlap part{inside.x - x, inside.width, inside.x - spec.data.x};
+  UnpackPlane(spec, planes, spec.color[0], y, part, count, 0, out.r, fix_color);
+  UnpackPlane(spec, planes, spec.color[1], y, part, count, 0, out.g, fix_color);
+  UnpackPlane(spec, planes, spec.color[2], y, part, count, 0, out.b, fix_color);
+  UnpackPlane(spec, planes, spec.alpha, y, part, count, spec.has_alpha() ? 0 : 1, out.alpha, fix_alpha);
+  if (spec.depth != ImageSpec::kAbsent) {
+    UnpackPlane(spec, planes, spec.depth, y, part, count, 0, out.depth,
+                [](V v) HDRGRADE_KERNEL { return ClampNan(v, 0, kMaxValue); });
+  }
+}
+
+// The largest magnitude in a row, as its bit pattern. NaN and infinity sort above every number.
+template <class Bits>
+Bits LargestBits(const uint8_t* bytes, int count) {
+  const hn::CappedTag<Bits, 64 / sizeof(Bits)> d;
+  const auto* row = reinterpret_cast<const Bits*>(bytes);
+  const auto magnitude = hn::Set(d, std::numeric_limits<Bits>::max());
+  const int lanes = Int(hn::Lanes(d));
+  auto largest = hn::Zero(d);
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) largest = hn::Max(largest, hn::LoadU(d, row + i) & magnitude);
+  if (i < count)
+    largest = hn::Max(largest, hn::IfThenElseZero(hn::FirstN(d, Size(count - i)), hn::LoadU(d, row + i) & magnitude));
+  return hn::GetLane(hn::MaxOfLanes(d, largest));
+}
+
+}  // namespace
+
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
+  const auto repair = [](V v) HDRGRADE_KERNEL {
+    const V replacement = OrZero(v > 0.F, Splat(kMaxHalf));
+    return Select(hn::Abs(v) < kInfinity, Clamp(v, -kMaxValue, kMaxValue), replacement);
+  };
+  Unpack(spec, planes, x, y, count, out, repair, [](V v) HDRGRADE_KERNEL { return ClampNan(v, 0, 1); });
+}
+
+void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
+  const auto keep = [](V v) HDRGRADE_KERNEL { return v; };
+  Unpack(spec, planes, x, y, count, out, keep, keep);
+}
+
+void MarkFinite(const Pixels& stored, Run& out) {
+  const auto finite = [](V v) HDRGRADE_KERNEL { return hn::Abs(v) < kInfinity; };
+  for (int i = 0; i < stored.count; i += kLanes) {
+    const Rgb c = LoadRgb(stored, i);
+    const Mask all = hn::And(hn::And(finite(c.r), finite(c.g)), hn::And(finite(c.b), finite(Load(stored.alpha, i))));
+    Store(OrZero(all, Splat(1)), out, i);
+  }
+}
+
+// Returns false if the row holds NaN or infinity.
+bool SurveyPlane(const uint8_t* row, SampleType type, int count, bool& any_light) {
+  const int32_t largest =
+      type == SampleType::kHalf ? LargestBits<int16_t>(row, count) : LargestBits<int32_t>(row, count);
+  any_light = any_light || largest != 0;
+  return largest < (type == SampleType::kHalf ? 0x7C00 : 0x7F800000);
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(UnpackRepaired);
+HWY_EXPORT(UnpackStored);
+HWY_EXPORT(MarkFinite);
+HWY_EXPORT(SurveyPlane);
+
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
+  HWY_DYNAMIC_DISPATCH(UnpackRepaired)(spec, planes, x, y, count, out);
+}
+
+void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
+  HWY_DYNAMIC_DISPATCH(UnpackStored)(spec, planes, x, y, count, out);
+}
+
+void MarkFinite(const Pixels& stored, Run& out) { HWY_DYNAMIC_DISPATCH(MarkFinite)(stored, out); }
+
+void Survey::Merge(const Survey& other) {
+  if (other.non_finite_pixels > 0 &&
+      (non_finite_pixels == 0 || std::tie(other.first_y, other.first_x) < std::tie(first_y, first_x))) {
+    first_x = other.first_x;
+    first_y = other.first_y;
+  }
+  non_finite_pixels += other.non_finite_pixels;
+  any_light = any_light || other.any_light;
+}
+
+namespace {
+
+void CountNonFinite(const ImageSpec& spec, const Planes& planes, int y, Survey& survey) {
+  Pixels stored;
+  Run finite;
+  ForEachRun(spec.data.x, spec.data.right(), [&](int x, int count) {
+    UnpackStored(spec, planes, x, y, count, stored);
+    MarkFinite(stored, finite);
+    const float* begin = finite.data();
+    survey.Merge({std::count(begin, begin + count, 0.F), x + Int(std::find(begin, begin + count, 0.F) - begin), y});
+  });
+}
+
+}  // namespace
+
+Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int end) {
+  Survey survey;
+  for (int y = begin; y < end; ++y) {
+    const auto is_finite = [&](int plane, bool& any) {
+      return plane == ImageSpec::kAbsent ||
+             HWY_DYNAMIC_DISPATCH(SurveyPlane)(planes.Row(plane, y), spec.planes[Size(plane)], spec.data.width, any);
+    };
+    bool any_alpha = false;
+    bool finite = is_finite(spec.alpha, any_alpha);
+    for (const int plane : spec.color) finite = is_finite(plane, survey.any_light) && finite;
+    if (!finite) CountNonFinite(spec, planes, y, survey);
+  }
+  return survey;
+}
+
+}  // namespace hdrgrade
+#endif

@@ -1,0 +1,32 @@
+// Stored samples to floats, and the survey of what they hold.
+#pragma once
+
+#include <cstdint>
+
+#include "image/pixels.h"
+#include "image/source.h"
+
+namespace hdrgrade {
+
+// Loads `count` pixels from (x, y), in the file's coordinates, and sets their place. Outside the data window they are
+// black, and transparent if the picture has alpha. NaN and -infinity become 0, +infinity 65504; colours are limited
+// to +-1e12 and alpha to [0, 1].
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out);
+// As above, but with the values exactly as stored.
+void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out);
+
+// 1 for each stored pixel whose colour and alpha are finite, else 0.
+void MarkFinite(const Pixels& stored, Run& out);
+
+struct Survey {
+  int64_t non_finite_pixels = 0;
+  int first_x = 0;  // The first of them, in reading order and the file's coordinates.
+  int first_y = 0;
+  bool any_light = false;  // Some colour sample is not zero.
+
+  void Merge(const Survey& other);
+};
+
+Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int end);
+
+}  // namespace hdrgrade

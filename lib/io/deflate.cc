@@ -1,0 +1,34 @@
+#include "io/deflate.h"
+
+#include <isa-l/igzip_lib.h>
+
+#include <stdexcept>
+
+namespace hdrgrade {
+namespace {
+
+constexpr uint32_t kLevel = 1;
+constexpr uint32_t kTableBytes = ISAL_DEF_LVL1_DEFAULT;
+
+}  // namespace
+
+Deflater::Deflater() : stream_(sizeof(isal_zstream)), tables_(kTableBytes) {}
+
+size_t Deflater::Compress(const uint8_t* in, size_t size, Framing framing, uint8_t* out) {
+  auto* stream = stream_.as<isal_zstream>();
+  isal_deflate_stateless_init(stream);
+  stream->level = kLevel;
+  stream->level_buf = tables_.data();
+  stream->level_buf_size = kTableBytes;
+  stream->gzip_flag = framing == Framing::kZlib ? IGZIP_ZLIB : IGZIP_DEFLATE;
+  stream->flush = framing == Framing::kZlib ? NO_FLUSH : FULL_FLUSH;
+  stream->end_of_stream = framing == Framing::kZlib ? 1 : 0;
+  stream->next_in = const_cast<uint8_t*>(in);
+  stream->avail_in = static_cast<uint32_t>(size);
+  stream->next_out = out;
+  stream->avail_out = static_cast<uint32_t>(Bound(size));
+  if (isal_deflate_stateless(stream) != COMP_OK) throw std::logic_error("deflate outgrew its bound");
+  return stream->total_out;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,174 @@
+#include "io/exr/exr_reader.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "io/exr/color_tags.h"
+#include "io/exr/decoders.h"
+
+namespace hdrgrade {
+namespace {
+
+// The planes of a picture, which may come from several parts.
+class ExrSource final : public RowSource {
+ public:
+  ExrSource(std::shared_ptr<const InputFile> file, ExrHeaders headers)
+      : file_(std::move(file)), headers_(std::move(headers)) {}
+
+  void Select(const LayerChoice& layer, std::optional<ChannelRef> depth, int64_t max_pixels) {
+    const ExrPart& main = headers_.parts[layer.part];
+    luma_chroma_ = layer.kind == LayerChoice::Kind::kLumaChroma;
+    if (luma_chroma_) CheckLumaChroma(layer);
+    for (size_t c = 0; c < 3; ++c) spec.color[c] = AddPlane(layer.color[c]);
+    spec.alpha = AddPlane(layer.alpha);
+    for (PartSelection& selection : selections_) {
+      spec.data = Union(spec.data, selection.part().data);
+      selection.alpha_plane = spec.alpha;
+    }
+    spec.data = CheckedWindow(file_->name(), "data window", spec.data.x, spec.data.y, spec.data.width, spec.data.height,
+                              max_pixels);
+    luma_chroma_planes_ = luma_chroma_ ? spec.planes.size() : 0;
+    spec.depth = AddPlane(depth);
+    spec.display = main.display;
+    spec.pixel_aspect = main.pixel_aspect;
+    // Chroma is filtered over 27 rows, so short bands would mostly decode their neighbours.
+    block_rows = luma_chroma_ ? 256 : main.block_height;
+  }
+
+  const ExrHeaders& headers() const { return headers_; }
+
+  std::unique_ptr<RowDecoder> NewDecoder() const override {
+    auto decoder = std::make_unique<JoinedDecoder>(spec);
+    for (const PartSelection& selection : selections_)
+      decoder->parts.emplace_back(&selection, NewPartDecoder(selection));
+    return decoder;
+  }
+
+ private:
+  struct JoinedDecoder final : RowDecoder {
+    explicit JoinedDecoder(const ImageSpec& image_spec) : spec(image_spec) {}
+
+    void Read(int begin, int end, Planes& out) override {
+      for (const auto& [selection, decoder] : parts) {
+        const Window& data = selection->part().data;
+        if (data == spec.data) {
+          decoder->Read(begin, end, out);
+          continue;
+        }
+        // A part with a window of its own is decoded aside, and is 0 outside it.
+        const Window shared = Intersection(data, {spec.data.x, begin, spec.data.width, end - begin});
+        ImageSpec own = spec;
+        own.data = data;
+        aside.Reset(own, shared.y, shared.height);
+        if (!shared.empty()) decoder->Read(shared.y, shared.bottom(), aside);
+        for (const auto& target : selection->targets) {
+          const size_t bytes = BytesPerSample(spec.planes[Size(target.plane)]);
+          for (int y = begin; y < end; ++y) {
+            std::memset(out.Row(target.plane, y), 0, Size(spec.data.width) * bytes);
+            if (!shared.has_row(y)) continue;
+            std::memcpy(out.Row(target.plane, y) + Size(shared.x - spec.data.x) * bytes,
+                        aside.Row(target.plane, y) + Size(shared.x - data.x) * bytes, Size(shared.width) * bytes);
+          }
+        }
+      }
+    }
+
+    const ImageSpec& spec;
+    std::vector<std::pair<const PartSelection*, std::unique_ptr<RowDecoder>>> parts;
+    Planes aside;
+  };
+
+  // OpenEXR converts only these, and only in the first part.
+  void CheckLumaChroma(const LayerChoice& layer) const {
+    const auto is = [&](std::optional<ChannelRef> ref, std::string_view suffix) {
+      return !ref || (ref->part == 0 && headers_.parts[0].names.channels[ref->channel].ends_with(suffix));
+    };
+    if (!is(layer.color[0], "Y") || !is(layer.color[1], "RY") || !is(layer.color[2], "BY") || !is(layer.alpha, "A") ||
+        headers_.parts[0].names.deep) {
+      FailFile(file_->name(), "luminance-chroma colour can be read only as Y, RY and BY in a flat first part");
+    }
+  }
+
+  int AddPlane(std::optional<ChannelRef> ref) {
+    if (!ref) return ImageSpec::kAbsent;
+    if (const auto known = std::ranges::find(planes_, *ref); known != planes_.end())
+      return Int(known - planes_.begin());
+    const ExrPart& part = headers_.parts[ref->part];
+    const bool converted = luma_chroma_ && luma_chroma_planes_ == 0;
+    if (part.channels[ref->channel].subsampled && !converted) {
+      FailFile(file_->name(), "its channel {} is subsampled, which only luminance-chroma colour may be",
+               part.names.channels[ref->channel]);
+    }
+    const bool half = converted || (part.channels[ref->channel].type == ExrChannel::Type::kHalf && !part.names.deep);
+    const int plane = Int(planes_.size());
+    planes_.push_back(*ref);
+    spec.planes.push_back(half ? SampleType::kHalf : SampleType::kFloat);
+    // The converter reads nothing but its own channels.
+    auto selection = std::ranges::find(selections_.begin() + (luma_chroma_planes_ > 0 ? 1 : 0), selections_.end(),
+                                       ref->part, &PartSelection::index);
+    PartSelection& target =
+        selection != selections_.end()
+            ? *selection
+            : selections_.emplace_back(PartSelection{*file_, headers_, ref->part, {}, ImageSpec::kAbsent});
+    target.targets.push_back({ref->channel, plane});
+    return plane;
+  }
+
+  std::unique_ptr<RowDecoder> NewPartDecoder(const PartSelection& selection) const {
+    if (luma_chroma_ && &selection == &selections_.front()) return NewLumaChromaDecoder(selection);
+    if (selection.part().names.deep) return NewDeepDecoder(selection);
+    return CanDecodeDirectly(selection) ? NewDirectDecoder(selection) : NewLibraryDecoder(selection);
+  }
+
+  std::shared_ptr<const InputFile> file_;
+  ExrHeaders headers_;
+  std::vector<ChannelRef> planes_;
+  std::vector<PartSelection> selections_;
+  bool luma_chroma_ = false;
+  size_t luma_chroma_planes_ = 0;  // Set once they are all added.
+};
+
+}  // namespace
+
+Input OpenExr(const std::shared_ptr<const InputFile>& file, const ReadOptions& options) {
+  const auto source = std::make_shared<ExrSource>(file, ReadExrHeaders(*file, options.max_pixels));
+  const ExrHeaders& headers = source->headers();
+  std::vector<PartChannels> parts;
+  for (const ExrPart& part : headers.parts) parts.push_back(part.names);
+  const LayerChoice layer = ChooseLayer(parts, options.layer, file->name());
+  source->Select(
+      layer,
+      options.depth ? std::optional(ChooseDepth(parts, layer, options.depth_channel, file->name())) : std::nullopt,
+      options.max_pixels);
+
+  Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes};
+  if (layer.part != 0) {
+    // Renderers put what holds for the whole file in the first header.
+    for (const Attribute& shared : headers.parts.front().attributes) {
+      if (shared.name != "view") input.metadata.push_back(shared);
+    }
+  }
+  const ColorChoice color =
+      options.color_space == "auto" ? ColorOfExr(headers, layer, input.warnings) : ChosenColor(options);
+  source->spec.color_space = color.space;
+  input.color_reason = color.reason;
+  return input;
+}
+
+FileLayout DescribeExr(const InputFile& file, int64_t max_pixels) {
+  static constexpr std::array kTypeNames = {"uint32", "half", "float"};
+  FileLayout layout{"openexr", {}};
+  for (const ExrPart& part : ReadExrHeaders(file, max_pixels).parts) {
+    std::string storage = part.names.deep ? "deep " : "";
+    storage += part.tiled ? fmt::format("tiled {}x{}{}", part.block_width, part.block_height,
+                                        part.has_levels ? " with levels" : "")
+                          : "scanline";
+    layout.parts.push_back(
+        {part.names, {}, storage, std::string(part.codec.name), part.data, part.display, part.pixel_aspect});
+    for (const ExrChannel& channel : part.channels)
+      layout.parts.back().channel_types.emplace_back(kTypeNames[Size(channel.type)]);
+  }
+  return layout;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "io/reader.h"
+
+namespace hdrgrade {
+
+// Reads the headers only. Pixels are decoded when the source is asked for them.
+Input OpenExr(const std::shared_ptr<const InputFile>& file, const ReadOptions& options);
+FileLayout DescribeExr(const InputFile& file, int64_t max_pixels);
+
+}  // namespace hdrgrade

@@ -1,0 +1,75 @@
+// An EXR file's headers and offset tables, checked before anything is allocated on their word.
+// See "OpenEXR File Layout" at openexr.com.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/reader.h"
+
+namespace hdrgrade {
+
+inline constexpr int32_t kExrMagic = 20000630;
+inline constexpr uint32_t kExrLongNames = 0x400;
+
+struct ExrCodec {
+  std::string_view name;
+  int block_rows;
+};
+// In the order of the numbers that files store.
+inline constexpr std::array<ExrCodec, 10> kExrCodecs = {{{"none", 1},
+                                                         {"rle", 1},
+                                                         {"zips", 1},
+                                                         {"zip", 16},
+                                                         {"piz", 32},
+                                                         {"pxr24", 16},
+                                                         {"b44", 32},
+                                                         {"b44a", 32},
+                                                         {"dwaa", 32},
+                                                         {"dwab", 256}}};
+
+struct ExrChannel {
+  enum class Type { kUint, kHalf, kFloat };
+  Type type = Type::kHalf;
+  bool subsampled = false;
+
+  size_t bytes() const { return type == Type::kHalf ? 2 : 4; }
+};
+
+struct ExrPart {
+  PartChannels names;
+  std::vector<ExrChannel> channels;
+  std::vector<Attribute> attributes;
+  Window data;
+  Window display;
+  float pixel_aspect = 1;
+  ExrCodec codec = kExrCodecs[0];
+  bool tiled = false;
+  bool has_levels = false;
+  // A chunk's size in pixels.
+  int block_width = 1;
+  int block_height = 1;
+  // Of the full-size level's chunks, in reading order.
+  std::vector<uint64_t> offsets;
+
+  // Null unless it has that type.
+  const std::string* Find(std::string_view name, std::string_view type) const;
+  int blocks_across() const { return DivideUp(data.width, block_width); }
+  int blocks_down() const { return DivideUp(data.height, block_height); }
+};
+
+struct ExrHeaders {
+  bool multipart = false;
+  std::vector<ExrPart> parts;
+
+  // The bytes in front of a flat chunk's data.
+  size_t LeaderBytes(const ExrPart& part) const { return (multipart ? 4U : 0U) + (part.tiled ? 20U : 8U); }
+};
+
+// Throws a file error for a file that is damaged, truncated, unfinished or past a limit.
+ExrHeaders ReadExrHeaders(const InputFile& file, int64_t max_pixels);
+
+}  // namespace hdrgrade

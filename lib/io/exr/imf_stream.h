@@ -1,0 +1,62 @@
+// Lets OpenEXR's readers work on an InputFile, and gives their failures the file's name.
+#pragma once
+
+#include <ImfIO.h>
+
+#include <new>
+#include <string>
+
+#include "base/fail.h"
+#include "base/input_file.h"
+#include "base/numbers.h"
+
+namespace hdrgrade {
+
+class ImfStream final : public Imf::IStream {
+ public:
+  explicit ImfStream(const InputFile& file) : Imf::IStream(""), file_(file) {}
+
+  bool read(char* out, int count) override {
+    // OpenEXR reads its header a byte at a time.
+    if (Size(count) >= kPage) {
+      file_.Read(position_, Size(count), out);
+    } else {
+      if (position_ < page_start_ || position_ + Size(count) > page_start_ + page_.size()) {
+        page_start_ = position_;
+        page_ = file_.ReadUpTo(position_, kPage);
+        if (page_.size() < Size(count)) FailFile(file_.name(), "is truncated or damaged: it ends too soon");
+      }
+      page_.copy(out, Size(count), position_ - page_start_);
+    }
+    position_ += Size(count);
+    return position_ < file_.size();
+  }
+  uint64_t tellg() override { return position_; }
+  void seekg(uint64_t position) override { position_ = position; }
+
+ private:
+  static constexpr size_t kPage = 4096;
+
+  const InputFile& file_;
+  std::string page_;
+  uint64_t page_start_ = 0;
+  uint64_t position_ = 0;
+};
+
+template <class Work>
+auto CallOpenExr(const InputFile& file, const Work& work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception& error) {
+    std::string message = error.what();
+    // Drop OpenEXR's own preamble, which names the stream.
+    if (const size_t end = message.rfind("\"\". "); end != std::string::npos) message.erase(0, end + 4);
+    FailFile(file.name(), "is damaged: {}", message);
+  }
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,43 @@
+// Formats that are written whole, through the OpenImageIO module.
+
+#include "base/module.h"
+#include "io/icc.h"
+#include "io/oiio_module.h"
+#include "io/sinks.h"
+
+namespace hdrgrade {
+namespace {
+
+class OtherSink final : public MemorySink {
+ public:
+  OtherSink(const OutputFormat& format, const OutputSpec& output_spec, const WriteTarget& target)
+      : MemorySink(output_spec),
+        format_(format),
+        target_(target),
+        module_(*static_cast<const OiioModule*>(
+            LoadModule("oiio", fmt::format("{}: writing {}", target.file.name(), format.name)))) {}
+
+  void Finish() override {
+    const std::string profile = format_.tags == OutputFormat::Tags::kIcc ? IccProfileOf(spec.color_space) : "";
+    std::string encoded;
+    try {
+      encoded = module_.write(std::string(format_.name), spec, bytes().data(), profile, target_.codec.jpeg_quality);
+    } catch (const std::runtime_error& error) {
+      FailFile(target_.file.name(), "cannot encode: {}", error.what());
+    }
+    target_.file.Append(encoded);
+  }
+
+ private:
+  const OutputFormat& format_;
+  WriteTarget target_;
+  const OiioModule& module_;
+};
+
+}  // namespace
+
+std::unique_ptr<StripSink> NewOtherSink(const OutputFormat& format, const OutputSpec& spec, const WriteTarget& target) {
+  return std::make_unique<OtherSink>(format, spec, target);
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,71 @@
+// Opens an image of any format, told by its content. Layer, windows, alpha and colour space are settled here.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/input_file.h"
+#include "image/source.h"
+#include "io/layers.h"
+#include "io/limits.h"
+
+namespace hdrgrade {
+
+struct ReadOptions {
+  std::string layer = "auto";
+  std::string color_space = "auto";
+  bool depth = false;
+  std::string depth_channel = "auto";
+  int64_t max_pixels = kDefaultMaxPixels;
+};
+
+// An EXR attribute, as stored.
+struct Attribute {
+  std::string name;
+  std::string type;
+  std::string value;
+};
+
+struct ColorChoice {
+  ColorSpace space;
+  std::string reason;
+};
+
+inline ColorChoice ChosenColor(const ReadOptions& options) {
+  return {NamedColorSpace(options.color_space), "input.color_space is set"};
+}
+
+struct Input {
+  std::shared_ptr<const RowSource> source;
+  std::string layer;
+  std::string layer_reason;
+  std::string color_reason;
+  std::vector<std::string> warnings;
+  std::vector<Attribute> metadata;
+};
+
+struct PartLayout {
+  PartChannels names;
+  std::vector<std::string> channel_types;
+  std::string storage;  // "scanline", "tiled 64x64", "deep scanline", ...
+  std::string compression;
+  Window data;
+  Window display;
+  float pixel_aspect = 1;
+};
+
+// What is in a file, whichever layer is read.
+struct FileLayout {
+  std::string format;
+  std::vector<PartLayout> parts;
+};
+
+// Both throw file errors.
+Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions& options);
+FileLayout DescribeImage(const InputFile& file, int64_t max_pixels);
+
+// True for the extensions of the formats that can be read, in any letter case.
+bool HasImageExtension(const std::string& path);
+
+}  // namespace hdrgrade

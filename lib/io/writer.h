@@ -1,0 +1,53 @@
+// The output formats, and what each can hold.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/output_file.h"
+#include "image/sink.h"
+#include "io/reader.h"
+
+namespace hdrgrade {
+
+// What a sink writes to, and with. All of it must outlive the sink.
+struct WriteTarget {
+  OutputFile& file;
+  const CodecOptions& codec;
+  std::span<const Attribute> metadata = {};
+};
+
+struct OutputFormat {
+  enum class Tags { kNone, kIcc, kAny };  // Which colour spaces the file can name. ICC has no PQ or HLG here.
+
+  std::string_view name;
+  std::string_view extensions;   // Separated by spaces.
+  std::vector<PixelType> types;  // The default first.
+  AlphaStorage alpha;
+  Tags tags;
+  bool keeps_windows;
+  std::unique_ptr<StripSink> (*new_sink)(const OutputFormat&, const OutputSpec&, const WriteTarget&);
+};
+
+// From an extension, with or without its dot, in any letter case. Throws a usage error that starts with `source`.
+const OutputFormat& FindOutputFormat(const std::string& extension, const std::string& source);
+
+struct OutputEncoding {
+  PixelType type;
+  ColorSpace color_space;
+  std::string warning;
+};
+
+// Fills in what is left to "auto". Throws a usage error for what the format cannot hold.
+OutputEncoding ResolveEncoding(const OutputFormat& format, std::optional<PixelType> type,
+                               const std::string& color_space, const std::string& working_space);
+
+inline std::unique_ptr<StripSink> NewSink(const OutputFormat& format, const OutputSpec& spec,
+                                          const WriteTarget& target) {
+  return format.new_sink(format, spec, target);
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "color/cube_lut.h"
+#include "ops/fields.h"
+#include "ops/stage.h"
+
+namespace hdrgrade {
+
+struct Lut {
+  static constexpr const char* kName = "lut";
+  enum class Input { kEncoded, kLog, kLinear };
+
+  bool enabled = true;
+  std::string path;
+  double strength = 1;
+  Input input = Input::kEncoded;
+
+  bool active() const { return enabled && !path.empty() && strength > 0; }
+  void Describe(FieldTable& table);
+};
+
+// Looks colours up: linearly in the 1D table, tetrahedrally in the 3D one. Inputs are clamped to the domain.
+void AddLookup(const std::shared_ptr<const CubeLut>& lut, StageList& stages);
+
+}  // namespace hdrgrade

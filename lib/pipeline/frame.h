@@ -1,0 +1,66 @@
+// One input picture's pixels: decoded band by band as they are needed, or held whole in their stored types.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "base/parallel.h"
+#include "image/source.h"
+#include "image/unpack.h"
+
+namespace hdrgrade {
+
+class Frame {
+ public:
+  // Rows of the data window, in the file's coordinates.
+  struct Band {
+    const Planes& planes;
+    int begin;
+    int end;
+    bool finite;  // Known to hold no NaN or infinity.
+  };
+
+  // One thread's access.
+  class Reader {
+   public:
+    explicit Reader(Frame& frame) : frame_(frame) {}
+    // Those of the rows that the data window has. They are valid until the next call.
+    Band Read(int begin, int end);
+
+   private:
+    Frame& frame_;
+    std::unique_ptr<RowDecoder> decoder_;
+    Planes own_;
+  };
+
+  using NextBand = std::function<std::optional<Band>()>;
+
+  explicit Frame(std::shared_ptr<const RowSource> source) : source_(std::move(source)) {}
+
+  const ImageSpec& spec() const { return source_->spec; }
+  int block_rows() const { return source_->block_rows; }
+
+  // Shares all of the data window out among workers. With `hold`, the pixels are kept and never decoded again.
+  void Scan(bool hold, const std::function<void(const NextBand&)>& worker);
+  void Hold();
+  bool is_held() const { return held_; }
+  // Of a held frame.
+  const Planes& planes() const { return planes_; }
+
+  // Starts a pass in which Readers take each row of the data window once.
+  void StartPass();
+  // Complete after any whole pass.
+  const Survey& survey() const { return survey_; }
+
+ private:
+  std::shared_ptr<const RowSource> source_;
+  Planes planes_;
+  bool filling_ = false;
+  bool held_ = false;
+  std::mutex mutex_;
+  Survey survey_;
+};
+
+}  // namespace hdrgrade

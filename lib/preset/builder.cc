@@ -1,0 +1,221 @@
+#include "preset/builder.h"
+
+#include <algorithm>
+
+#include "base/embedded.h"
+#include "base/fail.h"
+#include "base/input_file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "preset/values.h"
+
+namespace hdrgrade {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr uint64_t kMaxPresetBytes = uint64_t{1} << 20;
+constexpr int kMaxExtendsLevels = 16;
+// Lists in `extends` could otherwise multiply level by level.
+constexpr int kMaxLayersRead = 1000;
+
+std::string StemOf(const EmbeddedFile& file) { return fs::path(file.name).stem(); }
+
+const EmbeddedFile* FindBuiltIn(const std::string& name) {
+  for (const EmbeddedFile& file : EmbeddedPresets()) {
+    if (FoldName(StemOf(file)) == FoldName(name)) return &file;
+  }
+  return nullptr;
+}
+
+const Field* FindField(const FieldTable& table, const std::string& key) {
+  const auto found =
+      std::find_if(table.fields().begin(), table.fields().end(), [&](const Field& f) { return f.key == key; });
+  return found == table.fields().end() ? nullptr : &*found;
+}
+
+// The keys and sections directly under `prefix`, which is empty or ends in a dot.
+std::vector<std::string> NamesUnder(const FieldTable& table, const std::string& prefix) {
+  std::vector<std::string> names;
+  if (prefix.empty()) names = {"version", "extends"};
+  for (const Field& field : table.fields()) {
+    if (!field.key.starts_with(prefix)) continue;
+    const std::string name = field.key.substr(prefix.size(), field.key.find('.', prefix.size()) - prefix.size());
+    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+  }
+  return names;
+}
+
+[[noreturn]] void FailUnknownKey(const FieldTable& table, const std::string& key, const std::string& source) {
+  std::string prefix;
+  std::string_view name;
+  const auto parts = Split(key, '.');
+  for (size_t i = 0; i < parts.size(); ++i) {
+    name = parts[i];
+    if (i + 1 == parts.size() || NamesUnder(table, prefix + std::string(name) + ".").empty()) break;
+    prefix += std::string(name) + ".";
+  }
+  const std::vector<std::string> names = NamesUnder(table, prefix);
+  std::string nearest = prefix + NearestName(name, names);
+  if (key.size() > prefix.size() + name.size() && !NamesUnder(table, nearest + ".").empty()) {
+    nearest += "." + NearestName(key.substr(prefix.size() + name.size() + 1), NamesUnder(table, nearest + "."));
+  }
+  // A right name at the wrong depth is likelier than a misspelling.
+  for (const Field& field : table.fields()) {
+    if (!field.key.starts_with(prefix) || !field.key.ends_with("." + key.substr(prefix.size()))) continue;
+    nearest = field.key;
+    break;
+  }
+  FailUsage("{}: unknown key {}; did you mean {}? Expected one of {}", source, key.substr(0, 200), nearest,
+            Join(names));
+}
+
+void CheckVersion(const Json& value, const std::string& source) {
+  const std::string text = value.is_string() ? value.get<std::string>() : FormatJsonLine(value);
+  const double version = ParseNumber(text).value_or(0);
+  if (version == kPresetVersion) return;
+  FailUsage("{}: version is {}, expected {}{}", source, text.substr(0, 40), kPresetVersion,
+            version > kPresetVersion ? "; the preset needs a newer hdrgrade" : "");
+}
+
+}  // namespace
+
+// One preset, or one key from the command line.
+struct SettingsBuilder::Layer {
+  std::string source;
+  fs::path folder = {};
+  std::string identity = {};
+  const Layer* parent = nullptr;
+  std::set<std::string> keys = {};
+};
+
+std::vector<std::string> BuiltInPresetNames() {
+  std::vector<std::string> names;
+  for (const EmbeddedFile& file : EmbeddedPresets()) names.push_back(StemOf(file));
+  return names;
+}
+
+void SettingsBuilder::AddPreset(const std::string& name_or_path) {
+  layers_read_ = 0;
+  Extend(name_or_path, nullptr);
+}
+
+void SettingsBuilder::AddText(const std::string& text, const std::string& source) {
+  if (text.size() > kMaxPresetBytes) FailUsage("{}: longer than the limit of 1 MiB", source);
+  layers_read_ = 0;
+  Layer layer{source};
+  AddLayer(DecodeTextFile(text), layer);
+}
+
+void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* parent) {
+  const EmbeddedFile* built_in = FindBuiltIn(name_or_path);
+  const fs::path path = parent != nullptr ? parent->folder / name_or_path : fs::path(name_or_path);
+  const std::string context = parent != nullptr ? parent->source + ": extends" : "preset";
+  std::error_code error;
+  Layer layer{path, path.parent_path(), fs::weakly_canonical(path, error), parent};
+  if (built_in != nullptr) {
+    layer = {"preset " + StemOf(*built_in), {}, std::string(built_in->name), parent};
+  } else if (path != "-" && !fs::exists(path, error) && !error) {
+    const auto names = BuiltInPresetNames();
+    FailUsage("{} {}: no such file, and no built-in preset of that name; did you mean {}? The built-in ones are {}",
+              context, path.string(), NearestName(path.stem().string(), names), Join(names));
+  }
+
+  if (built_in == nullptr) settings_.preset_files.push_back(path);
+
+  std::string chain = layer.source;
+  int levels = 0;
+  for (const Layer* above = parent; above != nullptr; above = above->parent, ++levels) {
+    chain.insert(0, above->source + " -> ");
+    if (!layer.identity.empty() && above->identity == layer.identity) FailUsage("{} makes a loop: {}", context, chain);
+  }
+  if (levels > kMaxExtendsLevels) FailUsage("{} goes deeper than the limit of {} levels", context, kMaxExtendsLevels);
+  if (++layers_read_ > kMaxLayersRead) FailUsage("{} reads more than the limit of {} presets", context, kMaxLayersRead);
+  AddLayer(built_in != nullptr ? std::string(built_in->text)
+                               : AsUsageError(context, [&] { return ReadTextFile(path, kMaxPresetBytes); }),
+           layer);
+}
+
+void SettingsBuilder::AddLayer(const std::string& text, Layer& layer) {
+  const Json preset = ParseJson(text, layer.source);
+  if (!preset.is_object()) FailUsage("{}: holds a JSON {}, expected an object", layer.source, preset.type_name());
+  for (const auto& item : preset.items()) {
+    if (FoldName(item.key()) == "version") CheckVersion(item.value(), layer.source);
+  }
+  for (const auto& item : preset.items()) {
+    if (FoldName(item.key()) != "extends" || item.value().is_null()) continue;
+    for (const Json& base : item.value().is_array() ? item.value() : Json::array({item.value()})) {
+      if (!base.is_string())
+        FailUsage("{}: extends holds a {}, expected a name or path, or a list of them", layer.source, base.type_name());
+      Extend(base.get<std::string>(), &layer);
+    }
+  }
+  for (const auto& item : preset.items()) {
+    const std::string key = FoldName(item.key());
+    if (key != "$schema" && key != "version" && key != "extends") Apply(key, item.value(), layer);
+  }
+}
+
+void SettingsBuilder::Apply(const std::string& key, const Json& value, Layer& layer) {
+  const FieldTable table = settings_.Describe();
+  const std::function<void(const std::string&, const Json&)> apply = [&](const std::string& name, const Json& item) {
+    if (const Field* field = FindField(table, name)) {
+      if (!layer.keys.insert(name).second) FailUsage("{}: {} is repeated, expected it once", layer.source, name);
+      sources_[name] = layer.source;
+      if (!item.is_null()) return ReadValue(*field, item, layer.source, layer.folder);
+      Settings defaults;
+      return ReadValue(*field, ValueOf(*FindField(defaults.Describe(), name)), layer.source, {});
+    }
+    const std::vector<std::string> names = NamesUnder(table, name + ".");
+    if (names.empty()) FailUnknownKey(table, name, layer.source);
+    if (item.is_null()) {
+      for (const std::string& inner : names) apply(fmt::format("{}.{}", name, inner), item);
+    } else if (item.is_object()) {
+      for (const auto& inner : item.items()) apply(name + "." + FoldName(inner.key()), inner.value());
+    } else {
+      FailUsage("{}: {} is a {}, expected an object with keys among {}", layer.source, name, item.type_name(),
+                Join(names));
+    }
+  };
+  apply(key, value);
+}
+
+void SettingsBuilder::Set(const std::string& key, const std::string& value, const std::string& source) {
+  const std::string name = FoldName(Trim(key));
+  Json parsed = value;
+  try {
+    parsed = ParseJson(value, source);
+  } catch (const Error&) {
+    if (value.starts_with('{')) throw;
+  }
+  const FieldTable table = settings_.Describe();
+  const Field* field = FindField(table, name);
+  const bool takes_text = field != nullptr && (std::holds_alternative<field::Text>(field->slot) ||
+                                               std::holds_alternative<field::Path>(field->slot));
+  Layer layer{source};
+  Apply(name, takes_text && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, layer);
+}
+
+void SettingsBuilder::SetString(const std::string& key, const std::string& value, const std::string& source) {
+  Layer layer{source};
+  Apply(key, value, layer);
+}
+
+void SettingsBuilder::AddStops(double stops, const std::string& source) {
+  Exposure& exposure = settings_.look.exposure;
+  if (!exposure.enabled) exposure = {};
+  Layer layer{source};
+  Apply("exposure.compensation", exposure.compensation + stops, layer);
+}
+
+Settings SettingsBuilder::Build() const {
+  Settings settings = settings_;
+  const FieldTable table = settings.Describe();
+  if (table.conflicts().empty()) return settings;
+  const FieldTable::Conflict& conflict = table.conflicts().front();
+  const auto source = sources_.find(conflict.key);
+  FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", conflict.key,
+            FormatJsonLine(ValueOf(*FindField(table, conflict.key))), conflict.expected);
+}
+
+}  // namespace hdrgrade

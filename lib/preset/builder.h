@@ -1,0 +1,45 @@
+// Layers presets and single keys into settings. Every fault is a usage error that names its source and key.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <nlohmann/json_fwd.hpp>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "preset/settings.h"
+
+namespace hdrgrade {
+
+std::vector<std::string> BuiltInPresetNames();
+
+class SettingsBuilder {
+ public:
+  // A built-in preset's name, or else a path.
+  void AddPreset(const std::string& name_or_path);
+  // A preset's text. Paths in it are relative to the current folder.
+  void AddText(const std::string& text, const std::string& source);
+  // The value is JSON, or else a string.
+  void Set(const std::string& key, const std::string& value, const std::string& source = "--set");
+  // The value is a string, whatever it looks like.
+  void SetString(const std::string& key, const std::string& value, const std::string& source);
+  // Brightens whatever the exposure is, even one that is switched off.
+  void AddStops(double stops, const std::string& source);
+
+  // Checks the rules between keys.
+  Settings Build() const;
+
+ private:
+  struct Layer;
+
+  void Extend(const std::string& name_or_path, const Layer* parent);
+  void AddLayer(const std::string& text, Layer& layer);
+  void Apply(const std::string& key, const nlohmann::ordered_json& value, Layer& layer);
+
+  Settings settings_;
+  std::map<std::string, std::string> sources_;  // Where each key was last set.
+  int layers_read_ = 0;
+};
+
+}  // namespace hdrgrade

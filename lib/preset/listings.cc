@@ -1,0 +1,127 @@
+#include "preset/listings.h"
+
+#include <fmt/core.h>
+
+#include "base/json.h"
+#include "base/text.h"
+#include "preset/values.h"
+
+namespace hdrgrade {
+namespace {
+
+Json NumberSchema(Range range, const char* type = "number") {
+  return {{"type", type}, {"minimum", JsonNumber(range.min)}, {"maximum", JsonNumber(range.max)}};
+}
+
+Json ListSchema(const Json& item, size_t least, size_t most) {
+  return {{"type", "array"}, {"items", item}, {"minItems", least}, {"maxItems", most}};
+}
+
+Json Type(const char* name) { return {{"type", name}}; }
+Json Either(const Json& a, const Json& b) { return {{"anyOf", Json::array({a, b})}}; }
+Json Pattern(const char* pattern) { return {{"type", "string"}, {"pattern", pattern}}; }
+Json Section() { return {{"type", "object"}, {"additionalProperties", false}, {"properties", Json::object()}}; }
+
+Json CurveSchema(const field::Curve& curve) {
+  const Json plain = ListSchema(Json::array({NumberSchema(curve.x), NumberSchema(curve.y)}), 2, 2);
+  Json full = Section();
+  full["required"] = {"x", "y"};
+  full["properties"] = {{"x", NumberSchema(curve.x)}, {"y", NumberSchema(curve.y)}};
+  for (const CurveKeyPart& part : kCurveKeyParts) full["properties"][part.name] = NumberSchema(part.range);
+  return ListSchema(Either(plain, full), 0, kMaxCurveKeys);
+}
+
+Json SchemaOf(const Field& field) {
+  return std::visit(
+      Cases{[](const field::Flag&) { return Type("boolean"); },
+            [](const field::Number& f) { return NumberSchema(f.range); },
+            [](const field::OptionalNumber& f) { return NumberSchema(f.range); },
+            [](const field::Integer& f) { return NumberSchema(f.range, "integer"); },
+            [](const field::Seconds& f) { return Either(NumberSchema(f.range), Pattern("^[0-9.]+/[0-9.]+$")); },
+            [](const field::Text&) { return Type("string"); }, [](const field::Path&) { return Type("string"); },
+            [](const field::Choice& f) {
+              return Json{{"type", "string"}, {"enum", f.names}};
+            },
+            [](const field::TwoNumbers& f) { return ListSchema(NumberSchema(f.range), 2, 2); },
+            [](const field::PerChannel& f) {
+              return Either(NumberSchema(f.range), ListSchema(NumberSchema(f.range), 3, 3));
+            },
+            [](const field::Rgb&) {
+              return Either(ListSchema(NumberSchema(kColorRange), 3, 3), Pattern("^#[0-9a-fA-F]{6}$"));
+            },
+            [](const field::Curve& f) { return CurveSchema(f); },
+            [](const field::FrameNumbers&) {
+              return Json{{"type", "array"}, {"items", Type("integer")}};
+            }},
+      field.slot);
+}
+
+}  // namespace
+
+std::string ResolvedJson(Settings settings) {
+  Json preset = {{"version", kPresetVersion}};
+  const FieldTable table = settings.Describe();
+  for (const Field& field : table.fields()) {
+    Json* place = &preset;
+    for (const std::string_view name : Split(field.key, '.')) place = &(*place)[std::string(name)];
+    *place = ValueOf(field);
+  }
+  return FormatJson(preset);
+}
+
+std::string SchemaJson() {
+  Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "hdrgrade preset"}};
+  schema.update(Section());
+  Json& top = schema["properties"];
+  top["$schema"] = {{"type", "string"}, {"description", "Where editors find this schema."}};
+  top["version"] = {
+      {"const", kPresetVersion}, {"default", kPresetVersion}, {"description", "The preset format's version."}};
+  top["extends"] = Either(Type("string"), {{"type", "array"}, {"items", Type("string")}});
+  top["extends"]["description"] = "Presets to start from: built-in names, or paths relative to this file.";
+
+  Settings defaults;
+  const FieldTable table = defaults.Describe();
+  for (const Field& field : table.fields()) {
+    Json* place = &schema;
+    for (const std::string_view name : Split(field.key, '.')) {
+      if (place->is_null()) *place = Section();
+      place = &(*place)["properties"][std::string(name)];
+    }
+    *place = SchemaOf(field);
+    const Json initial = ValueOf(field);
+    if (initial.is_null()) (*place)["type"] = Json::array({(*place)["type"], "null"});
+    (*place)["default"] = initial;
+    (*place)["description"] = field.doc;
+  }
+  return FormatJson(schema);
+}
+
+std::string KeyReference() {
+  std::string text =
+      "# Preset keys\n\nThis page is the output of `hdrgrade preset keys`. [Presets](presets.md) says how keys are "
+      "written and\n"
+      "layered, and [Operators](operators.md) what they do.\n";
+  Settings defaults;
+  const FieldTable table = defaults.Describe();
+  std::string section;
+  for (const Field& field : table.fields()) {
+    const size_t dot = field.key.find('.');
+    const std::string heading = dot == std::string::npos ? "Top level" : "`" + field.key.substr(0, dot) + "`";
+    if (heading != section) text += "\n## " + heading + "\n\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
+    section = heading;
+    const Json initial = ValueOf(field);
+    text +=
+        fmt::format("| `{}` | {} | {} | {} |\n", field.key,
+                    initial.is_null() ? "not set" : "`" + FormatJsonLine(initial) + "`", Expectation(field), field.doc);
+  }
+  return text;
+}
+
+std::vector<KeyValue> KeyValues(Settings settings) {
+  std::vector<KeyValue> values;
+  const FieldTable table = settings.Describe();
+  for (const Field& field : table.fields()) values.push_back({field.key, FormatJsonLine(ValueOf(field))});
+  return values;
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,24 @@
+// The texts that are made from the field tables.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "preset/settings.h"
+
+namespace hdrgrade {
+
+// A preset with every key, which gives the same settings from any folder.
+std::string ResolvedJson(Settings settings);
+// A strict JSON Schema: it takes the spelling that ResolvedJson writes, and no unknown key.
+std::string SchemaJson();
+// The key reference, as Markdown.
+std::string KeyReference();
+
+struct KeyValue {
+  std::string key;
+  std::string json;
+};
+std::vector<KeyValue> KeyValues(Settings settings);
+
+}  // namespace hdrgrade

@@ -1,0 +1,43 @@
+#include "preset/settings.h"
+
+namespace hdrgrade {
+
+FieldTable Settings::Describe() {
+  using field::OneOf;
+  FieldTable table;
+  table.Add("description", field::Text{&description}, "One line that says what the preset is for.");
+  table.Add("working_space", OneOf(&look.working_space, {"lin_rec709", "lin_p3d65", "lin_rec2020", "acescg"}),
+            "The primaries that the grade works in.");
+
+  table.Section("input");
+  table.Add("layer", field::Text{&input.layer}, "The layer, part, view or channel to grade.");
+  table.Add(
+      "color_space",
+      OneOf(&input.color_space, {kAuto, "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1", "srgb"}),
+      "What the stored values mean. Overrides the file's tags.");
+  table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.");
+
+  look.DescribeOperators(table);
+
+  table.Section("output");
+  table.Add("type", OneOf(&output.type, {kAuto, "uint8", "uint16", "half", "float"}), "How samples are stored.");
+  table.Add("color_space",
+            OneOf(&output.color_space, {kAuto, "srgb", "display_p3", "rec709", "rec2100_pq", "rec2100_hlg",
+                                        "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1"}),
+            "The primaries and encoding. After OpenColorIO or a LUT, it only declares what they produce.");
+  table.Add("alpha", OneOf(&output.alpha, {"keep", "flatten"}),
+            "Whether alpha is written, where the format can hold it.");
+  table.Add("background", field::Rgb{&look.background}, "What shows through when flattening, as display light.");
+  table.Add("dither", field::Flag{&look.dither}, "Hides banding in integer output.");
+  table.Add("white_nits", field::Number{&output.white_nits, {1, 10000}}, "The luminance of 1.0 in PQ and HLG output.");
+  table.Add("jpeg_quality", field::Integer{&output.codec.jpeg_quality, {1, 100}},
+            "For JPEG and WebP. From 90 up, JPEG keeps full-size chroma.");
+  table.Add("png_compression", OneOf(&output.codec.png_compression, {"fast", "small"}), "Speed, or file size.");
+  table.Add("exr_compression",
+            OneOf(&output.codec.exr_compression,
+                  {"zip", "none", "rle", "zips", "piz", "pxr24", "b44", "b44a", "dwaa", "dwab"}),
+            "OpenEXR's codec.");
+  return table;
+}
+
+}  // namespace hdrgrade

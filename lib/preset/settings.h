@@ -1,0 +1,45 @@
+// Everything that a preset can say.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "image/sink.h"
+#include "pipeline/look.h"
+
+namespace hdrgrade {
+
+inline constexpr int kPresetVersion = 1;
+inline constexpr const char* kAuto = "auto";
+
+struct InputSettings {
+  enum class NonFinite { kRepair, kFail };
+
+  std::string layer = kAuto;
+  std::string color_space = kAuto;
+  NonFinite non_finite = NonFinite::kRepair;
+};
+
+struct OutputSettings {
+  enum class Type { kAuto, kUint8, kUint16, kHalf, kFloat };
+  enum class Alpha { kKeep, kFlatten };
+
+  Type type = Type::kAuto;
+  std::string color_space = kAuto;
+  Alpha alpha = Alpha::kKeep;
+  double white_nits = 203;
+  CodecOptions codec;
+};
+
+struct Settings {
+  std::string description;
+  InputSettings input;
+  Look look;
+  OutputSettings output;
+  std::vector<std::string> preset_files;  // Those that were read, which no output may replace.
+
+  // The table points into this object.
+  FieldTable Describe();
+};
+
+}  // namespace hdrgrade

@@ -1,0 +1,272 @@
+#include "preset/values.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "base/fail.h"
+#include "base/json.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "color/color_space.h"
+
+namespace hdrgrade {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr Range kFrameRange{-1e15, 1e15};
+
+std::string Words(Range range) { return fmt::format("{:g} to {:g}", range.min, range.max); }
+
+bool IsReserved(const field::Path& path, const std::string& text) {
+  if (path.reserved.empty()) return false;
+  return path.reserved.ends_with("://") ? text.starts_with(path.reserved) : Lower(text) == path.reserved;
+}
+
+// A value that is being read, with the words for refusing it.
+class Input {
+ public:
+  Input(const Json& value, std::string place, std::string expected)
+      : value_(value), place_(std::move(place)), expected_(std::move(expected)) {}
+
+  [[noreturn]] void Refuse(const std::string& hint = "") const {
+    const std::string shown = FormatJsonLine(value_);
+    FailUsage("{} is {}, expected {}{}", place_, shown.size() > 120 ? shown.substr(0, 117) + "..." : shown, expected_,
+              hint);
+  }
+
+  const Json& value() const { return value_; }
+  Input Part(const Json& part, const std::string& name, std::string expected) const {
+    return {part, place_ + name, std::move(expected)};
+  }
+
+  double Number(const Json& item, Range range) const {
+    std::optional<double> number;
+    if (item.is_number()) number = item.get<double>();
+    if (item.is_string()) {
+      const auto text = item.get<std::string>();
+      number = ParseNumber(Trim(text));
+      if (!number && text.find(',') != std::string::npos) Refuse(" (write decimals with a point)");
+    }
+    if (!number || !range.Holds(*number)) Refuse();
+    return *number;
+  }
+
+  double Whole(const Json& item, Range range) const {
+    const double number = Number(item, range);
+    if (number != std::floor(number)) Refuse();
+    return number;
+  }
+
+  template <size_t kCount>
+  std::array<double, kCount> Numbers(Range range) const {
+    if (!value_.is_array() || value_.size() != kCount) Refuse();
+    std::array<double, kCount> numbers{};
+    for (size_t i = 0; i < kCount; ++i) numbers[i] = Number(value_[i], range);
+    return numbers;
+  }
+
+  Vec3 OneOrThree(Range range) const {
+    if (value_.is_array()) return Numbers<3>(range);
+    const double number = Number(value_, range);
+    return {number, number, number};
+  }
+
+  std::string Text() const {
+    if (!value_.is_string() || value_.get<std::string>().find('\0') != std::string::npos) Refuse();
+    return value_.get<std::string>();
+  }
+
+ private:
+  const Json& value_;
+  std::string place_;
+  std::string expected_;
+};
+
+bool ReadFlag(const Input& in) {
+  if (in.value().is_boolean()) return in.value().get<bool>();
+  const std::string text = Lower(in.value().is_string() ? in.Text() : in.value().dump());
+  if (text != "true" && text != "false" && text != "1" && text != "0") in.Refuse();
+  return text == "true" || text == "1";
+}
+
+double ReadSeconds(const Input& in, Range range) {
+  const std::string text = in.value().is_string() ? in.Text() : "";
+  const auto parts = Split(text, '/');
+  if (parts.size() != 2) return in.Number(in.value(), range);
+  const double seconds = ParseNumber(Trim(parts[0])).value_or(0) / ParseNumber(Trim(parts[1])).value_or(0);
+  if (!range.Holds(seconds)) in.Refuse();
+  return seconds;
+}
+
+size_t ReadChoice(const Input& in, const std::vector<std::string>& names) {
+  const std::string name = FoldName(Trim(in.Text()));
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) in.Refuse(fmt::format("; did you mean {}?", NearestName(name, names)));
+  return Size(found - names.begin());
+}
+
+Color ReadColor(const Input& in) {
+  if (!in.value().is_string() || !in.Text().starts_with('#')) return {in.OneOrThree(kColorRange), {}};
+  const std::string hex = Lower(in.Text());
+  unsigned bits = 0;
+  const char* end = hex.data() + hex.size();
+  if (hex.size() != 7 || std::from_chars(hex.data() + 1, end, bits, 16).ptr != end) in.Refuse();
+  const auto channel = [&](int shift) { return LinearFromSrgb(((bits >> shift) & 255) / 255.0); };
+  return {{channel(16), channel(8), channel(0)}, hex};
+}
+
+std::string ReadPath(const Input& in, const field::Path& path, const fs::path& folder) {
+  std::string text = in.Text();
+  if (text.empty()) return path.reserved.ends_with("://") ? text : path.reserved;
+  if (IsReserved(path, text)) return path.reserved.ends_with("://") ? text : path.reserved;
+  // A preset from Windows may have backslashes.
+  if (std::error_code error; !fs::exists(folder / text, error)) std::replace(text.begin(), text.end(), '\\', '/');
+  return folder / text;
+}
+
+CurveKey ReadCurveKey(const Input& in, const field::Curve& curve) {
+  const Json& value = in.value();
+  if (value.is_array() && value.size() == 2) return {in.Number(value[0], curve.x), in.Number(value[1], curve.y)};
+  if (!value.is_object()) in.Refuse();
+  std::vector<std::string> names = {"x", "y"};
+  for (const CurveKeyPart& part : kCurveKeyParts) names.emplace_back(part.name);
+  CurveKey key{NAN, NAN};
+  for (const auto& item : value.items()) {
+    const std::string name = FoldName(item.key());
+    const size_t index = Size(std::find(names.begin(), names.end(), name) - names.begin());
+    if (index == names.size())
+      in.Refuse(fmt::format("; \"{}\" is no key, did you mean {}?", item.key(), NearestName(name, names)));
+    if (index < 2) {
+      (index == 0 ? key.x : key.y) = in.Number(item.value(), index == 0 ? curve.x : curve.y);
+    } else {
+      const CurveKeyPart& part = kCurveKeyParts[index - 2];
+      key.*part.member = in.Part(item.value(), "." + name, Words(part.range)).Number(item.value(), part.range);
+    }
+  }
+  if (std::isnan(key.x) || std::isnan(key.y)) in.Refuse();
+  return key;
+}
+
+CurveKeys ReadCurve(const Input& in, const field::Curve& curve) {
+  if (!in.value().is_array()) in.Refuse();
+  if (in.value().size() > kMaxCurveKeys) in.Refuse(fmt::format("; the limit is {} keys", kMaxCurveKeys));
+  const std::string expected =
+      fmt::format("[x, y] or an object with x from {} and y from {}", Words(curve.x), Words(curve.y));
+  CurveKeys keys;
+  for (const Json& item : in.value()) {
+    const Input part = in.Part(item, fmt::format("[{}]", keys.size()), expected);
+    keys.push_back(ReadCurveKey(part, curve));
+    if (keys.size() > 1 && keys.back().x - keys[keys.size() - 2].x < 1e-9) part.Refuse("; x must rise from key to key");
+  }
+  if (curve.periodic && keys.size() > 1 && keys.back().x - keys.front().x >= 1 && keys.back().y != keys.front().y) {
+    in.Refuse("; 0 and 1 are the same hue, so their keys must agree");
+  }
+  return keys;
+}
+
+std::vector<int64_t> ReadFrameNumbers(const Input& in) {
+  std::vector<int64_t> frames;
+  for (const Json& item : in.value().is_array() ? in.value() : Json::array({in.value()})) {
+    frames.push_back(static_cast<int64_t>(in.Whole(item, kFrameRange)));
+  }
+  std::sort(frames.begin(), frames.end());
+  return frames;
+}
+
+template <class Numbers>
+Json JsonNumbers(const Numbers& numbers) {
+  Json list = Json::array();
+  for (const double number : numbers) list.push_back(JsonNumber(number));
+  return list;
+}
+
+Json CurveJson(const CurveKeys& keys) {
+  Json list;
+  for (const CurveKey& key : keys) {
+    Json full = {{"x", JsonNumber(key.x)}, {"y", JsonNumber(key.y)}};
+    for (const CurveKeyPart& part : kCurveKeyParts) {
+      if (const auto value = key.*part.member) full[part.name] = JsonNumber(*value);
+    }
+    list.push_back(full.size() > 2 ? full : JsonNumbers(Pair{key.x, key.y}));
+  }
+  return list;
+}
+
+}  // namespace
+
+Json JsonNumber(double value) {
+  return value == std::floor(value) && std::abs(value) < 1e15 ? Json(static_cast<int64_t>(value)) : Json(value);
+}
+
+void ReadValue(const Field& field, const Json& value, const std::string& source, const fs::path& folder) {
+  const Input in(value, source + ": " + field.key, Expectation(field));
+  const bool unset = value.is_null();
+  std::visit(Cases{[&](const field::Flag& f) { *f.value = ReadFlag(in); },
+                   [&](const field::Number& f) { *f.value = in.Number(value, f.range); },
+                   [&](const field::OptionalNumber& f) {
+                     *f.value = unset ? std::nullopt : std::optional(in.Number(value, f.range));
+                   },
+                   [&](const field::Integer& f) { *f.value = Int(in.Whole(value, f.range)); },
+                   [&](const field::Seconds& f) { *f.value = ReadSeconds(in, f.range); },
+                   [&](const field::Text& f) { *f.value = unset ? "" : in.Text(); },
+                   [&](const field::Path& f) { *f.value = unset ? "" : ReadPath(in, f, folder); },
+                   [&](const field::Choice& f) { f.set(ReadChoice(in, f.names)); },
+                   [&](const field::TwoNumbers& f) { *f.value = in.Numbers<2>(f.range); },
+                   [&](const field::PerChannel& f) { *f.value = in.OneOrThree(f.range); },
+                   [&](const field::Rgb& f) { *f.value = ReadColor(in); },
+                   [&](const field::Curve& f) { *f.value = unset ? CurveKeys() : ReadCurve(in, f); },
+                   [&](const field::FrameNumbers& f) { *f.value = ReadFrameNumbers(in); }},
+             field.slot);
+}
+
+Json ValueOf(const Field& field) {
+  return std::visit(
+      Cases{
+          [](const field::Flag& f) { return Json(*f.value); },
+          [](const field::Number& f) { return JsonNumber(*f.value); },
+          [](const field::OptionalNumber& f) {
+            return f.value->has_value() ? JsonNumber(f.value->value_or(0)) : Json();
+          },
+          [](const field::Integer& f) { return Json(*f.value); },
+          [](const field::Seconds& f) {
+            const double under = std::round(1 / *f.value);
+            return under > 1 && 1 / under == *f.value ? Json(fmt::format("1/{}", Int(under))) : JsonNumber(*f.value);
+          },
+          [](const field::Text& f) { return f.value->empty() ? Json() : Json(*f.value); },
+          [](const field::Path& f) {
+            if (f.value->empty()) return Json();
+            return Json(IsReserved(f, *f.value) ? *f.value : fs::absolute(*f.value).string());
+          },
+          [](const field::Choice& f) { return Json(f.names[f.get()]); },
+          [](const field::TwoNumbers& f) { return JsonNumbers(*f.value); },
+          [](const field::PerChannel& f) {
+            const Vec3& v = *f.value;
+            return v[0] == v[1] && v[1] == v[2] ? JsonNumber(v[0]) : JsonNumbers(v);
+          },
+          [](const field::Rgb& f) { return f.value->hex.empty() ? JsonNumbers(f.value->linear) : Json(f.value->hex); },
+          [](const field::Curve& f) { return CurveJson(*f.value); },
+          [](const field::FrameNumbers& f) { return Json(*f.value); }},
+      field.slot);
+}
+
+std::string Expectation(const Field& field) {
+  using Phrase = std::string;
+  return std::visit(
+      Cases{[](const field::Flag&) -> Phrase { return "true or false"; },
+            [](const field::Number& f) { return Words(f.range); },
+            [](const field::OptionalNumber& f) { return Words(f.range); },
+            [](const field::Integer& f) { return "a whole number from " + Words(f.range); },
+            [](const field::Seconds& f) { return Words(f.range) + " seconds, or a fraction such as \"1/200\""; },
+            [](const field::Text&) -> Phrase { return "text"; }, [](const field::Path&) -> Phrase { return "a path"; },
+            [](const field::Choice& f) { return "one of " + Join(f.names); },
+            [](const field::TwoNumbers& f) { return "two numbers from " + Words(f.range); },
+            [](const field::PerChannel& f) { return "one or three numbers from " + Words(f.range); },
+            [](const field::Rgb&) -> Phrase { return "three linear values from 0 up, or \"#rrggbb\""; },
+            [](const field::Curve&) -> Phrase { return "a list of curve keys"; },
+            [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; }},
+      field.slot);
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,114 @@
+// Vector maths on floats, compiled once for each SIMD target. Include after <hwy/foreach_target.h>.
+#if defined(HDRGRADE_SIMD_MATH_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HDRGRADE_SIMD_MATH_INL_H_
+#undef HDRGRADE_SIMD_MATH_INL_H_
+#else
+#define HDRGRADE_SIMD_MATH_INL_H_
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstdint>
+
+#include "base/numbers.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, 16>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using V = hn::Vec<FloatTag>;
+using VInt = hn::Vec<IntTag>;
+using Mask = hn::Mask<FloatTag>;
+inline constexpr FloatTag kFloats;
+inline constexpr IntTag kInts;
+inline constexpr int kLanes = Int(hn::MaxLanes(kFloats));
+
+HWY_INLINE V Splat(float x) { return hn::Set(kFloats, x); }
+HWY_INLINE VInt SplatInt(int32_t x) { return hn::Set(kInts, x); }
+HWY_INLINE V Load(const float* from) { return hn::LoadU(kFloats, from); }
+HWY_INLINE VInt Load(const int32_t* from) { return hn::LoadU(kInts, from); }
+HWY_INLINE void Store(V v, float* to) { hn::StoreU(v, kFloats, to); }
+HWY_INLINE void Store(VInt v, int32_t* to) { hn::StoreU(v, kInts, to); }
+HWY_INLINE V Gather(const float* table, VInt index) { return hn::GatherIndex(kFloats, table, index); }
+HWY_INLINE V ToFloat(VInt v) { return hn::ConvertTo(kFloats, v); }
+HWY_INLINE VInt Truncated(V v) { return hn::ConvertTo(kInts, v); }
+HWY_INLINE VInt BitsOf(V v) { return hn::BitCast(kInts, v); }
+HWY_INLINE V FromBits(VInt bits) { return hn::BitCast(kFloats, bits); }
+HWY_INLINE bool Any(Mask mask) { return !hn::AllFalse(kFloats, mask); }
+HWY_INLINE bool All(Mask mask) { return hn::AllTrue(kFloats, mask); }
+HWY_INLINE int Count(Mask mask) { return Int(hn::CountTrue(kFloats, mask)); }
+// first, first + 1, ...
+HWY_INLINE V Ramp(float first) {
+  alignas(64) static constexpr float kSteps[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return Load(kSteps) + Splat(first);
+}
+
+// Arithmetic with plain numbers, so that kernels read like their formulas.
+HWY_INLINE V operator+(V a, float b) { return a + Splat(b); }
+HWY_INLINE V operator+(float a, V b) { return Splat(a) + b; }
+HWY_INLINE V operator-(V a, float b) { return a - Splat(b); }
+HWY_INLINE V operator-(float a, V b) { return Splat(a) - b; }
+HWY_INLINE V operator*(V a, float b) { return a * Splat(b); }
+HWY_INLINE V operator*(float a, V b) { return Splat(a) * b; }
+HWY_INLINE V operator/(float a, V b) { return Splat(a) / b; }
+HWY_INLINE Mask operator<(V a, float b) { return a < Splat(b); }
+HWY_INLINE Mask operator>(V a, float b) { return a > Splat(b); }
+HWY_INLINE Mask operator>=(V a, float b) { return a >= Splat(b); }
+HWY_INLINE V Min(V a, float b) { return hn::Min(a, Splat(b)); }
+HWY_INLINE V Max(V a, float b) { return hn::Max(a, Splat(b)); }
+HWY_INLINE V Clamp(V x, float low, float high) { return Min(Max(x, low), high); }
+HWY_INLINE V Saturate(V x) { return Clamp(x, 0, 1); }
+HWY_INLINE V Select(Mask mask, V yes, V no) { return hn::IfThenElse(mask, yes, no); }
+HWY_INLINE V OrZero(Mask mask, V yes) { return hn::IfThenElseZero(mask, yes); }
+HWY_INLINE V Mix(V a, V b, V t) { return hn::MulAdd(t, b - a, a); }
+HWY_INLINE V Mix(V a, V b, float t) { return Mix(a, b, Splat(t)); }
+// The smoothstep from 0 to 1.
+HWY_INLINE V Ease(V x) {
+  const V u = Saturate(x);
+  return u * u * (3.F - 2.F * u);
+}
+// Clamps to [low, high] and takes NaN to `low`. What Min and Max do with NaN differs between targets.
+HWY_INLINE V ClampNan(V x, float low, float high) { return Select(x > low, Min(x, high), Splat(low)); }
+
+// c0 + c1 x + c2 x^2 + ...
+HWY_INLINE V Polynomial(V /*x*/, float c0) { return Splat(c0); }
+template <class... Rest>
+HWY_INLINE V Polynomial(V x, float c0, Rest... rest) {
+  return hn::MulAdd(Polynomial(x, rest...), x, Splat(c0));
+}
+
+// For positive, normal x. The absolute error is below 3e-7 plus the rounding of the result.
+HWY_INLINE V Log2(V x) {
+  constexpr int32_t kRootHalfBits = 0x3F3504F3;
+  const VInt exponent = hn::ShiftRight<23>(BitsOf(x) - SplatInt(kRootHalfBits));
+  const V t = FromBits(BitsOf(x) - hn::ShiftLeft<23>(exponent)) - 1.F;
+  const V p = Polynomial(t, 1.44269499F, -0.721352931F, 0.480916708F, -0.360225182F, 0.287288882F, -0.249271822F,
+                         0.232652579F, -0.142759734F);
+  return hn::MulAdd(t, p, ToFloat(exponent));
+}
+
+// x is clamped to +-100, so the result is never denormal or infinite. The relative error is below 4e-7.
+HWY_INLINE V Exp2(V x) {
+  constexpr float kRounder = 12582912.F;  // 1.5 * 2^23: adding it leaves the nearest integer in the low bits.
+  x = Clamp(x, -100, 100);
+  const V shifted = x + kRounder;
+  const V p = Polynomial(x - (shifted - kRounder), 1.F, 0.693147181F, 0.24022349F, 0.0555038101F, 0.00966636852F,
+                         0.00133813025F);
+  return FromBits(BitsOf(p) + hn::ShiftLeft<23>(BitsOf(shifted)));
+}
+
+inline constexpr float kLog2OfE = 1.44269504F;
+inline constexpr float kTiny = 1e-30F;
+
+HWY_INLINE V Exp(V x) { return Exp2(x * kLog2OfE); }
+
+// 0 where x is not positive.
+HWY_INLINE V Pow(V x, float y) { return OrZero(x > kTiny, Exp2(Log2(Max(x, kTiny)) * y)); }
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

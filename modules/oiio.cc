@@ -1,0 +1,154 @@
+// The only file that knows OpenImageIO. See lib/io/oiio_module.h.
+
+#include <OpenImageIO/imagebuf.h>
+#include <OpenImageIO/imagebufalgo.h>
+#include <OpenImageIO/imageio.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+#include "base/module.h"
+#include "base/numbers.h"
+#include "io/oiio_module.h"
+
+namespace hdrgrade {
+namespace {
+
+// A file that lives in memory. Not every format's plug-in can work on a buffer, but all can open a path.
+class MemoryFile {
+ public:
+  MemoryFile() : descriptor_(memfd_create("hdrgrade", MFD_CLOEXEC)) {
+    if (descriptor_ < 0) throw std::runtime_error("cannot make a file in memory");
+  }
+  ~MemoryFile() { close(descriptor_); }
+  MemoryFile(const MemoryFile&) = delete;
+  MemoryFile& operator=(const MemoryFile&) = delete;
+
+  std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+
+  // Throws the first line of OpenImageIO's message, without this file's path.
+  [[noreturn]] void Fail(std::string message) const {
+    for (size_t at = message.find(path()); at != std::string::npos; at = message.find(path()))
+      message.erase(at, path().size());
+    throw std::runtime_error(message.empty() ? "no cause is given" : message.substr(0, message.find('\n')));
+  }
+
+ private:
+  int descriptor_;
+};
+
+// TBB already runs one image on each core.
+void UseOneThread() {
+  static const bool done = OIIO::attribute("threads", 1);
+  static_cast<void>(done);
+}
+
+OiioHeader HeaderOf(const OIIO::ImageSpec& spec, const std::string& format) {
+  OiioHeader header;
+  header.data = {spec.x, spec.y, spec.width, spec.height};
+  header.display = spec.full_width > 0 && spec.full_height > 0
+                       ? Window{spec.full_x, spec.full_y, spec.full_width, spec.full_height}
+                       : header.data;
+  // Only EXR's offsets mean a crop. Elsewhere they place the picture on a page.
+  if (header.display.width == header.data.width && header.display.height == header.data.height)
+    header.display = header.data;
+  const float aspect = spec.get_float_attribute("PixelAspectRatio", 1);
+  header.pixel_aspect = aspect > 1e-3F && aspect < 1e3F ? aspect : 1;
+  header.channels = spec.channelnames;
+  header.type = spec.format.c_str();
+  header.floating = spec.format.is_floating_point();
+  header.alpha = spec.nchannels == 2 ? 1 : spec.alpha_channel >= 3 ? spec.alpha_channel : -1;
+  header.straight_alpha = format == "png" || format == "webp" || spec.get_int_attribute("oiio:UnassociatedAlpha") != 0;
+  header.tiled = spec.tile_width > 0;
+  header.compression = spec.get_string_attribute("compression", format == "png" ? "zip" : "default");
+  if (const OIIO::ParamValue* profile = spec.find_attribute("ICCProfile")) {
+    header.icc_profile.assign(static_cast<const char*>(profile->data()), Size(profile->datasize()));
+  }
+  return header;
+}
+
+void Reorient(int orientation, OiioImage& image) {
+  OIIO::ImageSpec spec(image.header.data.width, image.header.data.height, image.channels, OIIO::TypeFloat);
+  spec.attribute("Orientation", orientation);
+  const OIIO::ImageBuf upright = OIIO::ImageBufAlgo::reorient(OIIO::ImageBuf(spec, image.samples.data()));
+  upright.get_pixels(upright.roi(), OIIO::TypeFloat, image.samples.data());
+  image.header.data = image.header.display = {0, 0, upright.spec().width, upright.spec().height};
+}
+
+OiioImage Read(const std::string& format, std::string_view bytes, const std::function<bool(const OiioHeader&)>& go_on) {
+  UseOneThread();
+  const MemoryFile file;
+  if (!(std::ofstream(file.path(), std::ios::binary) << bytes).flush()) throw std::bad_alloc();
+  const auto input = OIIO::ImageInput::create(format);
+  if (!input) file.Fail(OIIO::geterror());
+  OIIO::ImageSpec config;
+  config.attribute("oiio:UnassociatedAlpha", 1);
+  OIIO::ImageSpec spec;
+  if (!input->open(file.path(), spec, config)) file.Fail(input->geterror());
+  if (spec.nchannels < 1 || spec.depth > 1) file.Fail("it is no flat picture");
+  OiioImage image{HeaderOf(spec, format), {}, 0};
+  if (!go_on(image.header)) return image;
+
+  const int colors = spec.nchannels < 3 ? 1 : 3;
+  image.channels = colors + (image.header.alpha >= 0 ? 1 : 0);
+  const size_t row_floats = Size(spec.width) * Size(image.channels);
+  const auto read = [&](int begin, int end, int first, int count, int to) {
+    float* out = image.samples.data() + Size(begin - spec.y) * row_floats + to;
+    const OIIO::stride_t stride = OIIO::stride_t{4} * image.channels;
+    const bool done = image.header.tiled ? input->read_tiles(0, 0, spec.x, spec.x + spec.width, begin, end, 0, 1, first,
+                                                             first + count, OIIO::TypeFloat, out, stride)
+                                         : input->read_scanlines(0, 0, begin, end, 0, first, first + count,
+                                                                 OIIO::TypeFloat, out, stride);
+    // libjpeg makes up what a truncated file lacks, and only warns.
+    if (!done || input->has_error()) file.Fail(input->geterror());
+  };
+  // In bands, so that memory follows the pixels that are really there and not the header's claim.
+  const int band = RoundUp(256, std::max(spec.tile_height, 1));
+  for (int y = spec.y; y < spec.y + spec.height; y += band) {
+    const int end = std::min(y + band, spec.y + spec.height);
+    image.samples.resize(Size(end - spec.y) * row_floats);
+    const bool adjacent = image.header.alpha < 0 || image.header.alpha == colors;
+    read(y, end, 0, adjacent ? image.channels : colors, 0);
+    if (!adjacent) read(y, end, image.header.alpha, 1, colors);
+  }
+  if (const int orientation = spec.get_int_attribute("Orientation", 1); orientation > 1 && orientation <= 8)
+    Reorient(orientation, image);
+  return image;
+}
+
+std::string Write(const std::string& format, const OutputSpec& output, const uint8_t* samples,
+                  std::string_view icc_profile, int quality) {
+  UseOneThread();
+  const std::array<OIIO::TypeDesc, 4> types = {OIIO::TypeUInt8, OIIO::TypeUInt16, OIIO::TypeHalf, OIIO::TypeFloat};
+  const OIIO::TypeDesc type = types[Size(output.type)];
+  OIIO::ImageSpec spec(output.region.width, output.region.height, output.channels(), type);
+  // Without a date the plug-ins would write the time of day.
+  spec.attribute("DateTime", "2000:01:01 00:00:00");
+  spec.attribute("Software", "hdrgrade");
+  if (output.pixel_aspect != 1) spec.attribute("PixelAspectRatio", output.pixel_aspect);
+  if (output.alpha == AlphaStorage::kStraight) spec.attribute("oiio:UnassociatedAlpha", 1);
+  if (!icc_profile.empty())
+    spec.attribute("ICCProfile", OIIO::TypeDesc(OIIO::TypeDesc::UINT8, Int(icc_profile.size())), icc_profile.data());
+  if (format == "webp") spec.attribute("compression", "webp:" + std::to_string(quality));
+  if (format == "tiff") {
+    spec.attribute("tiff:half", 1);
+    spec.attribute("compression", "zip:2");
+  }
+  const MemoryFile file;
+  const auto writer = OIIO::ImageOutput::create(format);
+  if (!writer) file.Fail(OIIO::geterror());
+  if (!writer->open(file.path(), spec) || !writer->write_image(type, samples) || !writer->close())
+    file.Fail(writer->geterror());
+  std::ostringstream bytes;
+  bytes << std::ifstream(file.path(), std::ios::binary).rdbuf();
+  return std::move(bytes).str();
+}
+
+}  // namespace
+}  // namespace hdrgrade
+
+HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_EXPORT const hdrgrade::OiioModule hdrgrade_module = {hdrgrade::Read, hdrgrade::Write};
