@@ -11,5 +11,5 @@ find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HDRGRADE_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libjpeg lcms2 kissfft-float)
 # Debian's CMake configs for these two need packages that have nothing to do with them.
-pkg_check_modules(HDRGRADE_OIIO REQUIRED IMPORTED_TARGET OpenImageIO)
+pkg_check_modules(HDRGRADE_OIIO REQUIRED IMPORTED_TARGET OpenImageIO libwebp)
 pkg_check_modules(HDRGRADE_OCIO REQUIRED IMPORTED_TARGET OpenColorIO)

@@ -1,0 +1,40 @@
+# What `cmake --install` and CPack deliver.
+
+include(CMakePackageConfigHelpers)
+
+set(schema "${PROJECT_BINARY_DIR}/preset.schema.json")
+add_custom_command(OUTPUT "${schema}" COMMAND hdrgrade_program preset schema > "${schema}" DEPENDS hdrgrade_program)
+add_custom_target(hdrgrade_schema ALL DEPENDS "${schema}")
+
+set(data "${CMAKE_INSTALL_DATADIR}")
+install(TARGETS hdrgrade_program)
+install(PROGRAMS scripts/hdrgrade-slurm TYPE BIN)
+install(TARGETS hdrgrade_oiio hdrgrade_ocio DESTINATION "${CMAKE_INSTALL_LIBDIR}/hdrgrade")
+install(DIRECTORY presets DESTINATION "${data}/hdrgrade")
+install(FILES "${schema}" DESTINATION "${data}/hdrgrade")
+install(FILES packaging/hdrgrade.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES packaging/completion.bash DESTINATION "${data}/bash-completion/completions" RENAME hdrgrade)
+# Debian's zsh reads the first under /usr; the second is for every other prefix and system.
+foreach(folder vendor-completions site-functions)
+  install(FILES packaging/completion.zsh DESTINATION "${data}/zsh/${folder}" RENAME _hdrgrade)
+endforeach()
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+set(config "${CMAKE_INSTALL_LIBDIR}/cmake/hdrgrade")
+install(TARGETS hdrgrade EXPORT hdrgrade)
+install(DIRECTORY lib/include/hdrgrade TYPE INCLUDE)
+install(EXPORT hdrgrade NAMESPACE hdrgrade:: FILE hdrgrade-config.cmake DESTINATION "${config}")
+write_basic_package_version_file(hdrgrade-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES "${PROJECT_BINARY_DIR}/hdrgrade-config-version.cmake" DESTINATION "${config}")
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The hdrgrade project" CACHE STRING "The package's Maintainer field")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "ffmpeg, slurm-client")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Reads renderers' EXR files, applies a game engine's post stack from a JSON preset,
+and writes graded images. It is made for batches, CI and shell pipelines.")
+include(CPack)

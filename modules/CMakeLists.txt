@@ -6,3 +6,4 @@ foreach(name oiio ocio)
   set_target_properties(hdrgrade_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
                         LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade")
 endforeach()
+target_sources(hdrgrade_oiio PRIVATE webp.cc)

@@ -13,6 +13,7 @@
 #include "base/module.h"
 #include "base/numbers.h"
 #include "io/oiio_module.h"
+#include "webp.h"
 
 namespace hdrgrade {
 namespace {
@@ -61,7 +62,7 @@ OiioHeader HeaderOf(const OIIO::ImageSpec& spec, const std::string& format) {
   header.type = spec.format.c_str();
   header.floating = spec.format.is_floating_point();
   header.alpha = spec.nchannels == 2 ? 1 : spec.alpha_channel >= 3 ? spec.alpha_channel : -1;
-  header.straight_alpha = format == "png" || format == "webp" || spec.get_int_attribute("oiio:UnassociatedAlpha") != 0;
+  header.straight_alpha = format == "png" || spec.get_int_attribute("oiio:UnassociatedAlpha") != 0;
   header.tiled = spec.tile_width > 0;
   header.compression = spec.get_string_attribute("compression", format == "png" ? "zip" : "default");
   if (const OIIO::ParamValue* profile = spec.find_attribute("ICCProfile")) {
@@ -79,6 +80,7 @@ void Reorient(int orientation, OiioImage& image) {
 }
 
 OiioImage Read(const std::string& format, std::string_view bytes, const std::function<bool(const OiioHeader&)>& go_on) {
+  if (format == "webp") return ReadWebp(bytes, go_on);
   UseOneThread();
   const MemoryFile file;
   if (!(std::ofstream(file.path(), std::ios::binary) << bytes).flush()) throw std::bad_alloc();
@@ -121,6 +123,7 @@ OiioImage Read(const std::string& format, std::string_view bytes, const std::fun
 
 std::string Write(const std::string& format, const OutputSpec& output, const uint8_t* samples,
                   std::string_view icc_profile, int quality) {
+  if (format == "webp") return WriteWebp(output, samples, quality);
   UseOneThread();
   const std::array<OIIO::TypeDesc, 4> types = {OIIO::TypeUInt8, OIIO::TypeUInt16, OIIO::TypeHalf, OIIO::TypeFloat};
   const OIIO::TypeDesc type = types[Size(output.type)];
@@ -129,10 +132,10 @@ std::string Write(const std::string& format, const OutputSpec& output, const uin
   spec.attribute("DateTime", "2000:01:01 00:00:00");
   spec.attribute("Software", "hdrgrade");
   if (output.pixel_aspect != 1) spec.attribute("PixelAspectRatio", output.pixel_aspect);
-  if (output.alpha == AlphaStorage::kStraight) spec.attribute("oiio:UnassociatedAlpha", 1);
+
   if (!icc_profile.empty())
     spec.attribute("ICCProfile", OIIO::TypeDesc(OIIO::TypeDesc::UINT8, Int(icc_profile.size())), icc_profile.data());
-  if (format == "webp") spec.attribute("compression", "webp:" + std::to_string(quality));
+
   if (format == "tiff") {
     spec.attribute("tiff:half", 1);
     spec.attribute("compression", "zip:2");
@@ -144,7 +147,10 @@ std::string Write(const std::string& format, const OutputSpec& output, const uin
     file.Fail(writer->geterror());
   std::ostringstream bytes;
   bytes << std::ifstream(file.path(), std::ios::binary).rdbuf();
-  return std::move(bytes).str();
+  std::string encoded = std::move(bytes).str();
+  // A DPX header has 100 bytes for the path that it was written under.
+  if (format == "dpx") encoded.replace(36, 100, 100, '\0');
+  return encoded;
 }
 
 }  // namespace

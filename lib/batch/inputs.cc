@@ -71,7 +71,9 @@ std::vector<Item> MatchingFrames(const std::string& input, const FramePattern& p
   if (!twins.empty())
     list.warnings.push_back(
         fmt::format("{}: left out, as another file has the same number: {}", input, JoinSome(twins, 8)));
-  frames.erase(std::ranges::unique(frames, {}, &Item::frame).begin(), frames.end());
+  frames.erase(
+      std::unique(frames.begin(), frames.end(), [](const Item& a, const Item& b) { return a.frame == b.frame; }),
+      frames.end());
   return frames;
 }
 

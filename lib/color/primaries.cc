@@ -48,7 +48,10 @@ Mat3 XyzFromRgb(const Primaries& primaries) {
   return BradfordAdaptation(primaries.white, kD65) * UnadaptedXyzFromRgb(primaries);
 }
 
-Mat3 Conversion(const Primaries& from, const Primaries& to) { return Inverse(XyzFromRgb(to)) * XyzFromRgb(from); }
+Mat3 Conversion(const Primaries& from, const Primaries& to) {
+  const Mat3 matrix = Inverse(XyzFromRgb(to)) * XyzFromRgb(from);
+  return Near(matrix, Mat3(), 1e-12) ? Mat3() : matrix;
+}
 
 Vec3 LuminanceWeights(const Primaries& primaries) { return UnadaptedXyzFromRgb(primaries)[1]; }
 

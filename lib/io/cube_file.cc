@@ -1,7 +1,6 @@
 #include "io/cube_file.h"
 
 #include <cmath>
-#include <iterator>
 #include <set>
 
 #include "base/fail.h"
@@ -143,7 +142,7 @@ std::string FormatCube(const CubeLut& lut, const std::vector<std::string>& comme
   text += fmt::format("LUT_3D_SIZE {}\n", lut.cube.size);
   const std::vector<float>& entries = lut.cube.entries;
   for (size_t i = 0; i < entries.size(); i += CubeLut::kStride) {
-    fmt::format_to(std::back_inserter(text), "{:.6f} {:.6f} {:.6f}\n", entries[i], entries[i + 1], entries[i + 2]);
+    text += fmt::format("{:.6f} {:.6f} {:.6f}\n", entries[i], entries[i + 1], entries[i + 2]);
   }
   return text;
 }

@@ -209,6 +209,11 @@ Glow::Glow(const Bloom& bloom, const Primaries& working, const ConvolutionKernel
     kernel->Convolve(grid_);
   }
 
+  // A small frame gets the smoothing that enlarging gives a large one, so that the two look alike.
+  if (bloom.method == Bloom::Method::kPyramid && grid_.width() >= window.width && grid_.height() >= window.height) {
+    grid_ = Resample(grid_, BSplineFilter(grid_.width(), grid_.width(), 1),
+                     BSplineFilter(grid_.height(), grid_.height(), 1));
+  }
   if (grid_.width() > window.width || grid_.height() > window.height) {
     grid_ = Resample(grid_, AreaFilter(grid_.width(), window.width), AreaFilter(grid_.height(), window.height));
   }

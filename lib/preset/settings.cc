@@ -31,7 +31,7 @@ FieldTable Settings::Describe() {
   table.Add("dither", field::Flag{&look.dither}, "Hides banding in integer output.");
   table.Add("white_nits", field::Number{&output.white_nits, {1, 10000}}, "The luminance of 1.0 in PQ and HLG output.");
   table.Add("jpeg_quality", field::Integer{&output.codec.jpeg_quality, {1, 100}},
-            "For JPEG and WebP. From 90 up, JPEG keeps full-size chroma.");
+            "For JPEG, with full-size chroma from 90 up, and WebP, which is lossless at 100.");
   table.Add("png_compression", OneOf(&output.codec.png_compression, {"fast", "small"}), "Speed, or file size.");
   table.Add("exr_compression",
             OneOf(&output.codec.exr_compression,

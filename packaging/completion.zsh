@@ -1,0 +1,27 @@
+#compdef hdrgrade
+# Commands, flags, presets and keys come from the program itself, so they never go stale.
+
+local program=$words[1]
+local -a subcommands=(grade meter info diff inspect bake preset) chosen=(grade)
+(( $subcommands[(Ie)$words[2]] )) && chosen=($words[2])
+[[ $chosen == preset ]] && (( CURRENT > 3 )) && chosen+=($words[3])
+
+case $words[CURRENT-1] in
+  -p|--preset)
+    compadd -- ${(f)"$($program preset list | cut -d ' ' -f 1)"}
+    _files -g '*.json'
+    ;;
+  -s|--set) compadd -S = -- ${(f)"$($program preset keys | sed -n 's/^| .\([a-z0-9_.]*\). |.*/\1/p')"} ;;
+  -t|--tonemap) compadd -- ${=$($program preset keys | sed -n 's/^| .tonemap.operator.*one of \([^|]*\).*/\1/p' | tr -d ,)} ;;
+  --view) compadd bloom false_color clipping meter_weights ;;
+  --format) compadd png jpg exr tif hdr webp dpx ppm ;;
+  preset) compadd list show check schema keys ;;
+  *)
+    if [[ $PREFIX == -* ]]; then
+      compadd -- ${(f)"$($program $chosen --help | grep -oE -- '^  (-.,)?--[a-z-]+' | grep -oE -- '--.*')"}
+    else
+      (( CURRENT == 2 )) && compadd -a subcommands
+      _files
+    fi
+    ;;
+esac

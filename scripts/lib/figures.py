@@ -1,0 +1,114 @@
+"""Makes the manual's pictures with the real program."""
+
+import io
+import json
+import math
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Sequence
+
+import numpy as np
+import OpenImageIO as oiio
+from PIL import Image, ImageDraw, ImageFont
+
+ROOT = Path(__file__).resolve().parents[2]
+IMAGES = ROOT / "docs/images"
+BLENDER = Path("/usr/share/blender/datafiles")
+SPHERES = str(ROOT / "testdata/spheres_multilayer.exr")
+TUNNEL = str(ROOT / "testdata/tunnel/tunnel.####.exr")
+ADAPTATIONS = {"none": "#9a9ea6", "eye": "#c2560c", "smooth": "#2b6fdb", "lock": "#2f9464"}
+
+Cell = tuple[str, Image.Image]
+
+
+def hdrgrade(*arguments: str) -> bytes:
+    return subprocess.run([ROOT / "build/bin/hdrgrade", *arguments], check=True, stdout=subprocess.PIPE).stdout
+
+
+def graded(source: str, flags: str = "") -> Image.Image:
+    return Image.open(io.BytesIO(hdrgrade(source, "-s", "output.alpha=flatten", *flags.split(), "-o", "-")))
+
+
+def view(name: str, turn: float) -> str:
+    """A camera's view into one of Blender's panoramas, 100 degrees wide."""
+    panorama = oiio.ImageBuf(str(BLENDER / f"studiolights/world/{name}.exr")).get_pixels("float")[..., :3]
+    height, width = panorama.shape[:2]
+    down, across = (np.mgrid[-179.5:180, -319.5:320] / 320 * math.tan(math.radians(50)))
+    x = (np.arctan(across) / math.tau + turn) * width
+    y = (np.arctan(down / np.hypot(across, 1)) / math.pi + 0.5) * height
+    pixels = sum(panorama[y.astype(int) + j, (x.astype(int) + i) % width]
+                 * (np.abs(1 - i - x % 1) * np.abs(1 - j - y % 1))[..., None] for i in (0, 1) for j in (0, 1))
+    image = oiio.ImageBuf(oiio.ImageSpec(640, 360, 3, "float"))
+    image.set_pixels(oiio.ROI(), np.asarray(pixels, np.float32))
+    image.write(f"{name}.exr")
+    return f"{name}.exr"
+
+
+def sheet(name: str, cells: Sequence[Cell], columns: int, width: int) -> None:
+    height = width * 9 // 16
+    page = Image.new("RGB", (columns * (width + 2) - 2, math.ceil(len(cells) / columns) * (height + 2) - 2), "#222")
+    font = ImageFont.truetype("DejaVuSans.ttf", 14)
+    for index, (label, picture) in enumerate(cells):
+        x, y = index % columns * (width + 2), index // columns * (height + 2)
+        page.paste(picture.resize((width, height), Image.Resampling.LANCZOS), (x, y))
+        ImageDraw.Draw(page).text((x + 6, y + height - 22), label, "white", font, stroke_width=2, stroke_fill="black")
+    page.save(IMAGES / f"{name}.jpg", quality=86, subsampling=0)
+
+
+def pair(name: str, source: str, before: str, after: str, labels: tuple[str, str] = ("before", "after")) -> None:
+    sheet(name, [(labels[0], graded(source, before)), (labels[1], graded(source, f"{before} {after}"))], 2, 480)
+
+
+def adaptation() -> None:
+    cells, lines = [], []
+    for index, (name, color) in enumerate(ADAPTATIONS.items()):
+        flags = f"-p review -s exposure.adaptation={name} -s exposure.smooth_seconds=0.2"
+        cells += [(f"{name} {n}" if n == 1002 else str(n), graded(TUNNEL, f"{flags} --frames {n}")) for n in range(1002, 1025, 3)]
+        frames = json.loads(hdrgrade("meter", TUNNEL, "--json", *flags.split()))["frames"]
+        points = " ".join(f"{50 + (f['frame'] - 1001) * 24},{210 - f['ev100'] * 30:.1f}" for f in frames)
+        lines.append(f'<polyline points="{points}" fill="none" stroke="{color}" stroke-width="2.5"/>'
+                     f'<text x="62" y="{52 + 18 * index}" fill="{color}" font-weight="bold">{name}</text>')
+    sheet("adaptation", cells, 8, 160)
+    axes = [f'<path d="M50 {210 - ev * 30}H602" stroke="#ddd"/><text x="42" y="{215 - ev * 30}" text-anchor="end">{ev}</text>'
+            for ev in range(-2, 7, 2)]
+    axes += [f'<text x="{50 + (n - 1001) * 24}" y="290" text-anchor="middle">{n}</text>' for n in range(1001, 1025, 4)]
+    (IMAGES / "adaptation.svg").write_text("\n".join([
+        '<svg xmlns="http://www.w3.org/2000/svg" width="640" height="300" font-family="sans-serif" font-size="14">',
+        '<rect width="640" height="300" rx="8" fill="#fff"/><text x="50" y="20">Applied EV100 by frame</text>',
+        *axes, *lines, "</svg>\n"]))
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    interior, night, forest = view("interior", 0.6), view("night", 0.7), view("forest", 0.45)
+    scenes = [SPHERES, interior, forest, view("courtyard", 0.3), view("sunset", 0.7), night]
+    names = [line.split()[0] for line in hdrgrade("preset", "list").decode().splitlines()]
+    sheet("gallery", [(name if scene == SPHERES else "", graded(scene, f"-p {name}"))
+                      for name in names if name != "hdr10" for scene in scenes], 6, 240)
+    operators = "none gran_turismo filmic aces neutral agx pbr_neutral hable reinhard".split()
+    sheet("tonemappers", [(name, graded(SPHERES, f"-e 1 -t {name}")) for name in operators], 3, 320)
+    sheet("views", [(name, graded(SPHERES, f"-p cinematic -t none --view {name}"))
+                    for name in ("bloom", "false_color", "clipping", "meter_weights")], 4, 240)
+    pair("before_after", SPHERES, "-t none", "-t filmic -p cinematic -e 0.3", ("as rendered", "-p cinematic -e 0.3"))
+    pair("glare", SPHERES, "", "-p night-glare")
+    pair("local_exposure", TUNNEL.replace("####", "1008"), "-s exposure.mode=histogram -e 1",
+         "-s local_exposure.shadows=0.5 -s local_exposure.highlights=0.55")
+    pair("fog", SPHERES, "", "-s fog.density=0.25 -s fog.color=#9aa8bd -s fog.camera_fov=45 -s fog.top_height=1.6 "
+         "-s fog.camera_height=2.5 -s fog.camera_pitch=-12")
+    hdrgrade("bake", "-p", "autumn", "-q", "-o", "autumn.cube")
+    pair("lut", forest, "", "-s lut.path=autumn.cube -s lut.input=log")
+    pair("ocio", interior, "-t none", f"-t ocio -s tonemap.ocio.config={BLENDER}/colormanagement/config.ocio "
+         "-s tonemap.ocio.view=Filmic", ("clipped", "Blender's Filmic view"))
+    hdrgrade(interior, "-o", "sdr.png")
+    hdrgrade(interior, "-p", "hdr10", "-o", "hdr.png")
+    sheet("hdr", [(f"{name.upper()} file, shown 2.3 stops darker", graded(f"{name}.png", "-t none -e -2.3"))
+                  for name in ("sdr", "hdr")], 2, 480)
+    adaptation()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()

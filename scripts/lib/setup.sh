@@ -1,0 +1,105 @@
+# shellcheck shell=bash
+# Sourced by the scripts: installs what is missing and builds what is stale. It writes only to standard error, and
+# leaves standard input and the current folder alone.
+
+root=$(cd -- "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../.." && pwd)
+# Debian's own Python has the packaged modules.
+python=/usr/bin/python3
+[[ -x $python ]] || python=python3
+
+# Debian 12's package names, by what they are for.
+packages_for() {
+  case $1 in
+    build)
+      echo g++ cmake ninja-build pkg-config libopenexr-dev libopenimageio-dev libopencolorio-dev libhwy-dev \
+        libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev libisal-dev libdeflate-dev zlib1g-dev \
+        libjpeg62-turbo-dev libkissfft-dev liblcms2-dev libwebp-dev
+      ;;
+    test)
+      echo libgtest-dev libgmock-dev python3-pytest python3-numpy python3-openimageio python3-pyopencolorio \
+        python3-jsonschema python3-selenium chromium chromium-driver ffmpeg pngcheck blender-data parallel jq zsh
+      ;;
+    lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy libbenchmark-dev libgtest-dev libgmock-dev git ;;
+    bench)
+      echo hyperfine libvips-tools ffmpeg openimageio-tools blender-data libbenchmark-dev time python3-numpy \
+        python3-openimageio python3-pil
+      ;;
+    sanitize) echo clang libclang-rt-dev ;;
+    slurm) echo slurmctld slurmd slurm-client munge iproute2 util-linux ;;
+    package) echo dpkg-dev file git ;;
+    docs) echo blender-data fonts-dejavu-core python3-numpy python3-openimageio python3-pil ;;
+  esac
+}
+
+# install_packages GROUP...
+install_packages() {
+  local group package installed wanted=() missing=() sudo=()
+  for group in "$@"; do read -r -a wanted <<<"${wanted[*]} $(packages_for "$group")"; done
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    if [[ ! -x $root/build/bin/hdrgrade || $* != build ]]; then
+      echo "This system has no apt. Install your equivalents of these Debian packages: ${wanted[*]}" >&2
+    fi
+    return
+  fi
+  installed=$(dpkg-query -W -f '${db:Status-Status}=${Package} ' "${wanted[@]}" 2>/dev/null || true)
+  for package in "${wanted[@]}"; do
+    [[ " $installed" == *" installed=$package "* ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  # Ubuntu and others have the same library under another name.
+  if ! grep -qx 'ID=debian' /etc/os-release; then
+    missing=("${missing[@]/libjpeg62-turbo-dev/libjpeg-dev}")
+    dpkg-query -s "${missing[@]}" >/dev/null 2>&1 && return
+  fi
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    sudo=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  {
+    "${sudo[@]}" apt-get update -qq || true
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+      -o DPkg::Lock::Timeout=300 "${missing[@]}"
+  } >&2 </dev/null
+}
+
+# configure FOLDER [-DNAME=VALUE...] does nothing if the folder is set up that way already.
+configure() {
+  local folder=$1 option stale=0 generator=()
+  shift
+  if ! grep -qxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$folder/CMakeCache.txt" 2>/dev/null; then
+    # It is new, or the checkout has moved.
+    rm -f "$folder/CMakeCache.txt"
+    generator=(-G Ninja -DBUILD_TESTING=OFF)
+  fi
+  [[ -f $folder/CMakeCache.txt && (-f $folder/build.ninja || -f $folder/Makefile) ]] || stale=1
+  for option in "$@"; do
+    option=${option#-D}
+    grep -q "^${option%%=*}:[A-Z]*=\(.*/\)\?${option#*=}\$" "$folder/CMakeCache.txt" 2>/dev/null || stale=1
+  done
+  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=WARNING "${generator[@]}" "$@"
+}
+
+# build FOLDER TARGET [-DNAME=VALUE...] is silent when there is nothing to do, and safe to run side by side.
+build() {
+  local folder=$1 target=$2
+  shift 2
+  mkdir -p "$folder"
+  (
+    set -o pipefail
+    flock 9
+    configure "$folder" "$@" || exit
+    cmake --build "$folder" --target "$target" --parallel "$(nproc)" |
+      { grep --line-buffered -vE 'no work to do|Re-checking globbed|Built target' || true; }
+  ) 9>"$folder/.lock" >&2 </dev/null
+}
+
+# build_sanitized TARGET [-DNAME=VALUE...]
+build_sanitized() {
+  CC=clang CXX=clang++ CXXFLAGS="-O1 -gline-tables-only" build "$root/build-sanitized" "$@" \
+    -DCMAKE_BUILD_TYPE=Sanitized -DHDRGRADE_SANITIZE=ON -DHDRGRADE_FUZZ=ON
+}

@@ -1,0 +1,6 @@
+find_package(benchmark CONFIG REQUIRED)
+add_executable(bench_kernels kernels.cc)
+target_link_libraries(bench_kernels PRIVATE hdrgrade_core benchmark::benchmark)
+add_executable(bench_floor floor.cc)
+target_link_libraries(bench_floor PRIVATE hdrgrade_core)
+add_custom_target(benchmarks DEPENDS hdrgrade_program bench_kernels bench_floor)

@@ -1,0 +1,217 @@
+"""Times whole processes side by side with their peers, and checks that each wrote the right picture."""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import OpenImageIO as oiio
+from frames import frame, sequence
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = ROOT / "build/bin"
+PLAIN = "-s output.alpha=flatten"
+FULL = "-p full-look.json"
+BLENDER = "/usr/share/blender/datafiles/colormanagement/config.ocio"
+FFMPEG = "ffmpeg -v error -y"
+FFMPEG_LOOK = "-vf exposure=-0.3,tonemap=hable:desat=0,zscale=tin=linear:t=iec61966-2-1,format=rgb24"
+FFMPEG_PNG = "-compression_level 1 -pred avg"
+VIPS_PNG = "peer.png[compression=1,filter=avg]"
+misses = []
+
+
+def seconds(command, runs=15):
+    """The median."""
+    subprocess.run(["hyperfine", "-N", "--style=none", f"--warmup={int(runs > 1)}", f"--runs={runs}",
+                    "--export-json=times.json", command], check=True, stderr=subprocess.DEVNULL)
+    return json.loads(Path("times.json").read_text())["results"][0]["median"]
+
+
+def mebibytes(command):
+    return int(subprocess.run(["time", "-f", "%M", *command.split()], check=True, capture_output=True).stderr) / 1024
+
+
+def read(path):
+    return oiio.ImageBuf(str(path)).get_pixels("float")[::3, ::3, :3]
+
+
+def encoded(linear):
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * np.clip(linear, 1e-9, 1) ** (1 / 2.4) - 0.055)
+
+
+def shows(output, source):
+    """Whether it is that picture, under any reasonable tone curve."""
+    pixels, scene = read(output), read(source)
+    oiio.ImageCache().invalidate_all(True)
+    pixels = encoded(pixels) if output.endswith(".exr") else pixels
+    return pixels.shape == scene.shape and np.corrcoef(pixels.ravel(), encoded(scene).ravel())[0, 1] > 0.97
+
+
+def ours(source, flags, output="ours.png", runs=15):
+    time = seconds(f"hdrgrade {source} {flags} -o {output}", runs)
+    assert shows(output % 1 if "%" in output else output, source % 1 if "%" in source else source), (source, flags)
+    return time
+
+
+def check_plain(output, source):
+    """Against Gran Turismo's curve and sRGB, worked out here."""
+    x = np.maximum(read(source).astype(float), 0)
+    u = np.minimum(x / 0.22, 1)
+    toe = 0.22 * u ** 1.33 + u * u * (3 - 2 * u) * (x - 0.22 * u ** 1.33)
+    expected = encoded(np.where(x < 0.532, toe, 1 - 0.468 * np.exp(-np.maximum(x - 0.532, 0) / 0.468)))
+    assert np.abs(read(output) - expected).max() * 255 < 0.51
+
+
+def row(name, detail, value, unit="x", least=None, most=None):
+    missed = (least is not None and value < least) or (most is not None and value > most)
+    target = f"at least {least}" if least is not None else f"at most {most}" if most is not None else ""
+    print(f"{name:<44}{detail:<34}{value:>7.2f}{unit:<5}{target:<14}{'MISSED' if missed else ''}".rstrip(), flush=True)
+    if missed:
+        misses.append(name)
+
+
+def faster(name, time, peer, peer_time, least):
+    row(name, f"{time * 1000:.0f} ms, {peer} {peer_time * 1000:.0f} ms", peer_time / time, least=least)
+
+
+def targets(options):
+    source, shot, tiny = frame(), sequence(24), frame("tiny")
+    vips = seconds(f"vips colourspace {source} {VIPS_PNG} srgb", 7)
+    assert shows("peer.png", source)
+    full, plain = ours(source, FULL), ours(source, PLAIN)
+    check_plain("ours.png", source)
+    faster("4K frame, plain", plain, "vips", vips, 4)
+    faster("4K frame, full", full, "vips", vips, 2.5)
+    floor = float(subprocess.run([BIN / "bench_floor", source, "ours.png"], check=True, capture_output=True).stdout)
+    row("4K frame, full, over the codec floor", f"floor {floor * 1000:.0f} ms", full / floor)
+    subprocess.run("vips pngsave ours.png libpng.png --filter all".split(), check=True)
+    Image.open("ours.png").save("pillow.png")
+    row("PNG size over zlib 6 with adaptive filters", f"{os.path.getsize('ours.png') / 1e6:.1f} MB",
+        os.path.getsize("ours.png") / min(map(os.path.getsize, ["libpng.png", "pillow.png"])), most=1.15)
+
+    ffmpeg = seconds(f"{FFMPEG} -i {shot} {FFMPEG_LOOK} {FFMPEG_PNG} peer.%04d.png", 3)
+    assert shows("peer.0024.png", shot % 24)
+    shot_plain, shot_full = (ours(shot, look, "ours.%04d.png", 5) for look in (PLAIN, FULL))
+    faster("24 HD frames, plain", shot_plain, "ffmpeg", ffmpeg, 3)
+    faster("24 HD frames, full", shot_full, "ffmpeg", ffmpeg, 1.8)
+    if len(os.sched_getaffinity(0)) > 1:
+        for name, look in ("plain", PLAIN), ("full", FULL):
+            one, two = (ours(shot, f"{look} -j {threads}", "ours.%04d.png", 5) for threads in (1, 2))
+            faster(f"24 HD frames, {name}, two threads", two, "one", one, 1.7)
+    faster("8x8 frame", ours(tiny, PLAIN, runs=50), "oiiotool", seconds(f"oiiotool {tiny} -o peer.png", 7), 10)
+
+    large = frame("hd_x10")
+    for name, path, look, most in ("4K, plain", source, PLAIN, 56), ("4K, full", source, FULL, 160), ("10 x HD, plain", large, PLAIN, 64):
+        row(f"Peak memory, {name}", "-j 2", mebibytes(f"hdrgrade {path} {look} -j 2 -o ours.png"), " MiB", most=most)
+    row("10 x HD over HD, full", "", ours(large, FULL, runs=7) / ours(shot % 1, FULL), most=11)
+    if options.chart:
+        write_chart(options.chart, [("One 4K frame", "vips", vips, plain, full), ("24 HD frames", "ffmpeg", ffmpeg, shot_plain, shot_full)])
+
+
+def formats(_):
+    def fastest_peer(source, output, commands):
+        right = []
+        for command in commands:
+            Path(output).unlink(missing_ok=True)
+            if subprocess.run(command.split(), capture_output=True).returncode == 0 and shows(output, frame()):
+                right.append((seconds(command, 1), command))
+        command = min(right)[1]
+        return command.split()[0], seconds(command, 3)
+
+    def peers(source, output, vips, ffmpeg, oiiotool="--colorconvert linear sRGB", layer=""):
+        return fastest_peer(source, output, [
+            f"vips colourspace {source} {vips}",
+            f"{FFMPEG} {layer and '-layer ' + layer} -i {source} {ffmpeg} {output}",
+            f"oiiotool {layer and '-i:ch=' + ','.join(f'{layer}.{c}' for c in 'RGB')} {source} {oiiotool} -o {output}"])
+
+    to_srgb = "-vf zscale=tin=linear:t=iec61966-2-1,format="
+    for kind in "piz", "dwaa", "float", "tiled", "multilayer":
+        source = frame(kind=kind)
+        time = seconds(f"hdrgrade {source} {PLAIN} -o ours.png", 7)
+        assert shows("ours.png", frame())
+        faster(f"4K {kind} in", time, *peers(source, "peer.png", f"{VIPS_PNG} srgb", f"{to_srgb}rgb24 {FFMPEG_PNG}",
+                                             layer="Combined" * (kind == "multilayer")), 1)
+    source = frame()
+    faster("4K JPEG out", ours(source, PLAIN, "ours.jpg"),
+           *peers(source, "peer.jpg", "peer.jpg[Q=95] srgb", f"{to_srgb}rgb24 -q:v 2"), 1)
+    faster("4K 16-bit PNG out", ours(source, PLAIN + " -s output.type=uint16", runs=7),
+           *peers(source, "peer.png", f"{VIPS_PNG} rgb16", f"{to_srgb}rgb48be {FFMPEG_PNG}", "--colorconvert linear sRGB -d uint16"), 1)
+    faster("4K EXR out", ours(source, "-t none", "ours.exr", 7),
+           *peers(source, "peer.exr", "peer.exr scrgb", "-compression zip16 -format half", ""), 1)
+
+
+def effects(_):
+    subprocess.run("hdrgrade bake -t agx -o look.cube".split(), check=True)
+    usual = ours(frame(), FULL)
+    for name, source, flags, most in [
+            ("local exposure", frame(), "-s local_exposure.shadows=0.1 -s local_exposure.highlights=0.1", 1.5),
+            ("fog", frame(kind="depth"), "-s fog.density=0.001 -s fog.camera_fov=60 -s fog.top_height=9", 1.5),
+            ("a 65-point LUT", frame(), "-s lut.path=look.cube -s lut.input=log", 1.5),
+            ("convolution bloom", frame(), "-s bloom.method=convolution", 2)]:
+        time = ours(source, f"{FULL} {flags}")
+        row(f"4K full, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
+    peer = seconds(f"oiiotool --colorconfig {BLENDER} {frame()} --iscolorspace Linear --ociodisplay sRGB Filmic -d uint8 -o peer.png", 1)
+    time = ours(frame(), f"-t ocio -s tonemap.ocio.config={BLENDER} -s tonemap.ocio.view=Filmic", runs=7)
+    assert np.abs(read("ours.png") - read("peer.png")).max() * 255 < 1.01
+    faster("4K OpenColorIO view", time, "oiiotool", peer, 8)
+
+
+def frames(_):
+    results = []
+    for count in 1000, 10000:
+        shutil.rmtree("many", ignore_errors=True)
+        os.mkdir("many")
+        for number in range(count):
+            shutil.copy(frame("small"), f"many/f.{number}.exr")
+        command = "hdrgrade many/f.#.exr -s exposure.mode=histogram --report many/report.json -o many/out/"
+        results.append((seconds(command, 3), mebibytes(command)))
+    shutil.rmtree("many")
+    (few, few_memory), (many, many_memory) = results
+    row("10,000 small frames over 1,000, time", f"{many:.2f} s, {few:.2f} s", many / few)
+    row("10,000 small frames over 1,000, memory", f"{many_memory:.1f} MiB, {few_memory:.1f} MiB", many_memory / few_memory)
+
+
+def kernels(_):
+    subprocess.run([BIN / "bench_kernels"], check=True)
+
+
+def write_chart(path, groups):
+    shapes = ['<rect width="640" height="226" rx="8" fill="#fff"/>']
+    for index, (title, peer, *times) in enumerate(groups):
+        top = 26 + 106 * index
+        shapes.append(f'<text x="16" y="{top}" font-weight="bold">{title}, EXR to PNG</text>')
+        for line, (label, time) in enumerate(zip([peer, "hdrgrade, plain", "hdrgrade, full look"], times)):
+            y, width = top + 12 + 24 * line, 400 * time / times[0]
+            shapes.append(f'<text x="16" y="{y + 14}">{label}</text><rect x="160" y="{y}" width="{width:.0f}" height="18" '
+                          f'fill="{"#c2560c" if line else "#9a9ea6"}"/><text x="{166 + width:.0f}" y="{y + 14}">{time:.2f} s</text>')
+    Path(path).write_text('<svg xmlns="http://www.w3.org/2000/svg" width="640" height="226" font-family="sans-serif" '
+                          'font-size="14">\n' + "\n".join(shapes) + "\n</svg>\n")
+
+
+def main():
+    sections = {section.__name__: section for section in (targets, formats, effects, frames, kernels)}
+    parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
+    parser.add_argument("--cores", type=int, help="hold every program to this many cores")
+    parser.add_argument("--chart", type=os.path.abspath, help="write the headline chart to this SVG file")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(sections):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:options.cores])
+    os.environ["PATH"] = f"{BIN}:{os.environ['PATH']}"
+    os.makedirs(ROOT / "build/bench", exist_ok=True)
+    os.chdir(ROOT / "build/bench")
+    shutil.copy(ROOT / "tests/bench/full-look.json", ".")
+    subprocess.run(["hdrgrade", "--version"], check=True)
+    for name in options.sections or list(sections)[:-1]:
+        sections[name](options)
+    sys.exit(f"Missed: {'; '.join(misses)}" if misses else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""The benchmark's inputs: Blender's interior HDRI, enlarged, with 2% noise so that it compresses as a render does."""
+
+import functools
+import os
+
+import numpy as np
+import OpenImageIO as oiio
+
+SOURCE = "/usr/share/blender/datafiles/studiolights/world/interior.exr"
+SIZES = {"4k": (3840, 2160), "hd": (1920, 1080), "hd_x10": (6072, 3415), "tiny": (8, 8), "small": (64, 36)}
+
+
+@functools.lru_cache(maxsize=1)
+def enlarged(size):
+    width, height = SIZES[size]
+    roi = oiio.ROI(0, width, 0, height, 0, 1, 0, 3)
+    return oiio.ImageBufAlgo.resize(oiio.ImageBuf(SOURCE), "triangle", roi=roi).get_pixels("float")[..., :3]
+
+
+def picture(size, seed=1):
+    color = enlarged(size)
+    color = color * (1 + 0.02 * np.random.default_rng(seed).standard_normal(color.shape, np.float32))
+    return np.dstack([np.clip(color, 0, 65000), np.ones(color.shape[:2], np.float32)])
+
+
+def frame(size="4k", kind="zip", seed=1):
+    """Makes the file unless it is there, and returns its name."""
+    path = f"{size}_{kind}.{seed:04}.exr"
+    if os.path.exists(path):
+        return path
+    pixels, names = picture(size, seed), list("RGBA")
+    if kind == "depth":
+        rows = np.linspace(60, 1, pixels.shape[0], dtype=np.float32)[:, None]
+        pixels, names = np.dstack([pixels, rows * (1.5 + np.sin(np.arange(pixels.shape[1]) / 200))]), list("RGBAZ")
+    if kind == "multilayer":
+        pixels = np.dstack([pixels, *(pixels[..., c % 3] * 0.9 ** (c + 1) for c in range(26))])
+        names = [f"Combined.{c}" for c in names] + [f"Pass{c // 3}.{'RGB'[c % 3]}" for c in range(26)]
+    spec = oiio.ImageSpec(pixels.shape[1], pixels.shape[0], len(names), "float" if kind == "float" else "half")
+    spec.channelnames = tuple(names)
+    spec.attribute("compression", kind if kind in ("piz", "dwaa") else "zip")
+    spec.tile_width = spec.tile_height = 64 if kind == "tiled" else 0
+    output = oiio.ImageOutput.create("exr")
+    assert output.open("partial.exr", spec) and output.write_image(pixels.astype(np.float32)) and output.close()
+    os.rename("partial.exr", path)
+    return path
+
+
+def sequence(count):
+    for seed in range(1, count + 1):
+        frame("hd", seed=seed)
+    return "hd_zip.%04d.exr"

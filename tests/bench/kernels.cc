@@ -1,0 +1,144 @@
+// Each kernel's cost per pixel on one core, on every SIMD target, with its data in cache.
+
+#include <benchmark/benchmark.h>
+
+#include <cmath>
+#include <random>
+
+#include "image/pack.h"
+#include "io/exr/zip.h"
+#include "io/png_filter.h"
+#include "ops/alpha.h"
+#include "ops/dither.h"
+#include "ops/meter.h"
+#include "ops/transfer.h"
+#include "pipeline/chain.h"
+#include "pipeline/frame.h"
+#include "preset/builder.h"
+#include "simd/targets.h"
+
+namespace hdrgrade {
+namespace {
+
+// Made after the target is chosen, since a stage binds its target when it is made.
+using StageMaker = std::function<Stage()>;
+
+Pixels Sample() {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> stops(-6, 3);
+  Pixels pixels;
+  pixels.count = pixels.frame_width = kRunPixels;
+  pixels.frame_height = 16;
+  for (Run* run : {&pixels.r, &pixels.g, &pixels.b, &pixels.depth}) {
+    for (float& value : run->values) value = std::exp2(stops(random));
+  }
+  pixels.alpha.values.fill(1);
+  return pixels;
+}
+
+// A view of a frame whose every run is the sample.
+FrameView SampleFrame() {
+  return {{0, 0, 3840, 16}, {0, 0, 3840, 16}, [sample = Sample()](int x, int y, int count, Pixels& out) {
+            out = sample;
+            std::tie(out.x, out.y, out.count) = std::tie(x, y, count);
+          }};
+}
+
+void Add(const std::string& name, const StageMaker& make) {
+  for (const std::string& target : SimdTargets()) {
+    benchmark::RegisterBenchmark(std::string(name).append("/").append(target).c_str(), [=](benchmark::State& state) {
+      LimitSimdTarget(target);
+      const Stage stage = make();
+      const Pixels sample = Sample();
+      Pixels pixels = sample;
+      while (state.KeepRunning()) {
+        pixels.CopyColor(sample);
+        stage(pixels);
+        benchmark::DoNotOptimize(pixels);
+      }
+      using benchmark::Counter;
+      state.counters["per_pixel"] = Counter(kRunPixels, Counter::kIsIterationInvariantRate | Counter::kInvert);
+    })->MinTime(0.05);
+  }
+}
+
+void AddLook(const std::string& name, const std::string& keys) {
+  Add(name, [=] {
+    SettingsBuilder builder;
+    builder.Set("tonemap.operator", "none");
+    builder.AddText("{" + keys + "}", name);
+    const Look look = builder.Build().look;
+    StageList stages = SceneChain(look, FloatImageSpec(1, 1, 4), 1);
+    stages.Add(GradeChain(look, {}, ColorSpace(), {}));
+    return stages;
+  });
+}
+
+void AddOperators() {
+  AddLook("copy_only", "");
+  AddLook("matrix", R"("white_balance.tint": 5)");
+  AddLook("vignette", R"("vignette.intensity": 0.3)");
+  AddLook("adjust", R"("adjust": {"contrast": 1.1, "saturation": 1.1})");
+  AddLook("fog_by_height", R"("fog": {"density": 0.1, "camera_fov": 60, "top_height": 5})");
+  AddLook("channel_curve", R"("curves.master": [[0, 0], [0.2, 0.1], [0.6, 0.7], [1, 1]])");
+  AddLook("hue_curve", R"("curves.hue_vs_hue": [[0.1, 0], [0.3, -0.1], [0.5, 0]])");
+  for (const std::string& name : Tonemap::OperatorNames()) {
+    if (name != "ocio" && name != "none") AddLook(name, R"("tonemap.operator": ")" + name + "\"");
+  }
+  for (const std::string name : {"srgb", "rec2100_pq", "rec2100_hlg"}) {
+    Add("encode_" + name, [=] { return PlainChain(NamedColorSpace(name)); });
+  }
+  Add("dither", [] { return DitherStage(255); });
+  Add("lut_33", [] {
+    auto lut = std::make_shared<CubeLut>();
+    lut->cube = {33, {}, {1, 1, 1}, std::vector<float>(CubeLut::kStride * 33 * 33 * 33)};
+    StageList stages;
+    AddLookup(lut, stages);
+    return stages;
+  });
+}
+
+void AddWholeFrameKernels() {
+  Add("meter", [] {
+    return [histogram = std::make_shared<LightHistogram>()](Pixels& p) {
+      histogram->Add(p, p.alpha, {0.2, 0.7, 0.1}, 1e-4);
+    };
+  });
+  Add("glow_upsample", [] {
+    const auto glow =
+        std::make_shared<Glow>(Bloom{.intensity = 1}, kRec709, nullptr, SampleFrame(), SampleFrame().display);
+    return [glow, cursor = std::make_shared<Glow::Cursor>(*glow)](Pixels& p) { cursor->Read(p, p); };
+  });
+  Add("local_gain", [] {
+    const auto gain = std::make_shared<LocalGain>(LocalExposure{.shadows = 1}, kRec709, SampleFrame());
+    return [gain, cursor = std::make_shared<LocalGain::Cursor>(*gain)](Pixels& p) { cursor->Read(p, p.depth); };
+  });
+}
+
+void AddCodecKernels() {
+  static ImageSpec spec = FloatImageSpec(kRunPixels, 1, 4);
+  spec.planes.assign(4, SampleType::kHalf);
+  static Planes planes;
+  planes.Reset(spec, 0, 1);
+  std::fill_n(planes.Row(0, 0), planes.stride(), 0x38);
+  static const Buffer bytes(Size(kRunPixels) * 16);
+  std::fill_n(bytes.data(), Size(kRunPixels) * 16, 0);
+  const auto add = [](const char* name, const Stage& stage) { Add(name, [stage] { return stage; }); };
+  add("unpack_half", [](Pixels& p) { UnpackRepaired(spec, planes, 0, 0, kRunPixels, p); });
+  add("pack_uint8", [](Pixels& p) { PackInterleaved(p, PixelType::kUint8, 3, ByteOrder::kNative, bytes.data()); });
+  add("zip_predictor", [](Pixels& p) { UndoPredictor(bytes.data(), Size(p.count) * 8); });
+  add("png_filter", [](Pixels& p) {
+    FilterPngRow(bytes.data() + 3, bytes.data() + 1200, Size(p.count) * 3, 3, bytes.data() + 2400);
+  });
+}
+
+}  // namespace
+}  // namespace hdrgrade
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  hdrgrade::AddOperators();
+  hdrgrade::AddWholeFrameKernels();
+  hdrgrade::AddCodecKernels();
+  benchmark::RunSpecifiedBenchmarks();
+}

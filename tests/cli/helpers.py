@@ -1,0 +1,111 @@
+"""Runs the real program, and writes and reads its files with OpenImageIO."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import OpenImageIO as oiio
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("HDRGRADE", str(ROOT / "build/bin/hdrgrade"))
+SANITIZED = os.environ.get("SANITIZED") == "ON"
+DATA = ROOT / "testdata"
+SPHERES = DATA / "spheres.exr"
+TUNNEL = DATA / "tunnel/tunnel.####.exr"
+FULL_LOOK = ROOT / "tests/bench/full-look.json"
+LINEAR = ("-t", "none", "-s", "output.type=float")
+
+
+def command(*arguments):
+    return [PROGRAM, *(a if isinstance(a, bytes) else str(a) for a in arguments)]
+
+
+def run(*arguments, status=0, **options):
+    """The result's `out` and `err` are its streams as text."""
+    options.setdefault("stdout", subprocess.PIPE)
+    options.setdefault("timeout", 300)
+    result = subprocess.run(command(*arguments), stderr=subprocess.PIPE, **options)
+    result.err = result.stderr.decode()
+    result.out = (result.stdout or b"").decode(errors="replace")
+    assert result.returncode == status, result.err
+    return result
+
+
+def sets(**keys):
+    """Two underscores stand for a dot."""
+    return [word for key, value in keys.items() for word in ("-s", f"{key.replace('__', '.')}={value}")]
+
+
+def report(*arguments, status=0):
+    return json.loads(run(*arguments, "--report", "-", status=status).stdout)["frames"]
+
+
+def spec_for(pixels, channels=None, dtype="float", origin=(0, 0), display=None, tile=0, **attributes):
+    height, width, count = pixels.shape
+    spec = oiio.ImageSpec(width, height, count, dtype)
+    if channels:
+        spec.channelnames = tuple(channels)
+    spec.x, spec.y = origin
+    if display:
+        spec.full_x, spec.full_y, spec.full_width, spec.full_height = display
+    spec.tile_width = spec.tile_height = tile
+    for name, value in attributes.items():
+        spec.attribute(name, *(value if isinstance(value, tuple) else (value,)))
+    return spec
+
+
+def write_parts(path, *parts):
+    """Each part is its pixels and the options of spec_for."""
+    specs = tuple(spec_for(pixels, **options) for pixels, options in parts)
+    output = oiio.ImageOutput.create(str(path))
+    assert output.open(str(path), specs if len(specs) > 1 else specs[0]), output.geterror()
+    for index, (pixels, _) in enumerate(parts):
+        assert index == 0 or output.open(str(path), specs[index], "AppendSubimage")
+        assert output.write_image(np.ascontiguousarray(pixels, np.float32)), output.geterror()
+    output.close()
+    return str(path)
+
+
+def write(path, pixels, **options):
+    return write_parts(path, (pixels, options))
+
+
+def read(path, with_spec=False):
+    """The data window as stored, with integers scaled to 0 to 1."""
+    config = oiio.ImageSpec()
+    config.attribute("oiio:UnassociatedAlpha", 1)
+    image = oiio.ImageInput.open(str(path), config)
+    assert image, oiio.geterror()
+    pixels = image.read_image(0, 0, 0, image.spec().nchannels, "float")
+    assert pixels is not None, image.geterror()
+    return (pixels, image.spec()) if with_spec else pixels
+
+
+def as_read(path, *arguments):
+    """What hdrgrade takes from a file, as linear Rec.709."""
+    run(path, *LINEAR, *arguments, "-o", "as_read.exr")
+    return read("as_read.exr")
+
+
+def flat(values, width=6, height=4):
+    return np.tile(np.array(values, np.float32), (height, width, 1))
+
+
+def ramp(width=45, height=37, channels=3):
+    """Smooth, different in each channel, and exact as half floats."""
+    y, x, c = np.mgrid[:height, :width, :channels]
+    return (0.1 + (x + 2 * y) / (width + 2 * height) * (0.8 - 0.15 * c)).astype(np.float16).astype(np.float32)
+
+
+def codes(a, b):
+    return np.abs(a - b).max() * 255
+
+
+def srgb(linear):
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * np.maximum(linear, 1e-9) ** (1 / 2.4) - 0.055)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

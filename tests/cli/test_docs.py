@@ -1,0 +1,63 @@
+"""The manual is true: its commands run, and what is generated is current."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import DATA, PROGRAM, ROOT, SPHERES, read, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = ["grade", "meter", "info", "diff", "inspect", "bake", "preset show", "preset check"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_commands_run_and_the_links_lead_somewhere(page):
+    """Blocks marked `sh` are run. Those marked `console` build, install or need a cluster, and have their own tests."""
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    shutil.copytree(DATA, "testdata")
+    environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+        if language == "sh":
+            subprocess.run(["bash", "-euo", "pipefail", "-c", block], check=True, env=environment, stdin=subprocess.DEVNULL)
+        elif language == "jsonc":
+            Path("look.json").write_text(block)
+            run("preset", "check", "look.json")
+
+
+def test_the_key_reference_is_current():
+    assert run("preset", "keys").out == (ROOT / "docs/keys.md").read_text(), "run: hdrgrade preset keys > docs/keys.md"
+
+
+def test_the_library_example_is_the_one_that_is_built():
+    assert (ROOT / "docs/example/example.cc").read_text() in (ROOT / "docs/library.md").read_text()
+    subprocess.run([Path(PROGRAM).with_name("library_example"), SPHERES, "out.jpg"], check=True)
+    assert read("out.jpg").shape == (360, 640, 3)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_flag_is_in_the_man_page_and_the_manual(command):
+    pages = (ROOT / "packaging/hdrgrade.1").read_text().replace("\\-", "-"), (ROOT / "docs/commands.md").read_text()
+    flags = re.findall(r"^  (?:-.,)?(--[a-z-]+)", run(*command.split(), "--help").out, re.M)
+    assert len(flags) > 3 and [flag for flag in flags for page in pages if flag not in page] == []
+
+
+def test_version_names_the_simd_target():
+    assert "SIMD target scalar" in run("--version", env={**os.environ, "HDRGRADE_SIMD": "scalar"}).out
+    assert "HDRGRADE_SIMD" in run("--version", env={**os.environ, "HDRGRADE_SIMD": "mmx"}, status=2).err
+
+
+@pytest.mark.parametrize("words,expected", [("-p cin", "cinematic"), ("-s bloom.kn", "bloom.knee"), ("-t pb", "pbr_neutral"),
+                                            ("diff --mea", "--mean-error"), ("insp", "inspect"), ("preset sc", "schema")])
+def test_both_shells_complete(words, expected):
+    bash = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _hdrgrade; printf "%s\\n" "${COMPREPLY[@]%=}"'
+    zsh = ('compadd() { [[ $1 == -a ]] && print -l ${(P)2} || print -l -- $@ }; _files() {}; '
+           'words=("$@"); CURRENT=$#; PREFIX=$@[-1]; () { source "$1" } "$0"')
+    for shell, script in ("bash", bash), ("zsh", zsh):
+        result = subprocess.run([shell, "-c", script, ROOT / f"packaging/completion.{shell}", PROGRAM, *words.split()],
+                                capture_output=True, text=True)
+        assert expected in result.stdout.split(), result.stderr

@@ -1,0 +1,10 @@
+# Without libFuzzer the targets are only listed, so that the linter knows how they are compiled.
+add_custom_target(fuzzers)
+foreach(name exr layers preset cube sequence)
+  add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${name}.cc)
+  target_link_libraries(fuzz_${name} PRIVATE hdrgrade_core)
+  if(HDRGRADE_FUZZ)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${name})
+  endif()
+endforeach()

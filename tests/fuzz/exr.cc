@@ -1,0 +1,26 @@
+// EXR headers, offset tables and the chunks of the fast path.
+
+#include "fuzz.h"
+#include "io/exr/decoders.h"
+#include "io/exr/output_header.h"
+#include "pipeline/frame.h"
+
+void Fuzz(const std::string& input) {
+  using namespace hdrgrade;
+  if (input.size() < 8) return;
+  constexpr int64_t kMaxPixels = 1 << 14;
+  const auto file = std::make_shared<const InputFile>("fuzz.exr", "\x76\x2f\x31\x01" + input.substr(4));
+  const Input opened = OpenImage(file, {.depth = input[0] == 'z', .max_pixels = kMaxPixels});
+  ExrFileHeader({}, 0, opened.metadata);
+  // What OpenEXR decodes is its own project's to fuzz.
+  const ExrHeaders headers = ReadExrHeaders(*file, kMaxPixels);
+  for (size_t index = 0; index < headers.parts.size(); ++index) {
+    PartSelection all{*file, headers, index, {}, ImageSpec::kAbsent};
+    for (size_t c = 0; c < headers.parts[index].channels.size(); ++c) all.targets.push_back({c, 0});
+    if (!CanDecodeDirectly(all) || opened.layer.empty()) return;
+    for (const std::string& name : headers.parts[index].names.channels) {
+      if (name.ends_with("RY")) return;
+    }
+  }
+  WithThreads(1, [&] { Frame(opened.source).Hold(); });
+}

@@ -1,0 +1,24 @@
+// Frame patterns, frame lists, shards and exposure tracks.
+
+#include <cstdlib>
+
+#include "batch/frame_numbers.h"
+#include "batch/track.h"
+#include "fuzz.h"
+
+void Fuzz(const std::string& input) {
+  using namespace hdrgrade;
+  if (input.starts_with('{')) {
+    Track track(std::vector<KeyValue>{{"exposure.mode", "\"auto\""}});
+    track.Parse(input, "fuzz.json");
+    track.Parse(track.Format(), "formatted");
+    return;
+  }
+  for (const auto& pattern : {FramePattern::Parse(input), FramePattern::Guess(input)}) {
+    for (const int64_t frame : {-23, 0, 1001}) {
+      if (pattern && pattern->Match(pattern->Format(frame)) != frame) std::abort();
+    }
+  }
+  if (input.find('/') != std::string::npos) Shard::Parse(input).Holds(3, 10);
+  ParseFrameList(input);
+}

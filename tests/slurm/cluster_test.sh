@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Started by scripts/test-slurm, as root in a new network namespace.
+set -euo pipefail
+root=$1
+export PATH=$PATH:/usr/sbin HDRGRADE=$root/build/bin/hdrgrade
+[[ $(ip -o link | grep -c 'state UP') == 0 ]] || { echo "this needs a network namespace of its own" >&2 && exit 1; }
+ip link set lo up
+# Slurm's resolver refuses 127.0.0.1 unless there is another address.
+ip address add 127.0.0.2/8 dev lo
+
+cluster=$(mktemp -d)
+daemons=()
+stop() {
+  local status=$?
+  ((status == 0)) || tail -n 20 "$cluster"/*.log >&2
+  timeout 10 scancel --me 2>/dev/null || true
+  kill "${daemons[@]}" 2>/dev/null || true
+  wait
+  rm -rf "$cluster"
+}
+trap stop EXIT
+chmod 755 "$cluster"
+mkdir "$cluster"/{state,n1,n2,job}
+
+export SLURM_CONF=$cluster/slurm.conf
+cat >"$SLURM_CONF" <<END
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$cluster/munge.socket
+StateSaveLocation=$cluster/state
+SlurmctldPidFile=$cluster/slurmctld.pid
+SlurmdSpoolDir=$cluster/%n
+SlurmdPidFile=$cluster/%n.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+ReturnToService=2
+SlurmdParameters=config_overrides
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
+NodeName=n1 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 CPUs=2
+NodeName=n2 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 CPUs=2
+PartitionName=render Nodes=n1,n2 Default=YES State=UP
+END
+
+start() {
+  "${@:2}" >"$cluster/$1.log" 2>&1 &
+  daemons+=($!)
+}
+await() {
+  for _ in {1..300}; do
+    "$@" && return
+    sleep 0.2
+  done
+  echo "gave up waiting for: $*" >&2
+  return 1
+}
+both_idle() { [[ $(sinfo --noheader --states=idle --format=%D 2>/dev/null) == 2 ]]; }
+
+(umask 077 && head -c 128 /dev/urandom >"$cluster/munge.key")
+start munged munged --foreground --force --key-file="$cluster/munge.key" --socket="$cluster/munge.socket" \
+  --pid-file="$cluster/munged.pid" --seed-file="$cluster/munge.seed"
+await test -S "$cluster/munge.socket"
+start slurmctld slurmctld -D
+start n1 slurmd -D -N n1
+start n2 slurmd -D -N n2
+await both_idle
+
+# expect STATUS DESCRIPTION COMMAND...
+expect() {
+  local status=0
+  "${@:3}" >"$cluster/command.log" 2>&1 || status=$?
+  [[ $status == "$1" ]] || { echo "FAILED: $2 (exit $status, expected $1)" >&2 && exit 1; }
+  echo "ok: $2"
+}
+
+cd "$cluster/job"
+# shellcheck disable=SC2016 # The name must stay text.
+shot='it'\''s a "shot" $(touch ran) `touch ran`'
+cp -r "$root/testdata/tunnel" "$shot"
+job=("$shot/tunnel.####.exr" -p unreal -s "description=$shot")
+submit=(timeout 300 "$root/scripts/hdrgrade-slurm" --shards 4 --wait --work-dir work --sbatch --partition=render "${job[@]}" -v)
+"$HDRGRADE" "${job[@]}" -o local/
+
+expect 2 "a bad preset is refused before anything is submitted" "${submit[@]}" -s blom=1 -o out/
+expect 0 "the cluster grades the tunnel" "${submit[@]}" -o "$shot out/"
+expect 0 "its bytes are a local run's" diff -r local "$shot out"
+expect 0 "each frame was metered once" test "$(cat work/meter-*.log | grep -c 'metered:')" = 24
+expect 1 "and none again while grading" grep -q 'decode and meter' work/grade-{1,2,3,4}.log
+expect 0 "both nodes worked" test "$(squeue --noheader --states=all --format=%N | sort -u | wc -l)" = 2
+
+truncate --size=5000 "$shot/tunnel.1024.exr"
+expect 3 "a bad frame fails the submission" "${submit[@]}" -o resumed/
+expect 0 "the other frames are written" test "$(find resumed -name '*.png' | wc -l)" = 23
+cp "$root/testdata/tunnel/tunnel.1024.exr" "$shot"
+touch --date=2001-01-01 resumed/*
+expect 0 "a second submission finishes the job" "${submit[@]}" -o resumed/
+expect 0 "with a local run's bytes" diff -r local resumed
+expect 0 "and writes only what was left" test "$(find resumed -name '*.png' -mtime -1)" = resumed/tunnel.1024.png
+expect 1 "a failed check is exit 1, with no metering job" "${submit[@]}" -s exposure.mode=manual -e 9 --max-clipped 1 -o bright/
+expect 1 "no name was run as a command" test -e ran
+echo "slurm: all passed"
