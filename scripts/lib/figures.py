@@ -31,7 +31,7 @@ def graded(source: str, flags: str = "") -> Image.Image:
     return Image.open(io.BytesIO(hdrgrade(source, "-s", "output.alpha=flatten", *flags.split(), "-o", "-")))
 
 
-def view(name: str, turn: float) -> str:
+def view(name: str, turn: float, gain: float = 1) -> str:
     """A camera's view into one of Blender's panoramas, 100 degrees wide."""
     panorama = oiio.ImageBuf(str(BLENDER / f"studiolights/world/{name}.exr")).get_pixels("float")[..., :3]
     height, width = panorama.shape[:2]
@@ -41,7 +41,7 @@ def view(name: str, turn: float) -> str:
     pixels = sum(panorama[y.astype(int) + j, (x.astype(int) + i) % width]
                  * (np.abs(1 - i - x % 1) * np.abs(1 - j - y % 1))[..., None] for i in (0, 1) for j in (0, 1))
     image = oiio.ImageBuf(oiio.ImageSpec(640, 360, 3, "float"))
-    image.set_pixels(oiio.ROI(), np.asarray(pixels, np.float32))
+    image.set_pixels(oiio.ROI(), gain * np.asarray(pixels, np.float32))
     image.write(f"{name}.exr")
     return f"{name}.exr"
 
@@ -82,8 +82,8 @@ def adaptation() -> None:
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    interior, night, forest = view("interior", 0.6), view("night", 0.7), view("forest", 0.45)
-    scenes = [SPHERES, interior, forest, view("courtyard", 0.3), view("sunset", 0.7), night]
+    interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
+    scenes = [SPHERES, interior, forest, view("courtyard", 0.3, 0.25), view("sunset", 0.7, 0.45), night]
     names = [line.split()[0] for line in hdrgrade("preset", "list").decode().splitlines()]
     sheet("gallery", [(name if scene == SPHERES else "", graded(scene, f"-p {name}"))
                       for name in names if name != "hdr10" for scene in scenes], 6, 240)
@@ -95,8 +95,8 @@ def main() -> None:
     pair("glare", SPHERES, "", "-p night-glare")
     pair("local_exposure", TUNNEL.replace("####", "1008"), "-s exposure.mode=histogram -e 1",
          "-s local_exposure.shadows=0.5 -s local_exposure.highlights=0.55")
-    pair("fog", SPHERES, "", "-s fog.density=0.25 -s fog.color=#9aa8bd -s fog.camera_fov=45 -s fog.top_height=1.6 "
-         "-s fog.camera_height=2.5 -s fog.camera_pitch=-12")
+    pair("fog", SPHERES, "", "-s fog.density=0.16 -s fog.color=#9aa8bd -s fog.camera_fov=45 -s fog.top_height=2.2 "
+         "-s fog.camera_height=2.5 -s fog.camera_pitch=-12 -s fog.max_distance=25")
     hdrgrade("bake", "-p", "autumn", "-q", "-o", "autumn.cube")
     pair("lut", forest, "", "-s lut.path=autumn.cube -s lut.input=log")
     pair("ocio", interior, "-t none", f"-t ocio -s tonemap.ocio.config={BLENDER}/colormanagement/config.ocio "

@@ -105,8 +105,7 @@ void AddWholeFrameKernels() {
     };
   });
   Add("glow_upsample", [] {
-    const auto glow =
-        std::make_shared<Glow>(Bloom{.intensity = 1}, kRec709, nullptr, SampleFrame(), SampleFrame().display);
+    const auto glow = std::make_shared<Glow>(Bloom(), kRec709, nullptr, SampleFrame(), SampleFrame().display);
     return [glow, cursor = std::make_shared<Glow::Cursor>(*glow)](Pixels& p) { cursor->Read(p, p); };
   });
   Add("local_gain", [] {
