@@ -8,12 +8,8 @@ int DiffCommand(const Arguments& arguments) {
   const bool picture_on_stdout = arguments.output == "-";
   if (picture_on_stdout && arguments.json) FailUsage("the heat map and --json cannot both go to standard output");
   const ReadOptions read{.layer = arguments.layer.value_or("auto"), .max_pixels = arguments.max_pixels};
-  const DiffJob job{arguments.inputs[0],
-                    arguments.inputs[1],
-                    read,
-                    arguments.max_error,
-                    arguments.mean_error,
-                    arguments.output};
+  const DiffJob job{arguments.inputs[0], arguments.inputs[1],  read,
+                    arguments.max_error, arguments.mean_error, arguments.output};
   const DiffResult result = RunDiffJob(job);
   Console console(arguments);
   for (const std::string& warning : result.warnings) console.Warn(warning);

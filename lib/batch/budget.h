@@ -8,7 +8,8 @@
 namespace hdrgrade {
 
 // How many of these items may be under way at once: enough to keep every thread busy, within a quarter of the
-// machine's memory and at most 4 GiB. The size of a frame is taken from the first file and from the largest.
+// memory that the process may use and at most 4 GiB. The size of a frame is taken from the first file and from the
+// largest.
 size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>& chosen, int64_t max_pixels);
 
 }  // namespace hdrgrade

@@ -62,12 +62,15 @@ std::string ToneChart(const Look& look, const Assets& assets) {
   const Range stops{-8, 8};
   Plot plot({stops, "exposed grey, stops from 0.18"}, {{0, 1}, "sRGB signal"});
   plot.Line(Sampled(stops, [](double x) { return SrgbFromLinear(0.18 * std::exp2(x)); }), "guide");
-  for (size_t c = 3; c-- > 0;) {
-    plot.Line(Sampled(stops,
-                      [&](double x) {
-                        return grade(Scaling(std::exp2(x)) * Vec3{0.18, 0.18, 0.18})[c];
-                      }),
-              std::array{"red", "green", "blue"}[c]);
+  std::array<std::vector<Pair>, 3> channels;
+  for (size_t c = 0; c < 3; ++c) {
+    channels[c] = Sampled(stops, [&](double x) { return grade(Scaling(std::exp2(x)) * Vec3{0.18, 0.18, 0.18})[c]; });
+  }
+  const auto near = [](const Pair& a, const Pair& b) { return std::abs(a[1] - b[1]) < 0.002; };
+  if (std::ranges::equal(channels[0], channels[1], near) && std::ranges::equal(channels[1], channels[2], near)) {
+    plot.Line(channels[1], "accent");
+  } else {
+    for (size_t c = 0; c < 3; ++c) plot.Line(channels[c], std::array{"red", "green", "blue"}[c]);
   }
   return plot.Svg("Tone curve");
 }

@@ -61,7 +61,7 @@ void Plot::Area(std::vector<Pair> points, const std::string& style) {
 void Plot::Mark(double x, const std::string& label, const std::string& style) {
   Line({{x, y_.range.min}, {x, y_.range.max}}, style);
   const bool leftwards = X(x) > (kLeft + kRight) / 2;
-  body_ +=
+  labels_ +=
       fmt::format(R"(<text class="mark {}" x="{:.1f}" y="{}" text-anchor="{}">{}</text>)", style,
                   X(x) + (leftwards ? -4 : 4), kTop + 14 * ++marks_, leftwards ? "end" : "start", HtmlEscaped(label));
 }
@@ -88,7 +88,7 @@ std::string Plot::Svg(const std::string& title) const {
                      HtmlEscaped(x_.label));
   svg += fmt::format(R"svg(<text transform="translate(11 {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
                      (kTop + kBottom) / 2, HtmlEscaped(y_.label));
-  return svg + body_ + "</svg>";
+  return svg + body_ + labels_ + "</svg>";
 }
 
 }  // namespace hdrgrade

@@ -36,6 +36,7 @@ class Plot {
   Axis y_;
   std::string under_;
   std::string body_;
+  std::string labels_;
   int marks_ = 0;
 };
 

@@ -35,7 +35,7 @@ def view(name: str, turn: float, gain: float = 1) -> str:
     """A camera's view into one of Blender's panoramas, 100 degrees wide."""
     panorama = oiio.ImageBuf(str(BLENDER / f"studiolights/world/{name}.exr")).get_pixels("float")[..., :3]
     height, width = panorama.shape[:2]
-    down, across = (np.mgrid[-179.5:180, -319.5:320] / 320 * math.tan(math.radians(50)))
+    down, across = (np.mgrid[-180:180, -320:320] + 0.5) / 320 * math.tan(math.radians(50))
     x = (np.arctan(across) / math.tau + turn) * width
     y = (np.arctan(down / np.hypot(across, 1)) / math.pi + 0.5) * height
     pixels = sum(panorama[y.astype(int) + j, (x.astype(int) + i) % width]
@@ -65,13 +65,15 @@ def adaptation() -> None:
     cells, lines = [], []
     for index, (name, color) in enumerate(ADAPTATIONS.items()):
         flags = f"-p review -s exposure.adaptation={name} -s exposure.smooth_seconds=0.2"
-        cells += [(f"{name} {n}" if n == 1002 else str(n), graded(TUNNEL, f"{flags} --frames {n}")) for n in range(1002, 1025, 3)]
+        cells += [(f"{name} {n}" if n == 1002 else str(n), graded(TUNNEL, f"{flags} --frames {n}"))
+                  for n in range(1002, 1025, 3)]
         frames = json.loads(hdrgrade("meter", TUNNEL, "--json", *flags.split()))["frames"]
         points = " ".join(f"{50 + (f['frame'] - 1001) * 24},{210 - f['ev100'] * 30:.1f}" for f in frames)
         lines.append(f'<polyline points="{points}" fill="none" stroke="{color}" stroke-width="2.5"/>'
                      f'<text x="62" y="{52 + 18 * index}" fill="{color}" font-weight="bold">{name}</text>')
     sheet("adaptation", cells, 8, 160)
-    axes = [f'<path d="M50 {210 - ev * 30}H602" stroke="#ddd"/><text x="42" y="{215 - ev * 30}" text-anchor="end">{ev}</text>'
+    axes = [f'<path d="M50 {210 - ev * 30}H602" stroke="#ddd"/>'
+            f'<text x="42" y="{215 - ev * 30}" text-anchor="end">{ev}</text>'
             for ev in range(-2, 7, 2)]
     axes += [f'<text x="{50 + (n - 1001) * 24}" y="290" text-anchor="middle">{n}</text>' for n in range(1001, 1025, 4)]
     (IMAGES / "adaptation.svg").write_text("\n".join([

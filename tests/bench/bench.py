@@ -106,11 +106,14 @@ def targets(options):
     faster("8x8 frame", ours(tiny, PLAIN, runs=50), "oiiotool", seconds(f"oiiotool {tiny} -o peer.png", 7), 10)
 
     large = frame("hd_x10")
-    for name, path, look, most in ("4K, plain", source, PLAIN, 56), ("4K, full", source, FULL, 160), ("10 x HD, plain", large, PLAIN, 64):
+    for name, path, look, most in [("4K, plain", source, PLAIN, 56), ("4K, full", source, FULL, 160),
+                                   ("10 x HD, plain", large, PLAIN, 64)]:
         row(f"Peak memory, {name}", "-j 2", mebibytes(f"hdrgrade {path} {look} -j 2 -o ours.png"), " MiB", most=most)
     row("10 x HD over HD, full", "", ours(large, FULL, runs=7) / ours(shot % 1, FULL), most=11)
     if options.chart:
-        write_chart(options.chart, [("One 4K frame", "vips", vips, plain, full), ("24 HD frames", "ffmpeg", ffmpeg, shot_plain, shot_full)])
+        write_chart(options.chart,
+                    [("One 4K frame", "vips", vips, plain, full),
+                     ("24 HD frames", "ffmpeg", ffmpeg, shot_plain, shot_full)])
 
 
 def formats(_):
@@ -140,7 +143,8 @@ def formats(_):
     faster("4K JPEG out", ours(source, PLAIN, "ours.jpg"),
            *peers(source, "peer.jpg", "peer.jpg[Q=95] srgb", f"{to_srgb}rgb24 -q:v 2"), 1)
     faster("4K 16-bit PNG out", ours(source, PLAIN + " -s output.type=uint16", runs=7),
-           *peers(source, "peer.png", f"{VIPS_PNG} rgb16", f"{to_srgb}rgb48be {FFMPEG_PNG}", "--colorconvert linear sRGB -d uint16"), 1)
+           *peers(source, "peer.png", f"{VIPS_PNG} rgb16", f"{to_srgb}rgb48be {FFMPEG_PNG}",
+                  "--colorconvert linear sRGB -d uint16"), 1)
     faster("4K EXR out", ours(source, "-t none", "ours.exr", 7),
            *peers(source, "peer.exr", "peer.exr scrgb", "-compression zip16 -format half", ""), 1)
 
@@ -155,7 +159,8 @@ def effects(_):
             ("convolution bloom", frame(), "-s bloom.method=convolution", 2)]:
         time = ours(source, f"{FULL} {flags}")
         row(f"4K full, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
-    peer = seconds(f"oiiotool --colorconfig {BLENDER} {frame()} --iscolorspace Linear --ociodisplay sRGB Filmic -d uint8 -o peer.png", 1)
+    peer = seconds(f"oiiotool --colorconfig {BLENDER} {frame()} --iscolorspace Linear "
+                   "--ociodisplay sRGB Filmic -d uint8 -o peer.png", 1)
     time = ours(frame(), f"-t ocio -s tonemap.ocio.config={BLENDER} -s tonemap.ocio.view=Filmic", runs=7)
     assert np.abs(read("ours.png") - read("peer.png")).max() * 255 < 1.01
     faster("4K OpenColorIO view", time, "oiiotool", peer, 8)
@@ -173,7 +178,8 @@ def frames(_):
     shutil.rmtree("many")
     (few, few_memory), (many, many_memory) = results
     row("10,000 small frames over 1,000, time", f"{many:.2f} s, {few:.2f} s", many / few)
-    row("10,000 small frames over 1,000, memory", f"{many_memory:.1f} MiB, {few_memory:.1f} MiB", many_memory / few_memory)
+    row("10,000 small frames over 1,000, memory", f"{many_memory:.1f} MiB, {few_memory:.1f} MiB",
+        many_memory / few_memory)
 
 
 def kernels(_):
@@ -187,8 +193,10 @@ def write_chart(path, groups):
         shapes.append(f'<text x="16" y="{top}" font-weight="bold">{title}, EXR to PNG</text>')
         for line, (label, time) in enumerate(zip([peer, "hdrgrade, plain", "hdrgrade, full look"], times)):
             y, width = top + 12 + 24 * line, 400 * time / times[0]
-            shapes.append(f'<text x="16" y="{y + 14}">{label}</text><rect x="160" y="{y}" width="{width:.0f}" height="18" '
-                          f'fill="{"#c2560c" if line else "#9a9ea6"}"/><text x="{166 + width:.0f}" y="{y + 14}">{time:.2f} s</text>')
+            shapes.append(f'<text x="16" y="{y + 14}">{label}</text>'
+                          f'<rect x="160" y="{y}" width="{width:.0f}" height="18" '
+                          f'fill="{"#c2560c" if line else "#9a9ea6"}"/>'
+                          f'<text x="{166 + width:.0f}" y="{y + 14}">{time:.2f} s</text>')
     Path(path).write_text('<svg xmlns="http://www.w3.org/2000/svg" width="640" height="226" font-family="sans-serif" '
                           'font-size="14">\n' + "\n".join(shapes) + "\n</svg>\n")
 

@@ -23,7 +23,8 @@ def test_the_commands_run_and_the_links_lead_somewhere(page):
     environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "sh":
-            subprocess.run(["bash", "-euo", "pipefail", "-c", block], check=True, env=environment, stdin=subprocess.DEVNULL)
+            subprocess.run(["bash", "-euo", "pipefail", "-c", block], check=True, env=environment,
+                           stdin=subprocess.DEVNULL)
         elif language == "jsonc":
             Path("look.json").write_text(block)
             run("preset", "check", "look.json")
@@ -51,8 +52,9 @@ def test_version_names_the_simd_target():
     assert "HDRGRADE_SIMD" in run("--version", env={**os.environ, "HDRGRADE_SIMD": "mmx"}, status=2).err
 
 
-@pytest.mark.parametrize("words,expected", [("-p cin", "cinematic"), ("-s bloom.kn", "bloom.knee"), ("-t pb", "pbr_neutral"),
-                                            ("diff --mea", "--mean-error"), ("insp", "inspect"), ("preset sc", "schema")])
+@pytest.mark.parametrize("words,expected", [
+    ("-p cin", "cinematic"), ("-s bloom.kn", "bloom.knee"), ("-t pb", "pbr_neutral"),
+    ("diff --mea", "--mean-error"), ("insp", "inspect"), ("preset sc", "schema")])
 def test_both_shells_complete(words, expected):
     bash = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _hdrgrade; printf "%s\\n" "${COMPREPLY[@]%=}"'
     zsh = ('compadd() { [[ $1 == -a ]] && print -l ${(P)2} || print -l -- $@ }; _files() {}; '

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import OpenImageIO as oiio
 import pytest
-from helpers import DATA, SPHERES, as_read, codes, flat, ramp, read, report, run, sets, spec_for, srgb, write, write_parts
+from helpers import (DATA, SPHERES, as_read, codes, flat, ramp, read, report, run, sets, spec_for, srgb, write,
+                     write_parts)
 from numpy.testing import assert_allclose, assert_array_equal
 
 COLOR = [0.5, 0.25, 0.125]

@@ -51,7 +51,8 @@ def test_the_page_is_whole_and_its_slider_moves(browser):
 def test_a_sequence_adds_its_timeline_and_fits_a_phone_in_the_dark(browser):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
                             {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True})
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": "dark"}]})
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia",
+                            {"features": [{"name": "prefers-color-scheme", "value": "dark"}]})
     assert "Over time" in show(browser, TUNNEL, "-p", "review")
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
     assert browser.execute_script("return getComputedStyle(document.body).backgroundColor") == "rgb(20, 21, 24)"
@@ -68,5 +69,6 @@ def test_names_stay_text(browser):
 
 def test_a_noisy_4k_frame_stays_under_5_mb():
     noise = np.random.default_rng(4).random((540, 960, 3), np.float32) ** 8 * 20
-    run("inspect", write("in.exr", noise.repeat(4, 0).repeat(4, 1), dtype="half", compression="none"), "-o", "page.html")
+    run("inspect", write("in.exr", noise.repeat(4, 0).repeat(4, 1), dtype="half", compression="none"), "-o",
+        "page.html")
     assert os.path.getsize("page.html") < 5e6

@@ -28,7 +28,8 @@ def test_a_shown_preset_fits_the_schema_and_grades_to_the_same_bytes(name, valid
 
 def test_the_schema_is_strict(validator):
     validator.validate(json.loads(FULL_LOOK.read_text()))
-    for bad in {"blom": {}}, {"bloom": {"pyramid": {"level": 1}}}, {"bloom": {"knee": 2}}, {"curves": {"red": [[2, 0]]}}:
+    for bad in {"blom": {}}, {"bloom": {"pyramid": {"level": 1}}}, {"bloom": {"knee": 2}}, {"curves": {"red": [[2,
+                                                                                                                0]]}}:
         assert not validator.is_valid(bad)
 
 

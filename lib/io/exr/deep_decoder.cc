@@ -33,18 +33,13 @@ class DeepDecoder final : public RowDecoder {
 
   void Read(int begin, int end, Planes& out) override {
     const Window& data = part_.data;
-    for (int down = (begin - data.y) / part_.block_height; data.y + down * part_.block_height < end; ++down) {
-      for (int across = 0; across < part_.blocks_across(); ++across) {
-        const Window block =
-            Intersection(data, {data.x + across * part_.block_width, data.y + down * part_.block_height,
-                                part_.block_width, part_.block_height});
-        CallOpenExr(selection_.file, [&] { Load(block, across, down); });
-        for (int y = std::max(begin, block.y); y < std::min(end, block.bottom()); ++y) {
-          for (int x = 0; x < block.width; ++x)
-            Flatten(Size(y - block.y) * Size(block.width) + Size(x), out, block.x - data.x + x, y);
-        }
+    part_.ForEachBlock(begin, end, [&](int across, int down, const Window& block) {
+      CallOpenExr(selection_.file, [&] { Load(block, across, down); });
+      for (int y = std::max(begin, block.y); y < std::min(end, block.bottom()); ++y) {
+        for (int x = 0; x < block.width; ++x)
+          Flatten(Size(y - block.y) * Size(block.width) + Size(x), out, block.x - data.x + x, y);
       }
-    }
+    });
   }
 
  private:

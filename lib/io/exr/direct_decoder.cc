@@ -24,28 +24,23 @@ class DirectDecoder final : public RowDecoder {
 
   void Read(int begin, int end, Planes& out) override {
     const Window& data = part_.data;
-    for (int down = (begin - data.y) / part_.block_height; data.y + down * part_.block_height < end; ++down) {
-      for (int across = 0; across < part_.blocks_across(); ++across) {
-        const Window block =
-            Intersection(data, {data.x + across * part_.block_width, data.y + down * part_.block_height,
-                                part_.block_width, part_.block_height});
-        const size_t size = Size(block.area()) * pixel_bytes_;
-        const bool shuffled = Load(across, down, block, size);
-        for (int y = std::max(begin, block.y); y < std::min(end, block.bottom()); ++y) {
-          for (const auto& [channel, plane] : selection_.targets) {
-            const size_t sample = part_.channels[channel].bytes();
-            const size_t at = Size(block.width) * (Size(y - block.y) * pixel_bytes_ + channel_starts_[channel]);
-            uint8_t* to = out.Row(plane, y) + Size(block.x - data.x) * sample;
-            if (shuffled) {
-              InterleavePairs(inflated_.data() + at / 2, inflated_.data() + (size + at) / 2,
-                              Size(block.width) * sample / 2, to);
-            } else {
-              std::memcpy(to, stored_.data() + at, Size(block.width) * sample);
-            }
+    part_.ForEachBlock(begin, end, [&](int across, int down, const Window& block) {
+      const size_t size = Size(block.area()) * pixel_bytes_;
+      const bool shuffled = Load(across, down, block, size);
+      for (int y = std::max(begin, block.y); y < std::min(end, block.bottom()); ++y) {
+        for (const auto& [channel, plane] : selection_.targets) {
+          const size_t sample = part_.channels[channel].bytes();
+          const size_t at = Size(block.width) * (Size(y - block.y) * pixel_bytes_ + channel_starts_[channel]);
+          uint8_t* to = out.Row(plane, y) + Size(block.x - data.x) * sample;
+          if (shuffled) {
+            InterleavePairs(inflated_.data() + at / 2, inflated_.data() + (size + at) / 2,
+                            Size(block.width) * sample / 2, to);
+          } else {
+            std::memcpy(to, stored_.data() + at, Size(block.width) * sample);
           }
         }
       }
-    }
+    });
   }
 
  private:

@@ -59,6 +59,18 @@ struct ExrPart {
   const std::string* Find(std::string_view name, std::string_view type) const;
   int blocks_across() const { return DivideUp(data.width, block_width); }
   int blocks_down() const { return DivideUp(data.height, block_height); }
+
+  // Calls `visit(across, down, block)` for each chunk that holds some of the rows `begin` to `end`.
+  template <class Visit>
+  void ForEachBlock(int begin, int end, const Visit& visit) const {
+    for (int down = (begin - data.y) / block_height; data.y + down * block_height < end; ++down) {
+      for (int across = 0; across < blocks_across(); ++across) {
+        visit(across, down,
+              Intersection(data,
+                           {data.x + across * block_width, data.y + down * block_height, block_width, block_height}));
+      }
+    }
+  }
 };
 
 struct ExrHeaders {
