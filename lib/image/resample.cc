@@ -31,11 +31,12 @@ void FilterColumns(const Grid& in, int channel, const AxisFilter& filter, int y,
   }
 }
 
-void FilterRow(const float* in, const AxisFilter& filter, int first, int count, float* out) {
+// `taps` is an int, or a std::integral_constant, which unrolls the inner loop.
+template <class Taps>
+HWY_INLINE void FilterRowWith(Taps taps, const float* in, const AxisFilter& filter, int first, int count, float* out) {
   const int32_t* starts = filter.starts() + first;
   const float* weights = filter.weights(0) + first;
   const ptrdiff_t weight_step = filter.weights(1) - filter.weights(0);
-  const int taps = filter.taps();
   const bool local = filter.is_local();
   for (int i = 0; i < count; i += kLanes) {
     const VInt start = Load(starts + i);
@@ -51,6 +52,12 @@ void FilterRow(const float* in, const AxisFilter& filter, int first, int count, 
     }
     Store(sum, out + i);
   }
+}
+
+void FilterRow(const float* in, const AxisFilter& filter, int first, int count, float* out) {
+  // The B-spline, which runs over every pixel of a bloomed frame.
+  if (filter.taps() == 4) return FilterRowWith(std::integral_constant<int, 4>(), in, filter, first, count, out);
+  FilterRowWith(filter.taps(), in, filter, first, count, out);
 }
 
 void Accumulate(const float* in, float weight, float keep, int count, float* out) {

@@ -8,6 +8,7 @@
 #include "image/pack.h"
 #include "io/bytes.h"
 #include "io/deflate.h"
+#include "io/huffman.h"
 #include "io/png_filter.h"
 #include "io/png_tags.h"
 #include "io/sinks.h"
@@ -89,10 +90,7 @@ class PngSink final : public StripSink {
       const std::string_view lead = strip == 0 ? "IDAT\x78\x01" : "IDAT";  // The first has zlib's header.
       uint8_t* body = chunk_.data() + 4;
       std::memcpy(body, lead.data(), lead.size());
-      const size_t length =
-          lead.size() +
-          (sink_.small_ ? CompressSmall(filtered_.data(), size, body + lead.size())
-                        : deflater_.Compress(filtered_.data(), size, Deflater::Framing::kPiece, body + lead.size()));
+      const size_t length = lead.size() + Compress(size, body + lead.size());
       std::memcpy(chunk_.data(), BigBytes32(length - 4).data(), 4);
       std::memcpy(body + length, BigBytes32(libdeflate_crc32(0, body, length)).data(), 4);
       sink_.queue_.Put(strip, AsText(chunk_.data(), length + 8));
@@ -100,6 +98,12 @@ class PngSink final : public StripSink {
 
    private:
     static constexpr size_t kLead = 64;  // Zeros to the left of each row.
+
+    size_t Compress(size_t size, uint8_t* out) {
+      if (sink_.small_) return CompressSmall(filtered_.data(), size, out);
+      const size_t length = DeflateNoise(filtered_.data(), size, out);
+      return length > 0 ? length : deflater_.Compress(filtered_.data(), size, Deflater::Framing::kPiece, out);
+    }
 
     uint8_t* Row(int row) const { return rows_[Size(row % 2)].data() + kLead; }
 

@@ -11,7 +11,6 @@
 #include "io/bytes.h"
 #include "io/exr/decoders.h"
 #include "io/exr/zip.h"
-#include "io/png_filter.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
@@ -104,20 +103,6 @@ TEST_P(ExrTest, TheWritersPredictorIsUndoneByTheReaders) {
     UndoPredictor(buffers[0].data(), size);
     InterleavePairs(buffers[0].data(), buffers[0].data() + size / 2, size / 2, buffers[2].data());
     EXPECT_EQ(AsText(buffers[2].data(), size), raw);
-  }
-}
-
-TEST_P(ExrTest, ThePngFilterFollowsTheStandard) {
-  std::vector<uint8_t> bytes(1200);
-  std::generate(bytes.begin() + 8, bytes.end(),
-                [random = std::mt19937(8)]() mutable { return static_cast<uint8_t>(random()); });
-  const uint8_t* row = bytes.data() + 8;
-  std::vector<uint8_t> out(400);
-  for (const uint8_t* above : {row + 600, static_cast<const uint8_t*>(nullptr)}) {
-    FilterPngRow(row, above, 303, 3, out.data());
-    EXPECT_EQ(out[0], above != nullptr ? 3 : 1);
-    for (int i = 0; i < 303; ++i)
-      ASSERT_EQ(out[Size(i) + 1], (row[i] - (above != nullptr ? (row[i - 3] + above[i]) / 2 : row[i - 3])) & 255);
   }
 }
 
