@@ -126,7 +126,7 @@ std::string Write(const std::string& format, const OutputSpec& output, const uin
   if (format == "webp") return WriteWebp(output, samples, quality);
   UseOneThread();
   const std::array<OIIO::TypeDesc, 4> types = {OIIO::TypeUInt8, OIIO::TypeUInt16, OIIO::TypeHalf, OIIO::TypeFloat};
-  const OIIO::TypeDesc type = types[Size(output.type)];
+  const OIIO::TypeDesc& type = types[Size(output.type)];
   OIIO::ImageSpec spec(output.region.width, output.region.height, output.channels(), type);
   // Without a date the plug-ins would write the time of day.
   spec.attribute("DateTime", "2000:01:01 00:00:00");

@@ -26,7 +26,7 @@ struct Block {
 };
 
 Block Allocate(size_t size) {
-  const bool huge = size >= kLeastPooled && size >= kHugePage / 2;
+  const bool huge = size >= std::max(kLeastPooled, kHugePage / 2);
   const size_t alignment = huge ? kHugePage : 64;
   const size_t capacity = RoundUp(size, alignment);
   void* data = std::aligned_alloc(alignment, capacity);

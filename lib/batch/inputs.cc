@@ -95,10 +95,10 @@ void AddSequence(const std::string& input, const FramePattern& pattern, int sequ
   std::vector<Item> missing;
   for (const int64_t frame : asked) {
     if (!std::ranges::binary_search(frames, frame, {}, &Item::frame)) {
-      missing.push_back({pattern.Format(frame), frame, sequence, true, Item::Fault::kMissingFrame});
+      missing.push_back({pattern.Format(frame), frame, sequence, Item::Fault::kMissingFrame});
     }
   }
-  for (Item& item : frames) item.selected = asked.empty() || std::ranges::binary_search(asked, item.frame);
+  for (Item& item : frames) item.asked = asked.empty() || std::ranges::binary_search(asked, item.frame);
   if (list.items.empty() && missing.empty()) {
     list.items = std::move(frames);
     return;
@@ -137,9 +137,9 @@ InputList ListInputs(const InputSelection& selection) {
   }
   if (!asked.empty() && sequences == 0) FailUsage("--frames needs a sequence pattern as input, such as shot.####.exr");
 
-  const auto count = static_cast<size_t>(std::ranges::count_if(list.items, &Item::selected));
+  const auto count = static_cast<size_t>(std::ranges::count_if(list.items, &Item::asked));
   size_t place = 0;
-  for (Item& item : list.items) item.selected = item.selected && shard.Holds(place++, count);
+  for (Item& item : list.items) item.selected = item.asked && shard.Holds(place++, count);
   return list;
 }
 

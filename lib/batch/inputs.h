@@ -21,8 +21,9 @@ struct Item {
   std::string path;
   int64_t frame = 0;
   int sequence = kStill;  // Which of the inputs it came from, if that is a pattern.
-  bool selected = true;   // By --frames and --shard. The others still shape the exposure.
   Fault fault = Fault::kNone;
+  bool asked = true;     // By --frames. The others still shape the exposure.
+  bool selected = true;  // Asked for, and in this --shard.
 
   std::optional<int64_t> frame_number() const { return sequence == kStill ? std::nullopt : std::optional(frame); }
   // Throws the file error that the fault stands for.

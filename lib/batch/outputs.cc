@@ -108,10 +108,13 @@ void OutputNamer::Check(const std::vector<Item>& items, const InputGuard& inputs
   // Hashes stand in for the paths, of which there may be a million.
   std::vector<std::pair<size_t, size_t>> hashes;
   for (size_t i = 0; i < items.size() + others.size(); ++i) {
-    if (i < items.size() && (items[i].fault != Item::Fault::kNone || (is_stream_ && i > 0))) continue;
+    // The other shards' frames count too, so that every shard gives the same verdict.
+    if (i < items.size() &&
+        (!items[i].asked || items[i].fault != Item::Fault::kNone || (is_stream_ && !hashes.empty())))
+      continue;
     const std::string path = path_of(i);
     inputs.Check(path);
-    if (path != "/dev/null")
+    if (i < items.size() || path != "/dev/null")
       hashes.emplace_back(std::hash<std::string>()(Resolved(path == "-" ? "/dev/stdout" : path)), i);
   }
   std::ranges::sort(hashes);

@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "base/input_file.h"
@@ -19,7 +20,9 @@ struct Fingerprint {
   std::string hash;
 
   static Fingerprint Of(const InputFile& file);
-  auto operator<=>(const Fingerprint&) const = default;
+  bool operator<(const Fingerprint& other) const {
+    return std::tie(name, size, hash) < std::tie(other.name, other.size, other.hash);
+  }
 };
 
 // The keys that shape a metered value, with a mask given by its content.

@@ -43,8 +43,4 @@ bool Near(const Mat3& a, const Mat3& b, double tolerance) {
   return true;
 }
 
-Mat3 SaturationMatrix(const Vec3& luminance, double saturation) {
-  return Mix(FromRows(luminance, luminance, luminance), Mat3(), saturation);
-}
-
 }  // namespace hdrgrade

@@ -26,7 +26,4 @@ Mat3 Mix(const Mat3& a, const Mat3& b, double t);
 // False if either holds NaN.
 bool Near(const Mat3& a, const Mat3& b, double tolerance);
 
-// mix(Y(c), c, saturation) as a matrix.
-Mat3 SaturationMatrix(const Vec3& luminance, double saturation);
-
 }  // namespace hdrgrade

@@ -31,7 +31,7 @@ double Position(int i, int offset, double step, int in_size) {
 }  // namespace
 
 AxisFilter::AxisFilter(int in_size, int out_size, Edge edge, const std::function<void(int, Taps&)>& add_taps)
-    : in_size_(in_size), out_size_(out_size), starts_(Size(out_size) + 16) {
+    : out_size_(out_size), starts_(Size(out_size) + 16) {
   Taps all;
   std::vector<size_t> ends(Size(out_size));
   for (size_t i = 0; i < ends.size(); ++i) {

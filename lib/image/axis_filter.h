@@ -24,7 +24,6 @@ class AxisFilter {
   // `add_taps(i, taps)` lists what output i is made of.
   AxisFilter(int in_size, int out_size, Edge edge, const std::function<void(int, Taps&)>& add_taps);
 
-  int in_size() const { return in_size_; }
   int out_size() const { return out_size_; }
   int taps() const { return taps_; }
   // Both can be read 16 entries past the end.
@@ -34,7 +33,6 @@ class AxisFilter {
   bool is_local() const { return is_local_; }
 
  private:
-  int in_size_ = 0;
   int out_size_ = 0;
   int taps_ = 0;
   bool is_local_ = true;

@@ -26,12 +26,6 @@ class MemoryDecoder final : public RowDecoder {
 
 }  // namespace
 
-size_t ImageSpec::BytesPerPixel() const {
-  size_t bytes = 0;
-  for (const SampleType type : planes) bytes += BytesPerSample(type);
-  return bytes;
-}
-
 void Planes::Reset(const ImageSpec& spec, int first_row, int rows) {
   first_row_ = first_row;
   offsets_.clear();

@@ -31,7 +31,6 @@ struct ImageSpec {
   ColorSpace color_space;
 
   bool has_alpha() const { return alpha != kAbsent; }
-  size_t BytesPerPixel() const;
 };
 
 // A band of the data window's rows, in their stored types. Each row holds its planes one after another.

@@ -10,7 +10,7 @@
 namespace hdrgrade {
 namespace {
 
-using std::string_view_literals::operator""sv;
+using namespace std::string_view_literals;
 
 // The name under which OpenImageIO knows the format.
 std::string SniffFormat(const InputFile& file) {

@@ -21,7 +21,7 @@ struct ReadOptions {
 };
 
 // An EXR attribute, as stored.
-struct Attribute {
+struct ExrAttribute {
   std::string name;
   std::string type;
   std::string value;
@@ -42,7 +42,7 @@ struct Input {
   std::string layer_reason;
   std::string color_reason;
   std::vector<std::string> warnings;
-  std::vector<Attribute> metadata;
+  std::vector<ExrAttribute> metadata;
 };
 
 struct PartLayout {

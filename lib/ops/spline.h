@@ -41,7 +41,6 @@ class Spline {
   double operator()(double x) const;
   // From the first key to the last. Bezier segments are cut up until the pieces follow them within about 1e-5.
   std::vector<Piece> Pieces() const;
-  Ends ends() const { return ends_; }
 
  private:
   CurveKeys keys_;  // With every slope set.

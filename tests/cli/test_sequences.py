@@ -39,6 +39,22 @@ def test_a_gap_fails_only_when_it_is_asked_for():
     assert "g.####.exr" in run("g.####.exr", "-o", "out/", status=3).err
 
 
+def test_one_frame_of_a_sequence_can_go_to_one_file():
+    run(TUNNEL, *METERED, "-o", "all/")
+    run(TUNNEL, *METERED, "--frames", "1016", "-o", "one.png")
+    assert Path("one.png").read_bytes() == Path("all/tunnel.1016.png").read_bytes()
+    run(TUNNEL, "--frames", "1016-1017", "--shard", "1/2", "-o", "one.png", status=2)
+
+
+def test_local_exposure_adds_no_flicker_to_the_tunnel():
+    def jolts(*keys):
+        run(TUNNEL, "-t", "none", *keys, "-o", "out/f.####.exr")
+        stops = [np.log2(read(path)[..., 1].clip(1e-3)).mean() for path in sorted(Path("out").iterdir())]
+        return np.abs(np.diff(stops, 2))
+
+    assert (jolts(*sets(local_exposure__shadows=0.5, local_exposure__highlights=0.5)) < jolts() + 0.02).all()
+
+
 def test_a_file_that_exists_is_a_file_whatever_its_name():
     os.mkdir("in")
     names = ["a b", "é渲染", "100%d", "take####", "{stem}", "-x"]

@@ -78,7 +78,8 @@ TEST_P(ExrTest, TheFastPathGivesWhatOpenExrReads) {
     ImageSpec spec;
     spec.data = headers.parts[0].data;
     spec.planes = {SampleType::kFloat, SampleType::kHalf, SampleType::kFloat, SampleType::kHalf};
-    for (const auto& [begin, end] : {std::pair(-5, 41), {9, 13}}) {
+    for (const int begin : {-5, 9}) {
+      const int end = begin < 0 ? 41 : 13;
       std::array<Planes, 2> planes;
       for (Planes& each : planes) each.Reset(spec, begin, end - begin);
       NewDirectDecoder(selection)->Read(begin, end, planes[0]);

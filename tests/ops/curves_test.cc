@@ -78,7 +78,7 @@ TEST_P(CurvesTest, ChannelCurvesMatchTheReferenceInEachDomain) {
       "red": [{"x": 0, "y": 0, "out_slope": 0.3, "out_weight": 0.7}, {"x": 0.8, "y": 0.75, "in_slope": 1.2, "in_weight": 0.1}])";
   for (const std::string domain : {"linear", "log", "compressed"}) {
     SCOPED_TRACE(domain);
-    const Curves p = CurvesOf(keys + R"(, "domain": ")" + domain + "\"");
+    const Curves p = CurvesOf(std::string(keys).append(R"(, "domain": ")").append(domain).append("\""));
     const auto master = FunctionOf(p.master, Ends::kRise);
     const auto red = FunctionOf(p.red, Ends::kRise);
     const auto green = FunctionOf(p.green, Ends::kRise);

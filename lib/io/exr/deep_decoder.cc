@@ -54,8 +54,8 @@ class DeepDecoder final : public RowDecoder {
   template <class T>
   static char* Origin(std::vector<T>& pixels, const Window& block) {
     const size_t first = Size(int64_t{block.y} * block.width + block.x);
-    return reinterpret_cast<char*>(reinterpret_cast<uintptr_t>(pixels.data()) -
-                                   first * sizeof(T));  // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return reinterpret_cast<char*>(reinterpret_cast<uintptr_t>(pixels.data()) - first * sizeof(T));
   }
 
   void Load(const Window& block, int across, int down) {

@@ -42,7 +42,7 @@ struct ExrChannel {
 struct ExrPart {
   PartChannels names;
   std::vector<ExrChannel> channels;
-  std::vector<Attribute> attributes;
+  std::vector<ExrAttribute> attributes;
   Window data;
   Window display;
   float pixel_aspect = 1;
