@@ -88,6 +88,11 @@ std::string FromBytes(std::string_view bytes) {
   std::string out;
   out.reserve(bytes.size());
   while (!bytes.empty()) {
+    const auto ascii = static_cast<size_t>(
+        std::find_if(bytes.begin(), bytes.end(), [](unsigned char c) { return c > 127; }) - bytes.begin());
+    out += bytes.substr(0, ascii);
+    bytes.remove_prefix(ascii);
+    if (bytes.empty()) break;
     const CodePoint c = FirstCodePoint(bytes);
     const auto byte = static_cast<uint8_t>(bytes[0]);
     AppendUtf8(c.length > 0 ? c.value : (byte < 0xA0 ? kFrom0x80[byte - 0x80U] : byte), out);

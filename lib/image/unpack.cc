@@ -6,6 +6,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/unpack.cc"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "image/rgb-inl.h"
@@ -40,7 +41,11 @@ HWY_INLINE void UnpackPlane(const ImageSpec& spec, const Planes& planes, int pla
   };
   if (spec.planes[Size(plane)] == SampleType::kHalf) {
     const auto* row = reinterpret_cast<const uint16_t*>(planes.Row(plane, y)) + part.column;
-    convert([row](int i) HDRGRADE_KERNEL { return LoadHalf(row + i); });
+    convert([row](int i) HDRGRADE_KERNEL {
+      // A held frame is not in cache, and the stages run long enough between runs to hide the next one's wait.
+      hwy::Prefetch(row + i + kRunPixels);
+      return LoadHalf(row + i);
+    });
   } else {
     const auto* row = reinterpret_cast<const float*>(planes.Row(plane, y)) + part.column;
     convert([row](int i) HDRGRADE_KERNEL { return Load(row + i); });

@@ -1,12 +1,15 @@
 #include "io/cube_file.h"
 
+#include <charconv>
 #include <cmath>
 #include <set>
 
+#include "base/buffer.h"
 #include "base/fail.h"
 #include "base/input_file.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "io/bytes.h"
 
 namespace hdrgrade {
 namespace {
@@ -19,8 +22,10 @@ class CubeParser {
   explicit CubeParser(const std::string& name) : name_(name) {}
 
   CubeLut Parse(std::string_view text) {
+    text_bytes_ = text.size();
     while (!text.empty()) {
       ++line_;
+      if (entries_ < Expected() && TakePlainEntry(text)) continue;
       const size_t end = std::min(text.find('\n'), text.size());
       rest_ = text.substr(0, end);
       rest_ = Trim(rest_.substr(0, rest_.find('#')));
@@ -110,13 +115,35 @@ class CubeParser {
     }
   }
 
-  // The tables grow with the lines that are really there, whatever size the header claims.
+  // A shortcut for the usual line, which is three numbers and nothing else. There may be millions.
+  bool TakePlainEntry(std::string_view& text) {
+    const char* at = text.data();
+    const char* end = at + text.size();
+    Vec3 numbers{};
+    for (size_t i = 0; i < 3; ++i) {
+      const auto [next, error] = std::from_chars(at, end, numbers[i]);
+      at = next + (i == 2 && next != end && *next == '\r' ? 1 : 0);
+      if (error != std::errc() || at == end || *at++ != (i == 2 ? '\n' : ' ') ||
+          !(std::abs(numbers[i]) <= kMaxMagnitude))
+        return false;
+    }
+    text.remove_prefix(Size(at - text.data()));
+    Add(numbers);
+    return true;
+  }
+
+  void Add(const Vec3& v) {
+    std::vector<float>& table = (entries_ < Size(lut_.shaper.size) ? lut_.shaper : lut_.cube).entries;
+    // No more than the file can hold, whatever size its header claims.
+    if (entries_ == Size(lut_.shaper.size)) table.reserve(std::min(Expected(), text_bytes_ / 6) * CubeLut::kStride);
+    for (const double value : {v[0], v[1], v[2], 0.0}) table.push_back(Float(value));
+    ++entries_;
+  }
+
   void Entry() {
     if (Expected() == 0) Fail("has an entry before LUT_1D_SIZE or LUT_3D_SIZE");
     if (entries_ == Expected()) Fail(fmt::format("has more than the {} entries expected", Expected()));
-    const Vec3 v = Numbers(3);
-    std::vector<float>& table = (entries_++ < Size(lut_.shaper.size) ? lut_.shaper : lut_.cube).entries;
-    table.insert(table.end(), {Float(v[0]), Float(v[1]), Float(v[2]), 0});
+    Add(Numbers(3));
   }
 
   const std::string& name_;
@@ -127,11 +154,30 @@ class CubeParser {
   size_t line_ = 0;
   size_t range_line_ = 0;
   size_t entries_ = 0;
+  size_t text_bytes_ = 0;
 };
+
+// ASCII with LF or CRLF, which the parser takes as it is.
+bool NeedsNoDecoding(std::string_view bytes) {
+  uint8_t odd = 0;
+  for (size_t i = 0; i + 1 < bytes.size(); ++i) {
+    const auto byte = static_cast<uint8_t>(bytes[i]);
+    odd |= static_cast<uint8_t>(Int(byte == 0) | Int(byte > 127) | (Int(byte == '\r') & Int(bytes[i + 1] != '\n')));
+  }
+  return odd == 0 && bytes.ends_with('\n');
+}
 
 }  // namespace
 
-CubeLut ReadCubeFile(const std::string& path) { return ParseCube(ReadTextFile(path, kMaxFileBytes), path); }
+CubeLut ReadCubeFile(const std::string& path) {
+  const auto file = InputFile::Open(path, kMaxFileBytes);
+  if (file->size() > kMaxFileBytes) FailFile(path, "is larger than the limit of 1 GiB");
+  // Large LUTs are tens of megabytes, and each copy of that costs as much as parsing it.
+  const Buffer buffer(file->size());
+  file->Read(0, file->size(), buffer.data());
+  const std::string_view bytes = AsText(buffer.data(), file->size());
+  return NeedsNoDecoding(bytes) ? ParseCube(bytes, path) : ParseCube(DecodeTextFile(bytes), path);
+}
 
 CubeLut ParseCube(std::string_view text, const std::string& name) { return CubeParser(name).Parse(text); }
 

@@ -11,6 +11,7 @@ namespace {
 
 OiioImage Read(const InputFile& file, std::string_view bytes, const std::string& format, int64_t max_pixels,
                bool pixels) {
+  if (format == "png") CheckPngChunks(bytes, file.name());
   const auto* module =
       static_cast<const OiioModule*>(LoadModule("oiio", fmt::format("{}: reading {}", file.name(), format)));
   try {

@@ -16,6 +16,21 @@ std::string PngChunk(std::string_view type, std::string_view data) {
   return BigBytes32(data.size()) + body + BigBytes32(libdeflate_crc32(0, body.data(), body.size()));
 }
 
+void CheckPngChunks(std::string_view file, const std::string& name) {
+  for (size_t at = kPngSignature.size(); at + 12 <= file.size();) {
+    const size_t length = LoadBig32(file, at);
+    if (length > file.size() - at - 12) break;
+    const std::string_view body = file.substr(at + 4, length + 4);
+    if (body.starts_with("IEND")) return;
+    // Readers pass over an optional chunk, with a lower-case first letter, that is damaged.
+    if (body[0] < 'a' && libdeflate_crc32(0, body.data(), body.size()) != LoadBig32(file, at + 8 + length)) {
+      FailFile(name, "is damaged: the PNG chunk at byte {} fails its checksum", at);
+    }
+    at += length + 12;
+  }
+  FailFile(name, "is truncated: it ends before PNG's closing chunk");
+}
+
 std::string PngColorChunks(const ColorSpace& space) {
   using std::string_literals::operator""s;
   if (space.name == "srgb") {

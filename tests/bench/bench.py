@@ -37,7 +37,7 @@ def mebibytes(command):
 
 
 def read(path):
-    return oiio.ImageBuf(str(path)).get_pixels("float")[::3, ::3, :3]
+    return oiio.ImageInput.open(str(path)).read_image(0, 0, 0, 3, "float")[::5, ::5]
 
 
 def encoded(linear):
@@ -45,11 +45,12 @@ def encoded(linear):
 
 
 def shows(output, source):
-    """Whether it is that picture, under any reasonable tone curve."""
+    """Whether it is that picture under some rising tone curve, by rank correlation."""
+    def ranks(values):
+        return np.clip(values.ravel(), 0, 1).argsort(kind="stable").argsort()
+
     pixels, scene = read(output), read(source)
-    oiio.ImageCache().invalidate_all(True)
-    pixels = encoded(pixels) if output.endswith(".exr") else pixels
-    return pixels.shape == scene.shape and np.corrcoef(pixels.ravel(), encoded(scene).ravel())[0, 1] > 0.97
+    return pixels.shape == scene.shape and np.corrcoef(ranks(pixels), ranks(scene))[0, 1] > 0.97
 
 
 def ours(source, flags, output="ours.png", runs=15):

@@ -1,6 +1,6 @@
 // Usage: bench_floor in.exr graded.png
 // Prints the seconds that the codecs alone need on all cores: inflating the EXR's chunks, and filtering and deflating
-// the PNG's pixels. Both start in memory, and nothing is written.
+// the PNG's pixels, with libdeflate and ISA-L. Both start in memory, and nothing is written.
 
 #include <libdeflate.h>
 

@@ -101,3 +101,14 @@ def test_a_point_of_light_paints_the_users_kernel_the_right_way_up():
 
 def test_fog_without_depth_lists_the_channels():
     assert "A, B, G, R" in run(SPHERES, "-s", "fog.density=0.1", "-o", "out.png", status=3).err
+
+
+def test_a_lut_gives_the_same_picture_however_it_was_saved():
+    write_cube('TITLE "a"\nLUT_3D_SIZE 3', 27)
+    text = Path("a.cube").read_text()
+    pictures = set()
+    for saved in [text.encode(), text.encode("utf-16"), text.encode("utf-8-sig"), text.rstrip().encode(),
+                  *(text.replace("\n", end).encode() for end in ("\r\n", "\r", " \t\n\n"))]:
+        Path("a.cube").write_bytes(saved)
+        pictures.add(run(SPHERES, "-s", "lut.path=a.cube", "-o", "-").stdout)
+    assert len(pictures) == 1

@@ -193,7 +193,7 @@ def test_other_formats_are_told_by_their_content(name, dtype, tolerance):
     os.rename(write(name, pixels if dtype == "float" else srgb(pixels), dtype=dtype), "misnamed.exr")
     assert_allclose(as_read("misnamed.exr"), pixels, atol=tolerance)
     Path("cut").write_bytes(Path("misnamed.exr").read_bytes()[:os.path.getsize("misnamed.exr") * 2 // 3])
-    assert "cut: " in run("cut", "-o", "out.png", status=3).err
+    assert run("cut", "-o", "out.png", status=3).err.startswith("hdrgrade: error: cut: ")
 
 
 @pytest.mark.parametrize("order,scale", [("<", b"-1.0"), (">", b"1.0")])
