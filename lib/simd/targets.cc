@@ -29,6 +29,12 @@ const std::vector<int64_t>& Runnable() {
   return targets;
 }
 
+// Kept here because asking Highway 1.0 which targets it supports also sends its dispatch back to the best one.
+int64_t& Current() {
+  static int64_t target = Runnable().front();
+  return target;
+}
+
 }  // namespace
 
 std::vector<std::string> SimdTargets() {
@@ -37,16 +43,17 @@ std::vector<std::string> SimdTargets() {
   return names;
 }
 
-std::string CurrentSimdTarget() { return Name(Bits(hwy::SupportedTargets() & HWY_TARGETS).front()); }
+std::string CurrentSimdTarget() { return Name(Current()); }
 
 void LimitSimdTarget(const std::string& name) {
-  Runnable();  // Must see the machine before any target is disabled.
+  int64_t& current = Current();  // Must see the machine before any target is disabled.
   std::vector<std::string> names;
   for (const int64_t target : Bits(HWY_TARGETS)) {
     names.push_back(Name(target));
     if (names.back() != Lower(name)) continue;
     hwy::DisableTargets(target - 1);
-    hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+    current = Bits(hwy::SupportedTargets() & HWY_TARGETS).front();
+    hwy::GetChosenTarget().Update(current);
     return;
   }
   FailUsage("HDRGRADE_SIMD is \"{}\", expected one of {}", name, Join(names));

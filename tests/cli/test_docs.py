@@ -1,6 +1,7 @@
 """The manual is true: its commands run, and what is generated is current."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -50,6 +51,14 @@ def test_every_flag_is_in_the_man_page_and_the_manual(command):
 def test_version_names_the_simd_target():
     assert "SIMD target scalar" in run("--version", env={**os.environ, "HDRGRADE_SIMD": "scalar"}).out
     assert "HDRGRADE_SIMD" in run("--version", env={**os.environ, "HDRGRADE_SIMD": "mmx"}, status=2).err
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="elsewhere scalar code fuses multiply and add too")
+def test_the_named_simd_target_is_the_one_that_runs():
+    """Without fused multiply-add, the last bits of a float differ."""
+    job = SPHERES, "-v", "-s", "output.type=float", "--format", "exr", "-o", "-"
+    best, scalar = run(*job), run(*job, env={**os.environ, "HDRGRADE_SIMD": "scalar"})
+    assert "SIMD target avx" not in best.err or best.stdout != scalar.stdout
 
 
 @pytest.mark.parametrize("words,expected", [
