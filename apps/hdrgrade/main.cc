@@ -41,6 +41,7 @@ class Parser {
     AddFileCommands();
     AddLookCommands();
     AddPresetCommands();
+    RefuseEmptyValues();
   }
 
   int Run(std::vector<std::string> words) {
@@ -63,6 +64,19 @@ class Parser {
 
  private:
   using Command = int (*)(const Arguments&);
+
+  // These come from a shell variable that is not set, and would otherwise mean "all frames" or "no report".
+  void RefuseEmptyValues() {
+    for (CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
+      for (const char* name :
+           {"--output", "--frames", "--shard", "--report", "--format", "--preset", "--exposure-track"}) {
+        CLI::Option* option = command->get_option_no_throw(name);
+        if (option != nullptr)
+          option->check(
+              [](const std::string& value) { return std::string(value.empty() ? "its value is empty" : ""); });
+      }
+    }
+  }
 
   // Puts the subcommand first, where flags that take no value may have stood before it, and supplies `grade`.
   void NameTheCommand(std::vector<std::string>& words) {

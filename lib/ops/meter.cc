@@ -174,7 +174,11 @@ MeterWeights::Cursor::Cursor(const MeterWeights& weights) : exposure_(weights.ex
 }
 
 void MeterWeights::Cursor::Read(const Pixels& pixels, Run& out) {
-  if (mask_) mask_->Read(0, pixels.x, pixels.y, pixels.count, out.data());
+  if (mask_) {
+    mask_->Read(0, pixels.x, pixels.y, pixels.count, out.data());
+  } else if (exposure_.metering == Exposure::Metering::kMask) {
+    out.values.fill(1);  // Exposure is switched off, so its mask was not loaded.
+  }
   HWY_DYNAMIC_DISPATCH(PlaceWeights)(exposure_, pixels, out);
 }
 

@@ -79,6 +79,7 @@ def test_a_missing_file_and_max_pixels():
     (["--format", "jpg"], "another extension"),
     (["-o", "out.gif"], "cannot write the format"),
     (["--frames", "1-3"], "needs a sequence"),
+    (["--shard", ""], "--shard: its value is empty"),
     (["-s", "lut.path=gone.cube"], "gone.cube"),
     (["-p", "night-glare", "-s", "bloom.convolution.kernel=gone.exr"], "gone.exr"),
     (["-t", "ocio"], "$OCIO"),

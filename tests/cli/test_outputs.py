@@ -139,3 +139,5 @@ def test_views_show_what_they_name():
     write("mask.png", np.array([[[1.0], [0.0]]]), dtype="uint8")
     weights = view("meter_weights", *sets(exposure__metering="mask", exposure__mask="mask.png"))
     assert (weights[9, 0, 0], weights[9, 59, 0]) == (255, 0)
+    unloaded = sets(exposure__enabled="false", exposure__metering="mask", exposure__mask="gone.png")
+    assert view("meter_weights", *unloaded).min() == 255
