@@ -7,17 +7,16 @@
 namespace hdrgrade {
 namespace {
 
-constexpr uint32_t kLevel = 1;
-constexpr uint32_t kTableBytes = ISAL_DEF_LVL1_DEFAULT;
+constexpr uint32_t kTableBytes = ISAL_DEF_LVL3_DEFAULT;
 
 }  // namespace
 
-Deflater::Deflater() : stream_(sizeof(isal_zstream)), tables_(kTableBytes) {}
+Deflater::Deflater(uint32_t level) : level_(level), stream_(sizeof(isal_zstream)), tables_(kTableBytes) {}
 
 size_t Deflater::Compress(const uint8_t* in, size_t size, Framing framing, uint8_t* out) {
   auto* stream = stream_.as<isal_zstream>();
   isal_deflate_stateless_init(stream);
-  stream->level = kLevel;
+  stream->level = level_;
   stream->level_buf = tables_.data();
   stream->level_buf_size = kTableBytes;
   stream->gzip_flag = framing == Framing::kZlib ? IGZIP_ZLIB : IGZIP_DEFLATE;

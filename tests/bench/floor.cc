@@ -37,7 +37,7 @@ void Deflate(const uint8_t* pixels, size_t row_bytes, int height) {
   RunWorkers(DivideUp(height, kRows), [&](Tasks& tasks) {
     const Buffer filtered((row_bytes + 1) * kRows);
     const Buffer out(Deflater::Bound((row_bytes + 1) * kRows));
-    Deflater deflater;
+    Deflater deflater(1);
     while (const auto strip = tasks.Next()) {
       const size_t rows = Size(std::min(kRows, height - *strip * kRows));
       for (size_t y = 0; y < rows; ++y) {
