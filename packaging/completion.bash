@@ -9,7 +9,7 @@ _hdrgrade() {
   case $previous in
     -p | --preset) choices=$("$program" preset list | cut -d ' ' -f 1) ;;
     -s | --set)
-      choices=$("$program" preset keys | sed -n 's/^| .\([a-z0-9_.]*\). |.*/\1=/p')
+      choices=$("$program" preset keys | sed -n 's/^| .\([A-Za-z0-9_.]*\). |.*/\1=/p')
       compopt -o nospace 2>/dev/null
       ;;
     -t | --tonemap) choices=$("$program" preset keys | sed -n 's/^| .tonemap.operator.*one of \([^|]*\).*/\1/p' | tr -d ,) ;;

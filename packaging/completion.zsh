@@ -11,7 +11,7 @@ case $words[CURRENT-1] in
     compadd -- ${(f)"$($program preset list | cut -d ' ' -f 1)"}
     _files -g '*.json'
     ;;
-  -s|--set) compadd -S = -- ${(f)"$($program preset keys | sed -n 's/^| .\([a-z0-9_.]*\). |.*/\1/p')"} ;;
+  -s|--set) compadd -S = -- ${(f)"$($program preset keys | sed -n 's/^| .\([A-Za-z0-9_.]*\). |.*/\1/p')"} ;;
   -t|--tonemap) compadd -- ${=$($program preset keys | sed -n 's/^| .tonemap.operator.*one of \([^|]*\).*/\1/p' | tr -d ,)} ;;
   --view) compadd bloom false_color clipping meter_weights ;;
   --format) compadd png jpg exr tif hdr webp avif dpx ppm pfm mp4 mov mkv ;;

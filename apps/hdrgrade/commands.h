@@ -45,7 +45,7 @@ struct Arguments : OutputArguments {
   bool verbose = false;
 };
 
-// Presets in order, then --set, then the short flags.
+// Presets in order, then --set, then the short flags. Their warnings are printed.
 Settings ResolveSettings(const Arguments& arguments);
 // The same, and then those of each --also. A shared preset is read once, since it may be a pipe.
 std::vector<Settings> ResolveEachOutput(const Arguments& arguments);

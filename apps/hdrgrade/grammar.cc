@@ -114,9 +114,10 @@ class Grammar {
                [](OutputArguments& output, Text text) {
                  output.exposure = NumberFor("--exposure", text, {-40, 40});
                });
-    AddOwnFlag(command, "-t,--tonemap", "NAME",
-               "gran_turismo, filmic, aces, neutral, agx, pbr_neutral, hable, reinhard, ocio or none",
-               [](OutputArguments& output, Text text) { output.tonemap = text; });
+    AddOwnFlag(
+        command, "-t,--tonemap", "NAME",
+        "gran_turismo, filmic, aces, aces2, neutral, agx, agx_blender, pbr_neutral, hable, reinhard, ocio or none",
+        [](OutputArguments& output, Text text) { output.tonemap = text; });
     AddLayerFlag(command);
     command.add_option("--fps", arguments_.fps, "Frames a second, such as 25 or 24000/1001")->type_name("RATE");
   }

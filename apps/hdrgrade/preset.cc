@@ -12,6 +12,17 @@ Settings LoadPreset(const std::string& name_or_path) {
   return builder.Build();
 }
 
+// Outputs may share a preset, and its warnings come once.
+void TellWarnings(std::span<const Settings> outputs, const Arguments& arguments) {
+  Console console(arguments);
+  std::set<std::string> told;
+  for (const Settings& settings : outputs) {
+    for (const std::string& warning : settings.warnings) {
+      if (told.insert(warning).second) console.Warn(warning);
+    }
+  }
+}
+
 // For the commands that take presets without -p too.
 Settings ResolveNamedPresets(Arguments arguments) {
   arguments.presets.insert(arguments.presets.begin(), arguments.inputs.begin(), arguments.inputs.end());
@@ -45,6 +56,7 @@ std::vector<Settings> ResolveEachOutput(const Arguments& arguments) {
   for (const std::string& preset : arguments.presets) shared.AddPreset(preset);
   std::vector<Settings> settings{ResolveOutput(shared, arguments, arguments)};
   for (const OutputArguments& output : arguments.also) settings.push_back(ResolveOutput(shared, arguments, output));
+  TellWarnings(settings, arguments);
   return settings;
 }
 
@@ -75,6 +87,7 @@ int PresetCheckCommand(const Arguments& arguments) {
   for (const std::string& preset : arguments.inputs) {
     try {
       const Settings settings = LoadPreset(preset);
+      TellWarnings({&settings, 1}, arguments);
       AsUsageError(preset, [&] { return GraderCore(settings, arguments.max_pixels); });
     } catch (const Error& error) {
       PrintError(error.what());

@@ -8,7 +8,8 @@ namespace hdrgrade {
 std::vector<FrameResult> GraderAccess::Run(const Grader& grader, const std::vector<std::string>& inputs,
                                            const std::string& output) {
   std::vector<FrameResult> results;
-  std::vector<std::string> warnings;  // Those about the whole batch go with the next frame.
+  // Those about the preset or the whole batch go with the next frame.
+  std::vector<std::string> warnings = grader.core_->settings().warnings;
   Observer observer;
   observer.warning = [&](const std::string& warning) { warnings.push_back(warning); };
   observer.frame = [&](const FrameReport& report) {

@@ -36,4 +36,6 @@ Preset& Preset::Set(const std::string& key, const std::string& value) {
 
 std::string Preset::ToJson() const { return ResolvedJson(PresetAccess::SettingsOf(*this)); }
 
+std::vector<std::string> Preset::Warnings() const { return PresetAccess::SettingsOf(*this).warnings; }
+
 }  // namespace hdrgrade

@@ -66,9 +66,10 @@ struct Companions {
   Pixels exposed;           // The colours as the exposure left them.
   Pixels glow;              // Light that is added to the picture after alpha is divided out.
   Pixels lit;               // The colours and their glow, just before the grade.
-  // These two are an output's own.
-  Run gain;      // What a gain map multiplies the graded light by.
-  Run coverage;  // The true alpha, while a raised one weighs the colours of a picture that is resized.
+  // These three are an output's own.
+  Run gain;       // What a gain map multiplies the graded light by.
+  Run luminance;  // What weighs that gain in a picture that is resized.
+  Run coverage;   // The true alpha, while a raised one weighs the colours of a picture that is resized.
 };
 
 // Calls `visit(x, count)` for the runs that make up columns `begin` to `end`.

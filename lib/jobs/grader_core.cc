@@ -40,7 +40,7 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .white_nits = settings_.output.white_nits,
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, "", max_pixels); },
       .light = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
-      .lut = ReadCubeFile};
+      .lut = [](const std::string& path, StripGreen) { return ReadCubeFile(path); }};
   look_.Load(loader, last);
   needs_ = look_.NeedsUpTo(last);
 }

@@ -58,6 +58,11 @@ OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, co
                     space.is_color() ? "its result is decoded as sRGB" : "the output gets no colour tag"));
   }
   const auto& lut = look.get<Lut>();
+  if (const auto& tonemap = look.get<Tonemap>();
+      tonemap.chosen() == Tonemap::Operator::kAces2 && !lut.hides_tonemap()) {
+    if (std::string doubt = tonemap.aces2.DoubtAbout(space.transfer, IsInteger(encoding.type)); !doubt.empty())
+      encoding.warnings.push_back(std::move(doubt));
+  }
   const bool takes_encoded = lut.active() && !lut.replaces_tonemap() && lut.color_space == kAuto;
   const ColorSpace fed = lut.space.value_or(display);
   if (takes_encoded && fed.is_color() && fed.name != "srgb") {

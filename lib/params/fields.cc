@@ -20,6 +20,11 @@ Field& FieldTable::Add(const std::string& key, Field::Slot slot, std::string doc
   return fields_.emplace_back(Field{FullKey(key), std::move(slot), std::move(doc)});
 }
 
+const Field* FieldTable::Find(std::string_view key) const {
+  const auto found = std::ranges::find(fields_, key, &Field::key);
+  return found == fields_.end() ? nullptr : &*found;
+}
+
 void FieldTable::Require(bool holds, const std::string& key, std::string expected) {
   if (!holds) conflicts_.push_back({FullKey(key), std::move(expected)});
 }

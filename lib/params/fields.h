@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -92,8 +93,9 @@ struct Choice {
   std::function<size_t()> get;
   std::function<void(size_t)> set;
 };
-struct TwoNumbers {
-  Pair* value;
+// Two or three.
+struct Numbers {
+  std::span<double> value;
   Range range;
 };
 // One number stands for three equal ones.
@@ -112,6 +114,15 @@ struct Curve {
 };
 struct FrameNumbers {
   std::vector<int64_t>* value;
+};
+// Entries in order, each with a name. Their own fields follow this one, as LIST.NAME.KEY.
+struct NamedList {
+  static constexpr size_t kMaxEntries = 64;
+  static constexpr size_t kMaxNameBytes = 255;
+
+  std::function<std::vector<std::string>()> names;
+  std::function<void(const std::string& name)> append;  // Both of these leave the table invalid.
+  std::function<void(size_t index)> erase;
 };
 
 // `names` are in the order of the enumerators.
@@ -144,8 +155,8 @@ Choice OutputSpace(std::string* value);
 
 struct Field {
   using Slot = std::variant<field::Flag, field::Number, field::OptionalNumber, field::Integer, field::Seconds,
-                            field::Rate, field::Rectangle, field::Text, field::Path, field::Choice, field::TwoNumbers,
-                            field::PerChannel, field::Rgb, field::Curve, field::FrameNumbers>;
+                            field::Rate, field::Rectangle, field::Text, field::Path, field::Choice, field::Numbers,
+                            field::PerChannel, field::Rgb, field::Curve, field::FrameNumbers, field::NamedList>;
   std::string key;  // With its sections: "bloom.pyramid.levels".
   Slot slot;
   std::string doc;
@@ -164,7 +175,7 @@ class FieldTable {
   };
 
   // Later keys go under this dotted name.
-  void Section(std::string name) { section_ = std::move(name); }
+  void Section(const std::string& name) { section_ = entry_ + name; }
   // The result is valid until the next call.
   Field& Add(const std::string& key, Field::Slot slot, std::string doc);
   void Require(bool holds, const std::string& key, std::string expected);
@@ -180,13 +191,37 @@ class FieldTable {
     for (size_t i = first; is_measured && i < fields_.size(); ++i) fields_[i].ShapesMeasurements();
   }
 
+  // Adds a list at the top level, and then its entries' keys. An entry has `name` and Describe.
+  template <class Entry>
+  void AddList(const std::string& key, std::vector<Entry>& entries, std::string doc) {
+    section_.clear();
+    const auto names = [&entries] {
+      std::vector<std::string> all(entries.size());
+      std::ranges::transform(entries, all.begin(), &Entry::name);
+      return all;
+    };
+    Add(key,
+        field::NamedList{names, [&entries](const std::string& name) { entries.emplace_back().name = name; },
+                         [&entries](size_t index) { entries.erase(entries.begin() + Int(index)); }},
+        std::move(doc));
+    for (Entry& entry : entries) {
+      section_ = key + "." + entry.name;
+      entry_ = section_ + ".";
+      entry.Describe(*this);
+    }
+    entry_.clear();
+  }
+
   const std::vector<Field>& fields() const { return fields_; }
+  // Null if there is no such key.
+  const Field* Find(std::string_view key) const;
   const std::vector<Conflict>& conflicts() const { return conflicts_; }
 
  private:
   std::string FullKey(const std::string& key) const { return section_.empty() ? key : section_ + "." + key; }
 
   std::string section_;
+  std::string entry_;  // What stands before the sections of a list's entry.
   std::vector<Field> fields_;
   std::vector<Conflict> conflicts_;
 };

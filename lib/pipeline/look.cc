@@ -22,8 +22,11 @@ static_assert(AreInOrder(static_cast<const Operators*>(nullptr)), "The list must
 
 void Look::Describe(FieldTable& table) {
   ForEach(operators, [&]<class Operator>(Operator& op) {
-    if constexpr (requires { op.Describe(table); })
+    if constexpr (requires { op.Describe(table), op.enabled; }) {
       table.AddOperator(op, Operator::kPhase == Phase::kScene && op.active());
+    } else if constexpr (requires { op.Describe(table); }) {
+      op.Describe(table);
+    }
   });
 }
 

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "ops/color/adjust.h"
+#include "ops/color/corrections.h"
 #include "ops/color/curves.h"
 #include "ops/color/white_balance.h"
 #include "ops/finish/background.h"
@@ -35,7 +36,10 @@ using Operators = std::tuple<
     WhiteBalance,
     Adjust,
     Curves,
+    Corrections,
     Tonemap,
+    LutAsTonemap,
+    DisplayCorrections,
     Lut,
     Background,
     Encoding,

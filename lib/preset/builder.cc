@@ -7,6 +7,7 @@
 #include "base/input_file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "preset/assignment.h"
 #include "preset/values.h"
 
 namespace hdrgrade {
@@ -28,48 +29,6 @@ const EmbeddedFile* FindBuiltIn(const std::string& name) {
   return nullptr;
 }
 
-const Field* FindField(const FieldTable& table, const std::string& key) {
-  const auto found =
-      std::find_if(table.fields().begin(), table.fields().end(), [&](const Field& f) { return f.key == key; });
-  return found == table.fields().end() ? nullptr : &*found;
-}
-
-// The keys and sections directly under `prefix`, which is empty or ends in a dot.
-std::vector<std::string> NamesUnder(const FieldTable& table, const std::string& prefix) {
-  std::vector<std::string> names;
-  if (prefix.empty()) names = {"version", "extends"};
-  for (const Field& field : table.fields()) {
-    if (!field.key.starts_with(prefix)) continue;
-    const std::string name = field.key.substr(prefix.size(), field.key.find('.', prefix.size()) - prefix.size());
-    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
-  }
-  return names;
-}
-
-[[noreturn]] void FailUnknownKey(const FieldTable& table, const std::string& key, const std::string& source) {
-  std::string prefix;
-  std::string_view name;
-  const auto parts = Split(key, '.');
-  for (size_t i = 0; i < parts.size(); ++i) {
-    name = parts[i];
-    if (i + 1 == parts.size() || NamesUnder(table, prefix + std::string(name) + ".").empty()) break;
-    prefix += std::string(name) + ".";
-  }
-  const std::vector<std::string> names = NamesUnder(table, prefix);
-  std::string nearest = prefix + NearestName(name, names);
-  if (key.size() > prefix.size() + name.size() && !NamesUnder(table, nearest + ".").empty()) {
-    nearest += "." + NearestName(key.substr(prefix.size() + name.size() + 1), NamesUnder(table, nearest + "."));
-  }
-  // A right name at the wrong depth is likelier than a misspelling.
-  for (const Field& field : table.fields()) {
-    if (!field.key.starts_with(prefix) || !field.key.ends_with("." + key.substr(prefix.size()))) continue;
-    nearest = field.key;
-    break;
-  }
-  FailUsage("{}: unknown key {}; did you mean {}? Expected one of {}", source, key.substr(0, 200), nearest,
-            Join(names));
-}
-
 void CheckVersion(const Json& value, const std::string& source) {
   const std::string text = value.is_string() ? value.get<std::string>() : FormatJsonLine(value);
   const double version = ParseNumber(text).value_or(0);
@@ -81,12 +40,9 @@ void CheckVersion(const Json& value, const std::string& source) {
 }  // namespace
 
 // One preset, or one key from the command line.
-struct SettingsBuilder::Layer {
-  std::string source;
-  fs::path folder = {};
+struct SettingsBuilder::Layer : KeySource {
   std::string identity = {};
   const Layer* parent = nullptr;
-  std::set<std::string> keys = {};
 };
 
 std::vector<std::string> BuiltInPresetNames() {
@@ -103,7 +59,7 @@ void SettingsBuilder::AddPreset(const std::string& name_or_path) {
 void SettingsBuilder::AddText(const std::string& text, const std::string& source) {
   if (text.size() > kMaxPresetBytes) FailUsage("{}: longer than the limit of 1 MiB", source);
   layers_read_ = 0;
-  Layer layer{source};
+  Layer layer{{source}};
   AddLayer(text, layer);
 }
 
@@ -112,9 +68,9 @@ void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* paren
   const fs::path path = parent != nullptr ? parent->folder / name_or_path : fs::path(name_or_path);
   const std::string context = parent != nullptr ? parent->source + ": extends" : "preset";
   std::error_code error;
-  Layer layer{path, path.parent_path(), fs::weakly_canonical(path, error), parent};
+  Layer layer{{path, path.parent_path()}, fs::weakly_canonical(path, error), parent};
   if (built_in != nullptr) {
-    layer = {"preset " + StemOf(*built_in), {}, std::string(built_in->name), parent};
+    layer = {{"preset " + StemOf(*built_in)}, std::string(built_in->name), parent};
   } else if (path != "-" && !fs::exists(path, error) && !error) {
     const auto names = BuiltInPresetNames();
     FailUsage("{} {}: no such file, and no built-in preset of that name; did you mean {}? The built-in ones are {}",
@@ -152,38 +108,19 @@ void SettingsBuilder::AddLayer(const std::string& bytes, Layer& layer) {
   }
   for (const auto& item : preset.items()) {
     const std::string key = FoldName(item.key());
-    if (key != "$schema" && key != "version" && key != "extends") Apply(key, item.value(), layer);
+    if (key != "$schema" && key != "version" && key != "extends") Apply(item.key(), item.value(), layer);
   }
 }
 
 void SettingsBuilder::Apply(const std::string& key, const Json& value, Layer& layer) {
-  const FieldTable table = settings_.Describe();
-  const std::function<void(const std::string&, const Json&)> apply = [&](const std::string& name, const Json& item) {
-    if (const Field* field = FindField(table, name)) {
-      if (!layer.keys.insert(name).second) FailUsage("{}: {} is repeated, expected it once", layer.source, name);
-      sources_[name] = layer.source;
-      if (!item.is_null()) return ReadValue(*field, item, layer.source, layer.folder);
-      Settings defaults;
-      return ReadValue(*field, ValueOf(*FindField(defaults.Describe(), name)), layer.source, {});
-    }
-    const std::vector<std::string> names = NamesUnder(table, name + ".");
-    if (names.empty()) FailUnknownKey(table, name, layer.source);
-    if (item.is_null()) {
-      for (const std::string& inner : names) apply(fmt::format("{}.{}", name, inner), item);
-    } else if (item.is_object()) {
-      for (const auto& inner : item.items()) apply(name + "." + FoldName(inner.key()), inner.value());
-    } else {
-      FailUsage("{}: {} is a {}, expected an object with keys among {}", layer.source, name, item.type_name(),
-                Join(names));
-    }
-  };
-  apply(key, value);
+  AssignKey(key, value, layer, settings_);
+  for (const std::string& assigned : layer.keys) sources_[assigned] = layer.source;
 }
 
 void SettingsBuilder::Set(const std::string& key, const std::string& value, const std::string& source) {
-  const std::string name = FoldName(Trim(key));
+  const std::string name(Trim(key));
   const FieldTable table = settings_.Describe();
-  const Field* field = FindField(table, name);
+  const Field* field = table.Find(FoldName(name));
   const bool takes_text = field != nullptr && (std::holds_alternative<field::Text>(field->slot) ||
                                                std::holds_alternative<field::Path>(field->slot));
   Json parsed = value;
@@ -192,19 +129,19 @@ void SettingsBuilder::Set(const std::string& key, const std::string& value, cons
   } catch (const Error&) {
     if (value.starts_with('{') && !takes_text) throw;
   }
-  Layer layer{source};
+  Layer layer{{source}};
   Apply(name, takes_text && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, layer);
 }
 
 void SettingsBuilder::SetString(const std::string& key, const std::string& value, const std::string& source) {
-  Layer layer{source};
+  Layer layer{{source}};
   Apply(key, value, layer);
 }
 
 void SettingsBuilder::AddStops(double stops, const std::string& source) {
   Exposure& exposure = settings_.look.get<Exposure>();
   if (!exposure.enabled) exposure = {};
-  Layer layer{source};
+  Layer layer{{source}};
   Apply("exposure.compensation", exposure.compensation + stops, layer);
 }
 
@@ -215,7 +152,7 @@ Settings SettingsBuilder::Build() const {
   const FieldTable::Conflict& conflict = table.conflicts().front();
   const auto source = sources_.find(conflict.key);
   FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", conflict.key,
-            FormatJsonLine(ValueOf(*FindField(table, conflict.key))), conflict.expected);
+            FormatJsonLine(ValueOf(*table.Find(conflict.key))), conflict.expected);
 }
 
 }  // namespace hdrgrade

@@ -31,6 +31,14 @@ Json CurveSchema(const field::Curve& curve) {
   return ListSchema(Either(plain, full), 0, kMaxCurveKeys);
 }
 
+Json EntrySchema() {
+  Json entry = Section();
+  entry["required"] = Json::array({kEntryNameKey});
+  Json& name = entry["properties"][kEntryNameKey] = Pattern("^[A-Za-z0-9_]+$");
+  name["description"] = "What later presets and --set know the entry by.";
+  return entry;
+}
+
 Json SchemaOf(const Field& field) {
   return std::visit(
       Cases{[](const field::Flag&) { return Type("boolean"); },
@@ -47,7 +55,7 @@ Json SchemaOf(const Field& field) {
             [](const field::Choice& f) {
               return Json{{"type", "string"}, {"enum", f.names}};
             },
-            [](const field::TwoNumbers& f) { return ListSchema(NumberSchema(f.range), 2, 2); },
+            [](const field::Numbers& f) { return ListSchema(NumberSchema(f.range), f.value.size(), f.value.size()); },
             [](const field::PerChannel& f) {
               return Either(NumberSchema(f.range), ListSchema(NumberSchema(f.range), 3, 3));
             },
@@ -57,18 +65,39 @@ Json SchemaOf(const Field& field) {
             [](const field::Curve& f) { return CurveSchema(f); },
             [](const field::FrameNumbers&) {
               return Json{{"type", "array"}, {"items", Type("integer")}};
-            }},
+            },
+            [](const field::NamedList&) { return ListSchema(EntrySchema(), 0, field::NamedList::kMaxEntries); }},
       field.slot);
 }
 
+// Of a field of the sample settings.
+Json DefaultOf(const Field& field) {
+  return std::holds_alternative<field::NamedList>(field.slot) ? Json::array() : ValueOf(field);
+}
+
+// The member of an object, or the entry of a named list.
+Json& Inside(Json& place, const std::string& name) {
+  if (!place.is_array()) return place[name];
+  return *std::find_if(place.begin(), place.end(), [&](const Json& entry) { return entry[kEntryNameKey] == name; });
+}
+
 }  // namespace
+
+Settings SampleSettings() {
+  Settings settings;
+  const FieldTable table = settings.Describe();
+  for (const Field& field : table.fields()) {
+    if (const auto* list = std::get_if<field::NamedList>(&field.slot)) list->append(kSampleEntry);
+  }
+  return settings;
+}
 
 std::string ResolvedJson(Settings settings) {
   Json preset = {{"version", kPresetVersion}};
   const FieldTable table = settings.Describe();
   for (const Field& field : table.fields()) {
     Json* place = &preset;
-    for (const std::string_view name : Split(field.key, '.')) place = &(*place)[std::string(name)];
+    for (const std::string_view name : Split(field.key, '.')) place = &Inside(*place, std::string(name));
     *place = ValueOf(field);
   }
   return FormatJson(preset);
@@ -84,16 +113,16 @@ std::string SchemaJson() {
   top["extends"] = Either(Type("string"), {{"type", "array"}, {"items", Type("string")}});
   top["extends"]["description"] = "Presets to start from: built-in names, or paths relative to this file.";
 
-  Settings defaults;
+  Settings defaults = SampleSettings();
   const FieldTable table = defaults.Describe();
   for (const Field& field : table.fields()) {
     Json* place = &schema;
     for (const std::string_view name : Split(field.key, '.')) {
       if (place->is_null()) *place = Section();
-      place = &(*place)["properties"][std::string(name)];
+      place = name == kSampleEntry ? &(*place)["items"] : &(*place)["properties"][std::string(name)];
     }
     *place = SchemaOf(field);
-    const Json initial = ValueOf(field);
+    const Json initial = DefaultOf(field);
     if (initial.is_null()) (*place)["type"] = Json::array({(*place)["type"], "null"});
     (*place)["default"] = initial;
     (*place)["description"] = field.doc;
@@ -106,15 +135,16 @@ std::string KeyReference() {
       "# Preset keys\n\nThis page is the output of `hdrgrade preset keys`. [Presets](presets.md) says how keys are "
       "written and\n"
       "layered, and [Operators](operators.md) what they do.\n";
-  Settings defaults;
+  Settings defaults = SampleSettings();
   const FieldTable table = defaults.Describe();
   std::string section;
   for (const Field& field : table.fields()) {
     const size_t dot = field.key.find('.');
-    const std::string heading = dot == std::string::npos ? "Top level" : "`" + field.key.substr(0, dot) + "`";
+    const bool is_top_level = dot == std::string::npos && !std::holds_alternative<field::NamedList>(field.slot);
+    const std::string heading = is_top_level ? "Top level" : "`" + field.key.substr(0, dot) + "`";
     if (heading != section) text += "\n## " + heading + "\n\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
     section = heading;
-    const Json initial = ValueOf(field);
+    const Json initial = DefaultOf(field);
     text +=
         fmt::format("| `{}` | {} | {} | {} |\n", field.key,
                     initial.is_null() ? "not set" : "`" + FormatJsonLine(initial) + "`", Expectation(field), field.doc);

@@ -8,6 +8,10 @@
 
 namespace hdrgrade {
 
+// The defaults, and in each named list one entry of this name.
+inline constexpr const char* kSampleEntry = "NAME";
+Settings SampleSettings();
+
 // A preset with every key, which gives the same settings from any folder.
 std::string ResolvedJson(Settings settings);
 // A strict JSON Schema: it takes the spelling that ResolvedJson writes, and no unknown key.

@@ -44,6 +44,7 @@ struct Settings {
   Look look;
   OutputSettings output;
   std::vector<std::string> preset_files;  // Those that were read, which no output may replace.
+  std::vector<std::string> warnings;      // What the presets ask for in vain.
 
   // The table points into this object.
   FieldTable Describe();

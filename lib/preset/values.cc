@@ -59,18 +59,15 @@ class Input {
     return number;
   }
 
-  template <size_t kCount>
-  std::array<double, kCount> Numbers(Range range) const {
-    if (!value_.is_array() || value_.size() != kCount) Refuse();
-    std::array<double, kCount> numbers{};
-    for (size_t i = 0; i < kCount; ++i) numbers[i] = Number(value_[i], range);
-    return numbers;
+  void Numbers(Range range, std::span<double> numbers) const {
+    if (!value_.is_array() || value_.size() != numbers.size()) Refuse();
+    for (size_t i = 0; i < numbers.size(); ++i) numbers[i] = Number(value_[i], range);
   }
 
   Vec3 OneOrThree(Range range) const {
-    if (value_.is_array()) return Numbers<3>(range);
-    const double number = Number(value_, range);
-    return {number, number, number};
+    Vec3 numbers{};
+    value_.is_array() ? Numbers(range, numbers) : numbers.fill(Number(value_, range));
+    return numbers;
   }
 
   std::string Text() const {
@@ -231,11 +228,12 @@ void ReadValue(const Field& field, const Json& value, const std::string& source,
             [&](const field::Text& f) { *f.value = unset ? "" : ReadText(in, f.form); },
             [&](const field::Path& f) { *f.value = unset ? "" : ReadPath(in, f, folder); },
             [&](const field::Choice& f) { f.set(ReadChoice(in, f.names)); },
-            [&](const field::TwoNumbers& f) { *f.value = in.Numbers<2>(f.range); },
+            [&](const field::Numbers& f) { in.Numbers(f.range, f.value); },
             [&](const field::PerChannel& f) { *f.value = in.OneOrThree(f.range); },
             [&](const field::Rgb& f) { *f.value = ReadColor(in); },
             [&](const field::Curve& f) { *f.value = unset ? CurveKeys() : ReadCurve(in, f); },
-            [&](const field::FrameNumbers& f) { *f.value = ReadFrameNumbers(in); }},
+            [&](const field::FrameNumbers& f) { *f.value = ReadFrameNumbers(in); },
+            [&](const field::NamedList&) { in.Refuse(); }},
       field.slot);
 }
 
@@ -263,14 +261,19 @@ Json ValueOf(const Field& field) {
             return Json(IsReserved(f, *f.value) ? *f.value : fs::absolute(*f.value).string());
           },
           [](const field::Choice& f) { return Json(f.names[f.get()]); },
-          [](const field::TwoNumbers& f) { return JsonNumbers(*f.value); },
+          [](const field::Numbers& f) { return JsonNumbers(f.value); },
           [](const field::PerChannel& f) {
             const Vec3& v = *f.value;
             return v[0] == v[1] && v[1] == v[2] ? JsonNumber(v[0]) : JsonNumbers(v);
           },
           [](const field::Rgb& f) { return f.value->hex.empty() ? JsonNumbers(f.value->linear) : Json(f.value->hex); },
           [](const field::Curve& f) { return CurveJson(*f.value); },
-          [](const field::FrameNumbers& f) { return Json(*f.value); }},
+          [](const field::FrameNumbers& f) { return Json(*f.value); },
+          [](const field::NamedList& f) {
+            Json list = Json::array();
+            for (const std::string& name : f.names()) list.push_back({{kEntryNameKey, name}});
+            return list;
+          }},
       field.slot);
 }
 
@@ -289,11 +292,16 @@ std::string Expectation(const Field& field) {
             [](const field::Text& f) -> Phrase { return f.form != nullptr ? f.form->expected : "text"; },
             [](const field::Path&) -> Phrase { return "a path"; },
             [](const field::Choice& f) { return "one of " + Join(f.names); },
-            [](const field::TwoNumbers& f) { return "two numbers from " + Words(f.range); },
+            [](const field::Numbers& f) {
+              return fmt::format("{} numbers from {}", f.value.size() == 2 ? "two" : "three", Words(f.range));
+            },
             [](const field::PerChannel& f) { return "one or three numbers from " + Words(f.range); },
             [](const field::Rgb&) -> Phrase { return "three linear values from 0 up, or \"#rrggbb\""; },
             [](const field::Curve&) -> Phrase { return "a list of curve keys"; },
-            [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; }},
+            [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; },
+            [](const field::NamedList&) {
+              return fmt::format("a list of up to {} entries, each with a name", field::NamedList::kMaxEntries);
+            }},
       field.slot);
 }
 

@@ -10,6 +10,7 @@
 namespace hdrgrade {
 
 inline constexpr size_t kMaxCurveKeys = 1024;
+inline constexpr const char* kEntryNameKey = "name";
 inline constexpr Range kColorRange{0, 1e9};
 
 // What a curve key may have besides x and y.
@@ -23,11 +24,13 @@ inline constexpr std::array<CurveKeyPart, 4> kCurveKeyParts = {{{"in_slope", &Cu
                                                                 {"in_weight", &CurveKey::in_weight, {0, 1}},
                                                                 {"out_weight", &CurveKey::out_weight, {0, 1}}}};
 
-// Throws a usage error that starts with `source` and the key. Relative paths are taken from `folder`.
+// Throws a usage error that starts with `source` and the key. Relative paths are taken from `folder`. A named
+// list is not one value, and is left to the caller.
 void ReadValue(const Field& field, const nlohmann::ordered_json& value, const std::string& source,
                const std::filesystem::path& folder);
 
-// What reads back as the same value from any folder. Null stands for a value that is not set.
+// What reads back as the same value from any folder. Null stands for a value that is not set. A named list gives
+// its entries' names alone.
 nlohmann::ordered_json ValueOf(const Field& field);
 
 // What the field takes, in words: "0 to 1".

@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include <cstdint>
+#include <numbers>
 
 #include "base/numbers.h"
 
@@ -112,6 +113,15 @@ HWY_INLINE V Exp(V x) { return Exp2(x * kLog2OfE); }
 
 // 0 where x is not positive.
 HWY_INLINE V Pow(V x, float y) { return OrZero(x > kTiny, Exp2(Log2(Max(x, kTiny)) * y)); }
+
+// The angle of (x, y) in radians, where neither is negative; 0 at the origin. The error is below 3e-7.
+HWY_INLINE V FirstQuadrantAngle(V x, V y) {
+  const V z = hn::Min(x, y) / Max(hn::Max(x, y), kTiny);
+  // A fit of atan(z) / z from 0 to 1.
+  const V angle = z * Polynomial(z * z, 1.F, -0.33331659F, 0.199627036F, -0.139765799F, 0.097942281F, -0.0577734948F,
+                                 0.0230400664F, -0.0043553857F);
+  return Select(y > x, Float(std::numbers::pi / 2) - angle, angle);
+}
 
 }  // namespace hdrgrade::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -8,10 +8,11 @@ namespace hdrgrade {
 struct FrameView {
   const ImageSpec& spec;
   const Planes& planes;
-  const StageList& stages;  // Those up to the exposure that come before the operator.
+  const StageList& stages;  // Those that come before the operator: up to the exposure, or in Phase::kLens all.
   // What to look at: the display window, and the overscan within the operator's border that is not black.
   Window extent;
-  Window region;  // Where the operator's stages will run.
+  Window region;          // Where the operator's stages will run.
+  bool has_glow = false;  // The stages fill Companions::glow.
 
   // One thread's access.
   class Reader {

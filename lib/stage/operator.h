@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "color/cube_lut.h"
+#include "color/lut_file.h"
 #include "image/grid.h"
 #include "image/sink.h"
 #include "params/fields.h"
@@ -22,9 +22,11 @@ enum class Phase {
   kScene,     // Premultiplied light in the working space. Its result is what gets measured.
   kExposure,  // Scales that light.
   kOptics,    // These all see the exposed picture, and not each other's results.
+  kLens,      // Reads their result from anywhere in the display window, and takes its place.
   kColor,     // Each pixel's own colour, with alpha divided out and the glow added.
   kDisplay,   // From there to the output's encoding.
   kView,      // Puts another picture in the graded one's place.
+  kSized,     // An output's picture at its last size and without padding, as light in its primaries.
   kFinish,    // Fits the values to the output's samples.
 };
 
@@ -57,7 +59,7 @@ struct Loader {
   double white_nits = 0;
   std::function<Grid(const std::string& path)> first_channel;  // Of an image's display window, as stored.
   std::function<Grid(const std::string& path)> light;          // The same window, in the working space.
-  std::function<CubeLut(const std::string& path)> lut;
+  std::function<LutFile(const std::string& path, StripGreen green)> lut;
 };
 
 // Bounds on a graded pixel's largest channel, in the output's encoding.
@@ -66,7 +68,8 @@ struct ClipLevels {
   float clipped = 1;
 };
 
-// What an operator is prepared from, once a frame. Its stages may keep none of it by reference.
+// What an operator is prepared from, once a frame. Its stages may keep none of it by reference, but for the picture's
+// spec and planes.
 struct Setup {
   const FrameContext& frame;
   Primaries working = kRec709;
@@ -78,10 +81,12 @@ struct Setup {
   ClipLevels clip_levels = {};
   bool exact_colors = false;
   std::vector<std::string>* warnings = nullptr;  // A job gives each once, however many frames have it.
+  // In Phase::kSized: where the picture lies among the runs. Their colours are premultiplied if `output` says so.
+  Window sized = {};
 };
 
 // An operator is a struct of parameters. One that is not active costs nothing. It may also have:
-//   void Describe(FieldTable&), and `enabled`      its section of a preset
+//   void Describe(FieldTable&), and `enabled`      its section of a preset; without `enabled`, its named list
 //   void Load(const Loader&)                       to keep what its files hold; called whether it is active or not
 //   void Follow(const Other&)                      to copy settings of another operator, once both are loaded
 //   std::unique_ptr<Gauge> NewGauge(const Setup&)  with Needs::measurements

@@ -39,6 +39,7 @@ class StageList {
   // For one colour.
   Vec3 operator()(const Vec3& color) const;
 
+  bool empty() const { return entries_.empty(); }
   size_t size() const { return entries_.size(); }
   bool is_linear() const;
 

@@ -67,7 +67,7 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                    },
                    [&](const field::Integer& f) { *f.value = Int(std::lround(dice.Near(*f.value, f.range))); },
                    [&](const field::Choice& f) { f.set(dice.Below(f.names.size())); },
-                   [&](const field::TwoNumbers& f) { each_near(*f.value, f.range); },
+                   [&](const field::Numbers& f) { each_near(f.value, f.range); },
                    [&](const field::PerChannel& f) { each_near(*f.value, f.range); },
                    [&](const field::Rgb& f) { each_near(f.value->linear, kColorRange); },
                    [&](const field::Curve& f) {
@@ -76,8 +76,16 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                    [&](const field::Path& f) {
                      if (files.contains(field.key)) *f.value = files.at(field.key);
                    },
-                   [](const field::FrameNumbers&) {}},
+                   [](const field::FrameNumbers&) {}, [](const field::NamedList&) {}},
              field.slot);
+}
+
+void AddEntries(Settings& settings, Dice& dice) {
+  const FieldTable table = settings.Describe();
+  for (const Field& field : table.fields()) {
+    const auto* list = std::get_if<field::NamedList>(&field.slot);
+    for (size_t left = list != nullptr ? dice.Below(4) : 0; left > 0; --left) list->append(fmt::format("e{}", left));
+  }
 }
 
 }  // namespace
@@ -87,6 +95,7 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
   Dice dice(random);
   while (true) {
     Settings settings;
+    AddEntries(settings, dice);
     const FieldTable table = settings.Describe();
     std::map<std::string, bool> changes;  // By section.
     for (const Field& field : table.fields()) {

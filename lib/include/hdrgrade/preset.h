@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "hdrgrade/error.h"
 
@@ -14,7 +15,7 @@ class HDRGRADE_API Preset {
  public:
   // The defaults.
   Preset();
-  // A built-in preset's name, or the path of a JSON file.
+  // A built-in preset's name, or the path of a JSON file or a Unity profile.
   explicit Preset(const std::string& name_or_path);
 
   Preset& Apply(const std::string& name_or_path);
@@ -24,6 +25,8 @@ class HDRGRADE_API Preset {
 
   // With every key, as `hdrgrade preset show` prints it.
   std::string ToJson() const;
+  // What was asked for and has no effect, such as a Unity profile's depth of field.
+  std::vector<std::string> Warnings() const;
 
  private:
   friend struct PresetAccess;

@@ -34,6 +34,30 @@ std::vector<Pair> Thinned(const std::vector<Pair>& points) {
   return kept;
 }
 
+void AddCurveCharts(const std::string& section, const Curves& curves, std::vector<Chart>& charts) {
+  // Without `level`, the neutral curve is the diagonal.
+  const auto add = [&](const std::string& name, const CurveKeys& keys, Spline::Ends ends, const char* x, const char* y,
+                       std::optional<double> level) {
+    if (keys.empty() || !curves.enabled) return;
+    const std::vector<Pair> points = Sampled({0, 1}, Spline(keys, ends));
+    const Range least = level ? Range{*level - 0.1, *level + 0.1} : Range{0, 1};
+    Plot plot({{0, 1}, x}, {Including(least, points, 1), y});
+    plot.Line({{0, level.value_or(0)}, {1, level.value_or(1)}}, "guide");
+    plot.Line(points, name == "red" || name == "green" || name == "blue" ? name : "accent");
+    charts.push_back({section + name, plot.Svg(name)});
+  };
+  using enum Spline::Ends;
+  const char* domain = std::array{"linear value", "ACEScct value", "compressed value"}[Size(curves.domain)];
+  add("master", curves.master, kRise, domain, "result", std::nullopt);
+  add("red", curves.red, kRise, domain, "result", std::nullopt);
+  add("green", curves.green, kRise, domain, "result", std::nullopt);
+  add("blue", curves.blue, kRise, domain, "result", std::nullopt);
+  add("hue_vs_hue", curves.hue_vs_hue, kRepeat, "hue (red 0, green 0.33, blue 0.67)", "turns added", 0);
+  add("hue_vs_sat", curves.hue_vs_sat, kRepeat, "hue (red 0, green 0.33, blue 0.67)", "saturation factor", 1);
+  add("sat_vs_sat", curves.sat_vs_sat, kHold, "saturation", "result", std::nullopt);
+  add("lum_vs_sat", curves.lum_vs_sat, kHold, "luminance", "saturation factor", 1);
+}
+
 }  // namespace
 
 std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, double metered, const Exposure& exposure) {
@@ -77,29 +101,11 @@ std::string ToneChart(const Look& look) {
 }
 
 std::vector<Chart> CurveCharts(const Look& look) {
-  const auto& curves = look.get<Curves>();
   std::vector<Chart> charts;
-  // Without `level`, the neutral curve is the diagonal.
-  const auto add = [&](const std::string& name, const CurveKeys& keys, Spline::Ends ends, const char* x, const char* y,
-                       std::optional<double> level) {
-    if (keys.empty() || !curves.enabled) return;
-    const std::vector<Pair> points = Sampled({0, 1}, Spline(keys, ends));
-    const Range least = level ? Range{*level - 0.1, *level + 0.1} : Range{0, 1};
-    Plot plot({{0, 1}, x}, {Including(least, points, 1), y});
-    plot.Line({{0, level.value_or(0)}, {1, level.value_or(1)}}, "guide");
-    plot.Line(points, name == "red" || name == "green" || name == "blue" ? name : "accent");
-    charts.push_back({"curves." + name, plot.Svg(name)});
-  };
-  using enum Spline::Ends;
-  const char* domain = std::array{"linear value", "ACEScct value", "compressed value"}[Size(curves.domain)];
-  add("master", curves.master, kRise, domain, "result", std::nullopt);
-  add("red", curves.red, kRise, domain, "result", std::nullopt);
-  add("green", curves.green, kRise, domain, "result", std::nullopt);
-  add("blue", curves.blue, kRise, domain, "result", std::nullopt);
-  add("hue_vs_hue", curves.hue_vs_hue, kRepeat, "hue (red 0, green 0.33, blue 0.67)", "turns added", 0);
-  add("hue_vs_sat", curves.hue_vs_sat, kRepeat, "hue (red 0, green 0.33, blue 0.67)", "saturation factor", 1);
-  add("sat_vs_sat", curves.sat_vs_sat, kHold, "saturation", "result", std::nullopt);
-  add("lum_vs_sat", curves.lum_vs_sat, kHold, "luminance", "saturation factor", 1);
+  AddCurveCharts("curves.", look.get<Curves>(), charts);
+  for (const Correction& entry : look.get<Corrections>().entries) {
+    if (entry.acts_at(entry.place)) AddCurveCharts("corrections." + entry.name + ".curves.", entry.curves, charts);
+  }
   return charts;
 }
 

@@ -158,7 +158,8 @@ class PageMaker {
       Look& look = requests.emplace_back(PreviewRequest{look_, kSmallSide}).look;
       look.get<Tonemap>().enabled = true;
       look.get<Tonemap>().op = op;
-      look.get<Lut>().enabled = false;  // It may take the tone map's place.
+      look.get<Lut>() = {};
+      look.get<LutAsTonemap>() = {};
     }
     return requests;
   }

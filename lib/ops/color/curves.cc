@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "ops/color/curves.cc"
 #include <hwy/foreach_target.h>
 
-#include "image/rgb-inl.h"
+#include "image/hsv-inl.h"
 #include "params/spline-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -18,54 +18,48 @@ using Ends = Spline::Ends;
 
 // Below this a colour has no hue to speak of, and is not pushed away from grey.
 constexpr float kLeastSaturation = 1e-4F;
-
-HWY_INLINE V Fraction(V x) { return x - hn::Floor(x); }
-
-// HSV's hue (Smith 1978) in turns, with red, green and blue at 0, 2 and 4 sixths; 0 for grey.
-HWY_INLINE V Hue(const Rgb& c, V high, V chroma) {
-  const Mask red = c.r == high;
-  const Mask green = c.g == high;
-  const V difference = Select(red, c.g - c.b, Select(green, c.b - c.r, c.r - c.g));
-  const V sector = Select(red, Splat(0), Select(green, Splat(2), Splat(4)));
-  return Fraction((sector + difference / Max(chroma, kTiny)) * (1.F / 6));
-}
-
-// Its inverse, at full saturation and value.
-HWY_INLINE Rgb PureColor(V hue) {
-  const V sixths = hue * 6.F;
-  return Clamp({hn::Abs(sixths - 3.F) - 1.F, 2.F - hn::Abs(sixths - 2.F), 2.F - hn::Abs(sixths - 4.F)}, 0, 1);
-}
+constexpr double kDegreesPerTurn = 360;
 
 // Negatives become 0.
 class ColorCurves {
  public:
-  ColorCurves(const Curves& curves, const Vec3& luminance)
+  ColorCurves(const Curves& curves, const HueAndSaturation& step)
       : hue_vs_hue_(curves.hue_vs_hue, Ends::kRepeat),
         hue_vs_sat_(curves.hue_vs_sat, Ends::kRepeat),
         sat_vs_sat_(curves.sat_vs_sat, Ends::kHold),
         lum_vs_sat_(curves.lum_vs_sat, Ends::kHold),
-        luminance_(luminance),
+        luminance_(step.luminance),
+        curve_luminance_(step.curve_luminance),
+        shift_(Float(step.hue_shift / kDegreesPerTurn)),
+        factor_(Float(step.saturation)),
         keep_value_(curves.preserve == Curves::Preserve::kValue) {}
 
   void operator()(Pixels& p) const {
     const int count = p.count;
     const Triple luminance = luminance_;
+    const Triple curve_luminance = curve_luminance_;
+    const float shift = shift_;
+    const float factor = factor_;
     // Not zeroed as a Run would be: this is the hot path.
     alignas(64) float hue[kRunPixels];
+    alignas(64) float shifted[kRunPixels];
     alignas(64) float saturation[kRunPixels];
     alignas(64) float by_luminance[kRunPixels];
     for (int i = 0; i < count; i += kLanes) {
       const Rgb c = Positive(LoadRgb(p, i));
       const V high = Largest(c);
       const V chroma = high - Smallest(c);
-      Store(Hue(c, high, chroma), hue + i);
+      const V own = Hue(c, high, chroma);
+      Store(own, hue + i);
+      if (shift != 0) Store(Fraction(own + shift), shifted + i);
       Store(chroma / Max(high, kTiny), saturation + i);
-      Store(Dot(luminance, c), by_luminance + i);
+      Store(Dot(curve_luminance, c), by_luminance + i);
     }
     alignas(64) float turn[kRunPixels];
     alignas(64) float by_hue[kRunPixels];
     alignas(64) float by_saturation[kRunPixels];
-    const bool turns = hue_vs_hue_.Apply(hue, count, turn);
+    const float* start = shift != 0 ? shifted : hue;
+    const bool turns = hue_vs_hue_.Apply(start, count, turn);
     const bool uses_hue = hue_vs_sat_.Apply(hue, count, by_hue);
     const bool uses_saturation = sat_vs_sat_.Apply(saturation, count, by_saturation);
     const bool uses_luminance = lum_vs_sat_.Apply(by_luminance, count, by_luminance);
@@ -73,12 +67,9 @@ class ColorCurves {
     for (int i = 0; i < count; i += kLanes) {
       Rgb c = Positive(LoadRgb(p, i));
       const V high = Largest(c);
-      if (turns) {
-        const V low = Smallest(c);
-        c = Grey(low) + PureColor(Fraction(Load(hue + i) + Load(turn + i))) * (high - low);
-      }
+      if (turns || shift != 0) c = WithHue(c, turns ? Load(start + i) + Load(turn + i) : Load(start + i));
       const V before = Load(saturation + i);
-      V after = uses_saturation ? Load(by_saturation + i) : before;
+      V after = (uses_saturation ? Load(by_saturation + i) : before) * factor;
       if (uses_hue) after = after * Load(by_hue + i);
       if (uses_luminance) after = after * Load(by_luminance + i);
       // HSV with the new saturation lies on the line from the value to the colour, so both modes are one mix. The
@@ -92,13 +83,14 @@ class ColorCurves {
 
  private:
   SplineTable hue_vs_hue_, hue_vs_sat_, sat_vs_sat_, lum_vs_sat_;
-  Triple luminance_;
+  Triple luminance_, curve_luminance_;
+  float shift_, factor_;
   bool keep_value_;
 };
 
 }  // namespace
 
-Stage ColorCurveStage(const Curves& curves, const Vec3& luminance) { return ColorCurves(curves, luminance); }
+Stage ColorCurveStage(const Curves& curves, const HueAndSaturation& step) { return ColorCurves(curves, step); }
 
 // A curve holds its first value below its first key, so negatives act as 0 there.
 Stage ChannelCurveStage(const Curves& curves) {
@@ -153,9 +145,13 @@ void Curves::Describe(FieldTable& table) {
 }
 
 void Curves::Prepare(const Setup& setup, StageList& stages) const {
-  if (has_color_curves()) {
-    stages.Add(HWY_DYNAMIC_DISPATCH(ColorCurveStage)(*this, LuminanceWeights(setup.working)));
-  }
+  const Vec3 luminance = LuminanceWeights(setup.working);
+  AddStages({luminance, luminance}, stages);
+}
+
+void Curves::AddStages(const HueAndSaturation& step, StageList& stages) const {
+  if (has_color_curves() || step.hue_shift != 0 || step.saturation != 1)
+    stages.Add(HWY_DYNAMIC_DISPATCH(ColorCurveStage)(*this, step));
   if (!has_channel_curves()) return;
   if (domain == Domain::kLog) stages.Add(AcesCctEncoding());
   if (domain == Domain::kCompressed) stages.Add(HWY_DYNAMIC_DISPATCH(CompressStage)());

@@ -4,6 +4,14 @@
 
 namespace hdrgrade {
 
+// What joins the four colour curves in one step.
+struct HueAndSaturation {
+  Vec3 luminance;        // The weights of what is preserved.
+  Vec3 curve_luminance;  // Those of lum_vs_sat's axis.
+  double hue_shift = 0;  // In degrees.
+  double saturation = 1;
+};
+
 // Unity's eight grading curves: four on hue and saturation, then four on the channels.
 struct Curves {
   static constexpr const char* kName = "curves";
@@ -26,6 +34,7 @@ struct Curves {
   Needs needs() const { return {}; }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
+  void AddStages(const HueAndSaturation& step, StageList& stages) const;
 };
 
 }  // namespace hdrgrade

@@ -25,9 +25,18 @@ Vec3 LmsOfWhite(double temperature, double tint) {
 
 }  // namespace
 
-void WhiteBalance::Describe(FieldTable& table) {
+Mat3 BalanceMatrix(double temperature, double tint, const Primaries& primaries) {
+  const Mat3 lms_from_rgb = kLmsFromRec709 * Conversion(primaries, kRec709);
+  return Inverse(lms_from_rgb) * Diagonal(Ratio(LmsOfWhite(0, 0), LmsOfWhite(temperature, tint))) * lms_from_rgb;
+}
+
+void DescribeBalance(double& temperature, double& tint, FieldTable& table) {
   table.Add("temperature", field::Number{&temperature, {-100, 100}}, "Positive is warmer, negative cooler.");
   table.Add("tint", field::Number{&tint, {-100, 100}}, "Positive is more magenta, negative greener.");
+}
+
+void WhiteBalance::Describe(FieldTable& table) {
+  DescribeBalance(temperature, tint, table);
   table.Add("kelvin", field::Number{&kelvin, {1667, 25000}},
             "The temperature of the scene's light, which is made white.");
 }
@@ -38,11 +47,7 @@ void WhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
     const Mat3 adaptation = BradfordAdaptation(PlanckianWhite(kelvin), PlanckianWhite(kNeutralKelvin));
     stages.AddMatrix(Inverse(xyz_from_rgb) * adaptation * xyz_from_rgb);
   }
-  if (temperature != 0 || tint != 0) {
-    const Mat3 lms_from_rgb = kLmsFromRec709 * Conversion(setup.working, kRec709);
-    const Mat3 gains = Diagonal(Ratio(LmsOfWhite(0, 0), LmsOfWhite(temperature, tint)));
-    stages.AddMatrix(Inverse(lms_from_rgb) * gains * lms_from_rgb);
-  }
+  if (temperature != 0 || tint != 0) stages.AddMatrix(BalanceMatrix(temperature, tint, setup.working));
 }
 
 }  // namespace hdrgrade

@@ -4,6 +4,10 @@
 
 namespace hdrgrade {
 
+// Unity's two sliders, for colours in these primaries.
+Mat3 BalanceMatrix(double temperature, double tint, const Primaries& primaries);
+void DescribeBalance(double& temperature, double& tint, FieldTable& table);
+
 // Unity's temperature and tint, after an adaptation from the scene's black-body light.
 struct WhiteBalance {
   static constexpr const char* kName = "white_balance";

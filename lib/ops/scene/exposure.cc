@@ -20,7 +20,7 @@ AppliedExposure FromEv(double ev, double lens_attenuation) {
 
 void Exposure::Describe(FieldTable& table) {
   using field::Number;
-  using field::TwoNumbers;
+  using field::Numbers;
   constexpr Range kEvs{-32, 64};
   table
       .Add("mode", field::OneOf(&mode, {"manual", "ev100", "camera", "auto", "histogram"}),
@@ -38,24 +38,24 @@ void Exposure::Describe(FieldTable& table) {
       .Add("metering", field::OneOf(&metering, {"center_weighted", "average", "spot", "ellipse", "mask"}),
            "How much each pixel counts.")
       .ShapesMeasurements();
-  table.Add("center", TwoNumbers{&center, {0, 1}}, "The middle of the metered area, as fractions from the top left.")
+  table.Add("center", Numbers{center, {0, 1}}, "The middle of the metered area, as fractions from the top left.")
       .ShapesMeasurements(metering != Metering::kAverage && metering != Metering::kMask);
   table
       .Add("spot_radius", Number{&spot_radius, {0, 2}},
            "The spot's radius, as a fraction of the mean of width and height.")
       .ShapesMeasurements(metering == Metering::kSpot);
-  table.Add("radii", TwoNumbers{&radii, {0.001, 10}}, "The ellipse's radii, as fractions of width and height.")
+  table.Add("radii", Numbers{radii, {0.001, 10}}, "The ellipse's radii, as fractions of width and height.")
       .ShapesMeasurements(metering == Metering::kEllipse);
   table.Add("softness", Number{&softness, {0, 10}}, "How gradually the ellipse's weight falls. 0 is a hard edge.")
       .ShapesMeasurements(metering == Metering::kEllipse);
   table.Add("mask", field::Path{&mask, {}}, "An image whose first channel is the weight, for metering mask.")
       .ShapesMeasurements(metering == Metering::kMask);
-  table.Add("percentiles", TwoNumbers{&percentiles, {0, 100}}, "The part of the histogram that is averaged.")
+  table.Add("percentiles", Numbers{percentiles, {0, 100}}, "The part of the histogram that is averaged.")
       .ShapesMeasurements(mode == Mode::kHistogram);
   table.Add("floor", Number{&floor, {1e-12, 1e6}}, "Darker pixels count as this luminance.").ShapesMeasurements();
   table.Add("remap", field::Curve{&remap, {-1000, 1000}, {-1000, 1000}, false},
             "A curve from metered EV to the EV used.");
-  table.Add("limits", TwoNumbers{&limits, kEvs}, "The lowest and highest EV that metering may give.");
+  table.Add("limits", Numbers{limits, kEvs}, "The lowest and highest EV that metering may give.");
 
   table.Add("adaptation", field::OneOf(&adaptation, {"eye", "smooth", "lock", "none"}),
             "How a metered exposure moves through a sequence.");

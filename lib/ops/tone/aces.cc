@@ -10,15 +10,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Stage AcesStage() {
-  return PerColor([front = AcesFront()](const Rgb& c) HDRGRADE_KERNEL {
+namespace {
+
+template <class Curve>
+Stage AcesStageWith(const Curve& curve) {
+  return PerColor([curve, front = AcesFront()](const Rgb& c) HDRGRADE_KERNEL {
     // From a dark surround to a dim one: luminance to the power of 0.9811, over luminance.
     constexpr float kSurroundPower = -0.0189F;
-    const Rgb v = Each(front(Positive(c)), [](V x) HDRGRADE_KERNEL {
-      // The rational fit of both tone scales, from AcesTonemap in Unity's Color.hlsl.
+    const Rgb v = Each(front(Positive(c)), curve);
+    return front.Desaturated(v * Pow(front.Luminance(v), kSurroundPower), kOdtSaturation);
+  });
+}
+
+}  // namespace
+
+// The rational fits of both tone scales, from AcesTonemap in Unity's Color.hlsl.
+Stage AcesStage(int fit) {
+  if (fit == kFirstAcesFit) {
+    return AcesStageWith([](V x) HDRGRADE_KERNEL {
       return x * (2.785085F * x + 0.107772F) / Polynomial(x, 0.806889F, 0.887122F, 2.936045F);
     });
-    return front.Desaturated(v * Pow(front.Luminance(v), kSurroundPower), kOdtSaturation);
+  }
+  return AcesStageWith([](V x) HDRGRADE_KERNEL {
+    return Polynomial(x, -0.000090537F, 0.0245786F, 1.F) / Polynomial(x, 0.238081F, 0.432951F, 0.983729F);
   });
 }
 
@@ -30,7 +44,7 @@ namespace hdrgrade {
 
 HWY_EXPORT(AcesStage);
 
-Stage AcesStage() { return HWY_DYNAMIC_DISPATCH(AcesStage)(); }
+Stage AcesStage(int fit) { return HWY_DYNAMIC_DISPATCH(AcesStage)(fit); }
 
 }  // namespace hdrgrade
 #endif

@@ -5,6 +5,10 @@
 
 namespace hdrgrade {
 
-Stage AcesStage();
+// By the versions of Unity that have them. The second came with 2022.3.
+inline constexpr int kFirstAcesFit = 2021;
+inline constexpr int kLastAcesFit = 2022;
+
+Stage AcesStage(int fit);
 
 }  // namespace hdrgrade

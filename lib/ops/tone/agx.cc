@@ -1,10 +1,14 @@
 #include "ops/tone/agx.h"
 
+#include <cmath>
+
+#include "color/primaries.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/tone/agx.cc"
 #include <hwy/foreach_target.h>
 
-#include "image/rgb-inl.h"
+#include "image/hsv-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -39,7 +43,59 @@ HWY_INLINE V Curve(V x) {
   return Max(Polynomial(u, -0.00232F, 0.1191F, 0.4298F, -6.868F, 31.96F, -40.14F, 15.5F), 0);
 }
 
+// Blender's curve has two halves, which meet at middle grey and have a slope and a gamma of 2.4.
+constexpr double kBlenderSlope = 2.4;
+constexpr double kBlenderGamma = 2.4;
+constexpr double kBlenderPower = 1.5;
+constexpr double kStopsBelowGrey = 10;
+
+// How hard a half must bend to rise by `height` over `stops`.
+float Bend(double height, double stops) {
+  return Float(std::pow(height, -kBlenderPower) - std::pow(kBlenderSlope * stops / kStops, -kBlenderPower));
+}
+
+Stage BlenderCurveStage() {
+  const double grey = std::pow(kMiddleGrey, 1 / kBlenderGamma);
+  const Stage line = PerChannel(
+      [](V v) HDRGRADE_KERNEL { return Log2(Max(v, kTiny) * Float(1 / kMiddleGrey)) * Float(kBlenderSlope / kStops); });
+  const Stage bent = PerChannelByPower(
+      [toe = Bend(grey, kStopsBelowGrey), shoulder = Bend(1 - grey, kStops - kStopsBelowGrey)](V t) HDRGRADE_KERNEL {
+        const V bend = Select(t < 0.F, Splat(toe), Splat(shoulder));
+        return Log2(1.F + bend * hn::Abs(t) * hn::Sqrt(hn::Abs(t))) * Float(-1 / kBlenderPower);
+      },
+      [grey = Float(grey)](V t, V share) HDRGRADE_KERNEL { return t * share + grey; });
+  const Stage decoded =
+      PerChannelByPower([](V v) HDRGRADE_KERNEL { return Log2(Max(v, kTiny)) * Float(kBlenderGamma); },
+                        [](V v, V light) HDRGRADE_KERNEL { return OrZero(v > 0.F, light); });
+  return [line, bent, decoded](Pixels& pixels) {
+    line(pixels);
+    bent(pixels);
+    decoded(pixels);
+  };
+}
+
+HWY_INLINE V HueOf(const Rgb& c) { return Hue(c, Largest(c), Largest(c) - Smallest(c)); }
+
 }  // namespace
+
+Stage BlenderAgxStage() {
+  return [curve = BlenderCurveStage(), inset = Matrix(kInset), outset = Matrix(kOutset)](Pixels& p) HWY_ATTR {
+    constexpr float kHueShare = 0.4F;  // Of the way that the curve moves it.
+    alignas(64) float hues[kRunPixels];
+    for (int i = 0; i < p.count; i += kLanes) {
+      const Rgb c = inset * Positive(LoadRgb(p, i));
+      Store(HueOf(c), hues + i);
+      StoreRgb(c, p, i);
+    }
+    curve(p);
+    for (int i = 0; i < p.count; i += kLanes) {
+      const Rgb c = LoadRgb(p, i);
+      const V before = Load(hues + i);
+      const V shorter_way = Fraction(HueOf(c) - before + 0.5F) - 0.5F;
+      StoreRgb(outset * WithHue(c, before + shorter_way * kHueShare), p, i);
+    }
+  };
+}
 
 Stage AgxStage(AgxLook look) {
   const Cdl& cdl = look == AgxLook::kGolden ? kGolden : kPunchy;
@@ -62,7 +118,9 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(AgxStage);
+HWY_EXPORT(BlenderAgxStage);
 
+Stage BlenderAgxStage() { return HWY_DYNAMIC_DISPATCH(BlenderAgxStage)(); }
 Stage AgxStage(AgxLook look) { return HWY_DYNAMIC_DISPATCH(AgxStage)(look); }
 
 }  // namespace hdrgrade

@@ -8,6 +8,20 @@
 #include "ops/finish/transfer.h"
 
 namespace hdrgrade {
+namespace {
+
+void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
+  const ColorSpace encoded = lut.space.value_or(stages.encoding.value_or(NamedColorSpace("srgb")));
+  ChangeEncoding(setup, encoded, stages);
+  const StageList without = lut.replaces_tonemap() ? std::exchange(stages, {}) : StageList();
+  StageList with;
+  if (lut.input == Lut::Input::kLog) with.Add(AcesCctEncoding());
+  AddLookup(lut.cube, with);
+  stages.Add(lut.strength == 1 ? Stage(with) : MixedStage(without, with, lut.strength));
+  stages.encoding = encoded;
+}
+
+}  // namespace
 
 void Lut::Describe(FieldTable& table) {
   table.Add("path", field::Path{&path, {}}, "A .cube file.");
@@ -20,21 +34,19 @@ void Lut::Describe(FieldTable& table) {
 
 void Lut::Load(const Loader& loader) {
   if (!active()) return;
-  cube = std::make_shared<const CubeLut>(AsUsageError("lut.path", [&] { return loader.lut(path); }));
+  cube = std::make_shared<const CubeLut>(
+      AsUsageError("lut.path", [&] { return std::get<CubeLut>(loader.lut(path, StripGreen::kAuto)); }));
   space = color_space == kAuto ? loader.declared_output : WithWhite(NamedColorSpace(color_space), loader.white_nits);
 }
 
-// So far `stages` hold the tone map and nothing else.
 void Lut::Prepare(const Setup& setup, StageList& stages) const {
-  if (hides_tonemap()) stages = {};
-  const ColorSpace encoded = space.value_or(stages.encoding.value_or(NamedColorSpace("srgb")));
-  ChangeEncoding(setup, encoded, stages);
-  const StageList without = replaces_tonemap() ? std::exchange(stages, {}) : StageList();
-  StageList with;
-  if (input == Input::kLog) with.Add(AcesCctEncoding());
-  AddLookup(cube, with);
-  stages.Add(strength == 1 ? Stage(with) : MixedStage(without, with, strength));
-  stages.encoding = encoded;
+  if (!replaces_tonemap()) AddLut(*this, setup, stages);
+}
+
+// So far `stages` hold the tone map and nothing else.
+void LutAsTonemap::Prepare(const Setup& setup, StageList& stages) const {
+  if (lut.hides_tonemap()) stages = {};
+  AddLut(lut, setup, stages);
 }
 
 }  // namespace hdrgrade

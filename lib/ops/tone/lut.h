@@ -31,6 +31,20 @@ struct Lut {
   Needs needs() const { return {.tone_maps = true, .encodes = true}; }
   void Describe(FieldTable& table);
   void Load(const Loader& loader);
+  // Only one that takes the encoded picture.
+  void Prepare(const Setup& setup, StageList& stages) const;
+};
+
+// The same LUT, if it takes scene light. It comes earlier.
+struct LutAsTonemap {
+  static constexpr const char* kName = "lut as tonemap";
+  static constexpr Phase kPhase = Phase::kDisplay;
+
+  Lut lut;
+
+  void Follow(const Lut& loaded) { lut = loaded; }
+  bool active() const { return lut.replaces_tonemap(); }
+  Needs needs() const { return lut.needs(); }
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

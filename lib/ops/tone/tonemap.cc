@@ -1,6 +1,5 @@
 #include "ops/tone/tonemap.h"
 
-#include "ops/tone/aces.h"
 #include "ops/tone/hable.h"
 #include "ops/tone/neutral.h"
 #include "ops/tone/pbr_neutral.h"
@@ -9,7 +8,8 @@
 namespace hdrgrade {
 
 std::vector<std::string> Tonemap::OperatorNames() {
-  return {"gran_turismo", "filmic", "aces", "neutral", "agx", "pbr_neutral", "hable", "reinhard", "ocio", "none"};
+  return {"gran_turismo", "filmic",      "aces",  "aces2",    "neutral", "agx",
+          "agx_blender",  "pbr_neutral", "hable", "reinhard", "ocio",    "none"};
 }
 
 void Tonemap::Describe(FieldTable& table) {
@@ -33,6 +33,11 @@ void Tonemap::Describe(FieldTable& table) {
   table.Add("white_clip", Number{&filmic.white_clip, {0, 1}}, "How far above white the shoulder aims.");
   table.Add("blue_correction", Number{&filmic.blue_correction, {0, 1}}, "Keeps bright blues from turning purple.");
   table.Add("expand_gamut", Number{&filmic.expand_gamut, {0, 1}}, "Pushes bright, saturated colours outwards.");
+  table.Section("tonemap.aces");
+  table.Add("fit", field::Integer{&aces_fit, {kFirstAcesFit, kLastAcesFit}},
+            "Unity's curve before 2022.3, or from then on.");
+  table.Section("tonemap.aces2");
+  aces2.Describe(table);
   table.Section("tonemap.agx");
   table.Add("look", field::OneOf(&agx_look, {"none", "punchy", "golden"}), "A grade inside AgX.");
   table.Section("tonemap.reinhard");
@@ -42,6 +47,7 @@ void Tonemap::Describe(FieldTable& table) {
 }
 
 void Tonemap::Load(const Loader& loader) {
+  if (chosen() == Operator::kAces2) aces2.Load(loader.declared_output);
   if (chosen() != Operator::kOcio) return;
   const auto loaded = std::make_shared<OcioTransform>(ocio, loader.working.name);
   loaded->DeclareDisplay(WithWhite(loader.declared_output.value_or(loaded->display()), loader.white_nits));
@@ -60,11 +66,15 @@ void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
     case Operator::kFilmic:
       return in_primaries(kAp1, FilmicStage(filmic));
     case Operator::kAces:
-      return in_primaries(kAp1, AcesStage());
+      return in_primaries(kAp1, AcesStage(aces_fit));
+    case Operator::kAces2:
+      return aces2.AddStages(setup.working, stages);
     case Operator::kNeutral:
       return stages.Add(NeutralStage());
     case Operator::kAgx:
       return in_primaries(kRec2020, AgxStage(agx_look));
+    case Operator::kAgxBlender:
+      return in_primaries(kRec2020, BlenderAgxStage());
     case Operator::kPbrNeutral:
       return stages.Add(PbrNeutralStage());
     case Operator::kHable:

@@ -3,6 +3,8 @@
 #include <memory>
 #include <string>
 
+#include "ops/tone/aces.h"
+#include "ops/tone/aces2.h"
 #include "ops/tone/agx.h"
 #include "ops/tone/filmic.h"
 #include "ops/tone/gran_turismo.h"
@@ -12,16 +14,31 @@
 namespace hdrgrade {
 
 // Scene-linear in, display-linear out, both in the working space. Results lie in [0, 1], or [0, peak].
-// OpenColorIO alone goes on to its display's encoding.
+// ACES 2 has a gamut of its own, and OpenColorIO alone goes on to its display's encoding.
 struct Tonemap {
   static constexpr const char* kName = "tonemap";
   static constexpr Phase kPhase = Phase::kDisplay;
-  enum class Operator { kGranTurismo, kFilmic, kAces, kNeutral, kAgx, kPbrNeutral, kHable, kReinhard, kOcio, kNone };
+  enum class Operator {
+    kGranTurismo,
+    kFilmic,
+    kAces,
+    kAces2,
+    kNeutral,
+    kAgx,
+    kAgxBlender,
+    kPbrNeutral,
+    kHable,
+    kReinhard,
+    kOcio,
+    kNone
+  };
 
   bool enabled = true;
   Operator op = Operator::kGranTurismo;
   GranTurismo gran_turismo;
   Filmic filmic;
+  int aces_fit = kFirstAcesFit;
+  Aces2 aces2;
   AgxLook agx_look = AgxLook::kNone;
   double reinhard_white = 4;
   OcioView ocio;

@@ -1,0 +1,40 @@
+// Hue, for vectors of colours that have no negatives.
+#if defined(HDRGRADE_IMAGE_HSV_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HDRGRADE_IMAGE_HSV_INL_H_
+#undef HDRGRADE_IMAGE_HSV_INL_H_
+#else
+#define HDRGRADE_IMAGE_HSV_INL_H_
+#endif
+
+#include "image/rgb-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+HWY_INLINE V Fraction(V x) { return x - hn::Floor(x); }
+
+// HSV's hue (Smith 1978) in turns, with red, green and blue at 0, 2 and 4 sixths; 0 for grey.
+HWY_INLINE V Hue(const Rgb& c, V high, V chroma) {
+  const Mask red = c.r == high;
+  const Mask green = c.g == high;
+  const V difference = Select(red, c.g - c.b, Select(green, c.b - c.r, c.r - c.g));
+  const V sector = Select(red, Splat(0), Select(green, Splat(2), Splat(4)));
+  return Fraction((sector + difference / Max(chroma, kTiny)) * (1.F / 6));
+}
+
+// Its inverse, at full saturation and value.
+HWY_INLINE Rgb PureColor(V hue) {
+  const V sixths = hue * 6.F;
+  return Clamp({hn::Abs(sixths - 3.F) - 1.F, 2.F - hn::Abs(sixths - 2.F), 2.F - hn::Abs(sixths - 4.F)}, 0, 1);
+}
+
+// The colour of that hue which has the largest and smallest channel of `c`.
+HWY_INLINE Rgb WithHue(const Rgb& c, V hue) {
+  const V low = Smallest(c);
+  return Grey(low) + PureColor(Fraction(hue)) * (Largest(c) - low);
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

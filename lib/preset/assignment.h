@@ -1,0 +1,23 @@
+// Gives a key of the settings its value: a field, a whole section, or a named list or one of its entries.
+#pragma once
+
+#include <filesystem>
+#include <nlohmann/json_fwd.hpp>
+#include <set>
+#include <string>
+
+#include "preset/settings.h"
+
+namespace hdrgrade {
+
+// Where keys come from.
+struct KeySource {
+  std::string source;
+  std::filesystem::path folder = {};  // For relative paths.
+  std::set<std::string> keys = {};    // Those that it has set. Each may come once.
+};
+
+// `key` has dots, and any spelling. Throws a usage error that names the source and the key.
+void AssignKey(const std::string& key, const nlohmann::ordered_json& value, KeySource& from, Settings& settings);
+
+}  // namespace hdrgrade
