@@ -25,8 +25,10 @@ Image Grader::Grade(const Image& scene) const {
   Frame frame(SourceOf(scene));
   FrameContext context{frame.spec()};
   if (needs.measurements) context.measured = MeasureFrame(core_->look(), frame, needs.whole_frame);
-  Image graded =
-      GradeToImage(core_->look(), frame, context, core_->settings().output.alpha == OutputSettings::Alpha::kFlatten);
+  const OutputSettings& output = core_->settings().output;
+  Look look = core_->look();
+  if (output.framing.active()) look.get<Grain>().enabled = false;  // It follows the size, which is for Write.
+  Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);
   FrameReport(Item{"the image"}).Describe(frame, core_->fails_on_non_finite());
   return graded;
 }

@@ -46,9 +46,13 @@ Image Grade(const Image& image, const Preset& preset) { return Grader(preset).Gr
 
 void Write(const Image& image, const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
-  const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset));
-  const OutputSettings& output = core.settings().output;
-  const Look look = Ungraded(core.look());
+  const Settings settings = PresetAccess::SettingsOf(preset);
+  const GraderCore core = WithOnlyTheTonemap(settings);
+  const OutputSettings& output = settings.output;
+  Look look = Ungraded(core.look());
+  // Grain follows the size, so Grade has left it out.
+  if (output.framing.active()) look.get<Grain>() = settings.look.get<Grain>();
+  look.get<Grain>().Follow(look.get<Background>());
   Frame frame(SourceOf(image));
   const FrameContext context{.input = frame.spec(), .labels = FrameLabels()};
   const Format& format = FormatOfPicture(path);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "base/stopwatch.h"
 
@@ -63,20 +64,23 @@ StageList PrepareLight(const Look& look, const FrameContext& context, const Fram
   StageList exposed;
   StageList optics;
   if (look.needs().reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
-  for (const ActiveOperator& op : look.Active(Phase::kScene, Phase::kOptics)) {
-    StageList& stages = op.phase == Phase::kOptics ? optics : exposed;
-    if (!op.needs.whole_frame) {
-      op.prepare({context, working}, stages);
-      continue;
-    }
+  const auto prepare = [&](const ActiveOperator& op, const StageList before, const Window& where, StageList& stages) {
+    if (!op.needs.whole_frame) return op.prepare({context, working}, stages);
     const Stopwatch watch;
-    const StageList before = exposed;
-    const FrameView picture{spec, frame.planes(), before, ExtentOf(context, frame.planes(), op.needs.border),
-                            region.From(spec.display)};
+    const FrameView picture{spec,
+                            frame.planes(),
+                            before,
+                            ExtentOf(context, frame.planes(), op.needs.border),
+                            where.From(spec.display),
+                            op.phase == Phase::kLens && look.needs().makes_glow};
     op.prepare({context, working, &picture}, stages);
     times.push_back({InWords(op.name), watch.Seconds()});
-  }
+  };
+  const std::vector<ActiveOperator> lenses = look.Active(Phase::kLens, Phase::kLens);
+  for (const ActiveOperator& op : look.Active(Phase::kScene, Phase::kOptics))
+    prepare(op, exposed, lenses.empty() ? region : spec.display, op.phase == Phase::kOptics ? optics : exposed);
   exposed.Append(optics);
+  for (const ActiveOperator& op : lenses) prepare(op, std::exchange(exposed, {}), Union(region, spec.display), exposed);
   return exposed;
 }
 

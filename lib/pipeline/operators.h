@@ -11,8 +11,10 @@
 #include "ops/finish/burn_in.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/encoding.h"
+#include "ops/finish/grain.h"
 #include "ops/finish/views.h"
 #include "ops/optics/bloom.h"
+#include "ops/optics/lens.h"
 #include "ops/optics/local_exposure.h"
 #include "ops/optics/vignette.h"
 #include "ops/scene/decoding.h"
@@ -31,6 +33,7 @@ using Operators = std::tuple<
     Exposure,
     Bloom,
     LocalExposure,
+    Lens,
     // Alpha is divided out here, and the glow is added.
     Vignette,
     WhiteBalance,
@@ -48,7 +51,9 @@ using Operators = std::tuple<
     FalseColorView,
     ClippingView,
     MeterWeightsView,
-    // The picture is cropped, resized and padded here.
+    // The picture is cropped and resized here.
+    Grain,
+    // And padded here.
     BurnIn,
     Dither,
     DropNegatives>;

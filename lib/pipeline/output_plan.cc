@@ -11,6 +11,12 @@ namespace hdrgrade {
 
 namespace {
 
+// Whether clipping can be counted on light, which saves encoding it only to decode it again. HLG's curve mixes the
+// channels, so only its encoded values tell what is clipped.
+bool HasRouteToLight(const Transfer& transfer) {
+  return !transfer.is_linear() && transfer.curve != Transfer::Curve::kHlg;
+}
+
 // The grade as far as linear light in the output's primaries, and what the output cannot show cut off.
 Route RouteToLight(const Look& look, const FrameContext& frame, OutputSpec output, const ClipLevels& encoded_levels) {
   StageList encode;
@@ -33,15 +39,16 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
                        const std::optional<Placement>& placement)
     : needs(look.needs()), output(spec), display(frame.display()) {
   output.alpha = graded_alpha;
+  const bool has_sized_phase = !look.Active(Phase::kSized, Phase::kSized).empty();
   if (placement) {
-    reframing.emplace(*placement, spec);
+    reframing.emplace(*placement, spec, has_sized_phase && frame.input.has_alpha());
     output.region = output.display = frame.input.display;
     if (reframing->keeps_coverage()) output.alpha = AlphaStorage::kStraight;
   }
   route.grade = GradeChain(look, frame, output, Scope::kEveryRun);
   const StageList by_color = GradeChain(look, frame, output, Scope::kColorAlone);
   route.clip_levels = ClipLevelsOf(by_color, needs.tone_maps, output);
-  if (output.alpha != AlphaStorage::kNone && (output.is_integer() || !route.grade.is_linear())) {
+  if (output.alpha != AlphaStorage::kNone && (output.is_integer() || !route.grade.is_linear() || has_sized_phase)) {
     unpremultiply = UnpremultiplyStage();
     graded_black = by_color(Vec3{});
   }
@@ -49,17 +56,42 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
   AddPhase(look, Phase::kView, setup, Scope::kEveryRun, view);
   setup.output = spec;
   AddPhase(look, Phase::kFinish, setup, Scope::kEveryRun, reframing ? reframing->finish : route.finish);
+  if (has_sized_phase && !needs.is_view) AddSizedPhase(look, setup);
   if (!reframing) return;
 
   route.finish = reframing->decode;
   route.finish.Append(reframing->weigh);
-  // HLG's curve mixes the channels, so only its encoded values tell what is clipped.
-  const Transfer& transfer = spec.color_space.transfer;
-  if (reframing->placement.resizes() && !needs.is_view && !transfer.is_linear() &&
-      transfer.curve != Transfer::Curve::kHlg) {
+  if (reframing->placement.resizes() && !needs.is_view && HasRouteToLight(spec.color_space.transfer)) {
     short_cut = RouteToLight(look, frame, output, route.clip_levels);
     short_cut->finish.Append(reframing->weigh);
   }
+}
+
+// `setup` has the sink's own spec.
+void OutputPlan::AddSizedPhase(const Look& look, Setup setup) {
+  const bool has_alpha = output.alpha != AlphaStorage::kNone;
+  if (reframing && reframing->placement.resizes()) {
+    if (has_alpha) setup.output.alpha = AlphaStorage::kPremultiplied;
+    setup.sized = reframing->placement.visible();
+    return AddPhase(look, Phase::kSized, setup, Scope::kEveryRun, reframing->sized);
+  }
+  setup.output = output;
+  if (has_alpha) setup.output.alpha = AlphaStorage::kStraight;
+  setup.sized = reframing ? reframing->placement.source : display;
+  if (reframing) {
+    const Window kept = reframing->placement.visible().From(reframing->placement.picture);
+    setup.sized = {setup.sized.x + kept.x, setup.sized.y + kept.y, kept.width, kept.height};
+  }
+  const Transfer& transfer = output.color_space.transfer;
+  if (HasRouteToLight(transfer)) {
+    const Route to_light = RouteToLight(look, setup.frame, output, route.clip_levels);
+    route.grade = to_light.grade;
+    route.clip_levels = to_light.clip_levels;
+  } else {
+    AddDecoding(transfer, route.sized);
+  }
+  AddPhase(look, Phase::kSized, setup, Scope::kEveryRun, route.sized);
+  AddEncoding(transfer, route.sized);
 }
 
 OutputWorker::OutputWorker(const OutputPlan& plan)
@@ -86,6 +118,7 @@ void OutputWorker::Grade(Pixels& pixels) {
   const Route& route = short_cut_ && !coverage.any_uncovered ? *short_cut_ : route_;
   route.grade(pixels);
   CountClipping(pixels, route.clip_levels, plan_.display, counts_);
+  route.sized(pixels);
   if (needs.is_view) {
     view_(pixels);
   } else if (coverage.any_uncovered) {
@@ -99,6 +132,7 @@ void OutputWorker::PutAlphaBack(Pixels& pixels, bool under_glow) {
   if (under_glow) {
     graded_glow_.CopyColor(pixels.beside->glow);
     route_.grade(graded_glow_);
+    route_.sized(graded_glow_);
   }
   ComposeAlpha(pixels, under_glow ? &graded_glow_ : nullptr, plan_.graded_black, plan_.output);
 }

@@ -15,8 +15,10 @@ struct Route {
   StageList grade;
   ClipLevels clip_levels;
   StageList finish;
+  // Phase::kSized, for a picture that is not resized. It comes once clipping is counted, and ends with the encoding.
+  StageList sized = {};
 
-  Route ForWorker() const { return {grade.ForWorker(), clip_levels, finish.ForWorker()}; }
+  Route ForWorker() const { return {grade.ForWorker(), clip_levels, finish.ForWorker(), sized.ForWorker()}; }
 };
 
 // What is fixed for one frame and shared by its workers.
@@ -37,6 +39,9 @@ struct OutputPlan {
   // For opaque runs that are to be resized. It saves encoding them only to decode them again.
   std::optional<Route> short_cut;
   std::vector<std::string> warnings;
+
+ private:
+  void AddSizedPhase(const Look& look, Setup setup);
 };
 
 // One worker's state.

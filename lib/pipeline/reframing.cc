@@ -6,7 +6,10 @@
 
 namespace hdrgrade {
 
-Reframing::Reframing(const Placement& where, const OutputSpec& output) : placement(where), planes(output.channels()) {
+Reframing::Reframing(const Placement& where, const OutputSpec& output, bool sized_needs_alpha)
+    : placement(where),
+      has_alpha(output.alpha != AlphaStorage::kNone || (sized_needs_alpha && where.resizes())),
+      padding(Size(planes())) {
   const Transfer& transfer = output.color_space.transfer;
   StageList encode;
   AddEncoding(transfer, encode);
@@ -15,9 +18,8 @@ Reframing::Reframing(const Placement& where, const OutputSpec& output) : placeme
     for (size_t c = 0; c < 3; ++c) padding[c] = Float(color[c]);
   }
   if (output.gain_map_peak) {
-    planes = kMostPlanes;
-    fifth = &Companions::gain;
-    padding[3] = padding[4] = 1;
+    companions = {&Companions::luminance, &Companions::gain};
+    padding.resize(Size(planes()), 1);
   }
   if (!where.resizes()) return;
 
@@ -38,8 +40,8 @@ Reframing::Reframing(const Placement& where, const OutputSpec& output) : placeme
   finish.Add(UnpremultiplyStage());
   finish.Append(encode);
   if (!is_premultiplied) return;
-  planes = kMostPlanes;
-  fifth = &Companions::coverage;
+  companions = {&Companions::coverage};
+  padding.push_back(0);
   if (output.is_integer()) finish.Add(ClampStage(0, 1));
   finish.Add(PremultiplyStage(false));
   finish.Add([](Pixels& pixels) { pixels.alpha = pixels.beside->coverage; });

@@ -14,7 +14,10 @@ namespace {
 class StripFinisher {
  public:
   StripFinisher(const Reframing& reframing, StripSink& target)
-      : reframing_(reframing), target_(target), stages_(reframing.finish.ForWorker()) {
+      : reframing_(reframing),
+        target_(target),
+        sized_(reframing.sized.ForWorker()),
+        stages_(reframing.finish.ForWorker()) {
     pixels_.beside = &beside_;
   }
 
@@ -25,6 +28,7 @@ class StripFinisher {
     const int top = strip * target_.strip_rows;
     const int count = std::min(target_.strip_rows, frame.height - top);
     for (int row = 0; row < count; ++row) {
+      if (!sized_.empty() && reframing_.placement.visible().has_row(top + row)) RunSizedPhase(top + row, rows, row);
       ForEachRun(0, frame.width, [&](int x, int width) {
         Gather({x, top + row, width, 1}, rows, row);
         stages_(pixels_);
@@ -35,11 +39,21 @@ class StripFinisher {
   }
 
  private:
+  // It changes only the colours.
+  void RunSizedPhase(int y, const Grid& rows, int row) {
+    const Window visible = reframing_.placement.visible();
+    ForEachRun(visible.x, visible.right(), [&](int x, int width) {
+      Gather({x, y, width, 1}, rows, row);
+      sized_(pixels_);
+      for (int c = 0; c < 3; ++c) std::copy_n(pixels_.channel(c).data(), width, rows.Row(c, row) + (x - visible.x));
+    });
+  }
+
   void Gather(const Window& run, const Grid& rows, int row) {
     const Window visible = reframing_.placement.visible();
     const Window part = Intersection(run, visible);
     std::tie(pixels_.x, pixels_.y, pixels_.count) = std::tuple(run.x, run.y, run.width);
-    for (int plane = 0; plane < reframing_.planes; ++plane) {
+    for (int plane = 0; plane < reframing_.planes(); ++plane) {
       Run& values = reframing_.Plane(pixels_, plane);
       if (part != run) values.values.fill(reframing_.padding[Size(plane)]);
       if (!part.empty())
@@ -51,6 +65,7 @@ class StripFinisher {
   Companions beside_;
   const Reframing& reframing_;
   StripSink& target_;
+  StageList sized_;
   StageList stages_;
   std::unique_ptr<StripEncoder> encoder_;
 };
@@ -93,7 +108,7 @@ class ReframingSink final : public StripSink {
     explicit Worker(ReframingSink& sink)
         : finisher_(sink.reframing_, sink.target_),
           sink_(sink),
-          resizer_(sink.down_, sink.across_, sink.source_.width, sink.reframing_.planes) {}
+          resizer_(sink.down_, sink.across_, sink.source_.width, sink.reframing_.planes()) {}
 
     void Put(const Pixels& pixels, int /*column*/, int /*row*/) override {
       const Window source = sink_.source_;
@@ -145,7 +160,7 @@ class ReframingSink final : public StripSink {
       spare_rows_.pop_back();
       return row;
     }
-    Grid row(source_.width, 1, reframing_.planes);
+    Grid row(source_.width, 1, reframing_.planes());
     row.Clear();
     return row;
   }
@@ -167,7 +182,7 @@ class ReframingSink final : public StripSink {
     const auto [found, is_new] = strips_.try_emplace(strip);
     if (is_new) {
       const int rows = target_.strip_rows;
-      found->second = {Grid(visible_.width, rows, reframing_.planes),
+      found->second = {Grid(visible_.width, rows, reframing_.planes()),
                        Intersection(visible_, {visible_.x, strip * rows, visible_.width, rows}).height};
     }
     return found->second.rows;

@@ -28,7 +28,7 @@ Stage WeighGainStage(const Primaries& shown) {
   return [weights = Triple(LuminanceWeights(shown))](Pixels& p) HWY_ATTR {
     for (int i = 0; i < p.count; i += kLanes) {
       const V luminance = Dot(weights, LoadRgb(p, i));
-      Store(luminance, p.alpha, i);
+      Store(luminance, p.beside->luminance, i);
       Store(luminance * Load(p.beside->gain, i), p.beside->gain, i);
     }
   };
@@ -37,7 +37,7 @@ Stage WeighGainStage(const Primaries& shown) {
 Stage UnweighGainStage(double peak) {
   return [peak = Float(peak)](Pixels& p) HWY_ATTR {
     for (int i = 0; i < p.count; i += kLanes) {
-      const V luminance = Load(p.alpha, i);
+      const V luminance = Load(p.beside->luminance, i);
       const V gain = Clamp(Load(p.beside->gain, i) / Max(luminance, kLeastAlpha), 1, peak);
       Store(Select(luminance > kLeastAlpha, gain, Splat(1)), p.beside->gain, i);
     }

@@ -14,7 +14,7 @@ namespace hdrgrade {
 // It is read from a table, and is within 0.3% of that.
 void AddGain(const StageList& to_light, const Primaries& shown, double peak, StageList& stages);
 
-// Around a resize of light in `shown`. The first puts the luminance in alpha, and multiplies the gain by it.
+// Around a resize of light in `shown`. The first fills Companions::luminance, and multiplies the gain by it.
 Stage WeighGainStage(const Primaries& shown);
 Stage UnweighGainStage(double peak);
 

@@ -4,23 +4,40 @@
 #define HWY_TARGET_INCLUDE "ops/optics/vignette.cc"
 #include <hwy/foreach_target.h>
 
-#include "image/rgb-inl.h"
+#include "ops/optics/distortion-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Stage VignetteStage(const Vignette& vignette, const Vec3& color, const Window& display) {
+Stage VignetteStage(const Vignette& vignette, const Vec3& color, const FrameContext& context) {
   // How Unity scales its two sliders.
   constexpr double kScalePerIntensity = 3;
   constexpr double kPowerPerSmoothness = 5;
-  return PerPixel([frame = FrameFractions(display), color = Triple(color),
-                   scale = Float(kScalePerIntensity * vignette.intensity),
-                   power = Float(kPowerPerSmoothness * vignette.smoothness), u0 = Float(vignette.center[0]),
-                   v0 = Float(vignette.center[1])](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
-    const V du = (frame.Across(p, i) - u0) * scale;
-    const float dv = (frame.Down(p) - v0) * scale;
-    const V lit = Pow(Saturate((1 - dv * dv) - du * du), power);
-    return Clamp(c * Mix(Splat(color), Grey(Splat(1)), lit), -kMaxValue, kMaxValue);
+  const Window display = context.display();
+  const double scale = kScalePerIntensity * vignette.intensity;
+  const double shape = vignette.rounded ? Double(context.input.pixel_aspect) * display.width / display.height : 1;
+  const auto darken = [color = Triple(color), power = Float(kPowerPerSmoothness * vignette.smoothness)](
+                          const Rgb& c, V inside) HDRGRADE_KERNEL {
+    return Clamp(c * Mix(Splat(color), Grey(Splat(1)), Pow(Saturate(inside), power)), -kMaxValue, kMaxValue);
+  };
+  const FrameFractions frame(display);
+  const auto across = Float(scale * shape);
+  const auto down = Float(scale);
+  const auto u0 = Float(vignette.center[0]);
+  const auto v0 = Float(vignette.center[1]);
+  if (!vignette.lens.distorts()) {
+    return PerPixel([=](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
+      const V du = (frame.Across(p, i) - u0) * across;
+      const float dv = (frame.Down(p) - v0) * down;
+      return darken(c, (1 - dv * dv) - du * du);
+    });
+  }
+  return PerPixel([=, distortion = Distortion(vignette.lens)](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
+    const Uv place{frame.Across(p, i), Splat(frame.Down(p))};
+    const Uv offset = distortion.OffsetAt(place);
+    const V du = (place.u + offset.u - u0) * across;
+    const V dv = (place.v + offset.v - v0) * down;
+    return darken(c, 1.F - dv * dv - du * du);
   });
 }
 
@@ -37,10 +54,11 @@ void Vignette::Describe(FieldTable& table) {
   table.Add("smoothness", field::Number{&smoothness, {0.01, 1}}, "How gradually it sets in.");
   table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.");
   table.Add("color", field::Rgb{&color}, "What the corners are multiplied by.");
+  table.Add("rounded", field::Flag{&rounded}, "A circle on screen, in place of the frame's own shape.");
 }
 
 void Vignette::Prepare(const Setup& setup, StageList& stages) const {
-  stages.AddLinear(HWY_DYNAMIC_DISPATCH(VignetteStage)(*this, color.In(setup.working), setup.frame.display()));
+  stages.AddLinear(HWY_DYNAMIC_DISPATCH(VignetteStage)(*this, color.In(setup.working), setup.frame));
 }
 
 }  // namespace hdrgrade

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ops/optics/lens.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
@@ -14,7 +15,11 @@ struct Vignette {
   double smoothness = 0.2;
   Pair center{0.5, 0.5};
   Color color;
+  bool rounded = false;
 
+  Lens lens;  // It is distorted with the picture.
+
+  void Follow(const Lens& before) { lens = before; }
   bool active() const { return enabled && intensity > 0; }
   Needs needs() const { return {.position = true}; }
   void Describe(FieldTable& table);

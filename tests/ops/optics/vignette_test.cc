@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "support/references.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
@@ -20,6 +21,20 @@ TEST_P(VignetteTest, MatchesTheReferenceAtEveryPixel) {
           std::pow(Sat(1 - std::pow(3 * 0.45 * std::hypot((x + 0.5) / 401 - 0.4, (y + 0.5) / 37 - 0.7), 2)), 1.5);
       ASSERT_TRUE(IsNear(out.color(x, y), Diagonal(Lerp({0.2, 0, 0.1}, Grey(1), lit)) * in.color(x, y), 2e-5))
           << x << "," << y;
+    }
+  }
+}
+
+TEST_P(VignetteTest, IsRoundOnRequestAndFollowsTheLens) {
+  const std::string preset = R"({"vignette": {"intensity": 0.3, "rounded": true}, "tonemap.operator": "none",
+                                 "lens": {"distortion": -0.6, "scale": 1.2, "chromatic_aberration": 1}})";
+  const Lens lens = Parse(preset).look.get<Lens>();
+  const Picture out = Graded({90, 45, [](int, int) { return Picture::Opaque(1); }}, preset);
+  for (int y = 0; y < 45; ++y) {
+    for (int x = 0; x < 90; ++x) {
+      const Pair p = Distorted(lens, {(x + 0.5) / 90, (y + 0.5) / 45});
+      const double lit = Sat(1 - std::pow(3 * 0.3 * std::hypot(2 * (p[0] - 0.5), p[1] - 0.5), 2));
+      ASSERT_TRUE(IsNear(out.color(x, y), Grey(lit), 2e-5)) << x << "," << y;
     }
   }
 }

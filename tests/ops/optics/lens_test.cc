@@ -1,0 +1,90 @@
+#include "ops/optics/lens.h"
+
+#include <cmath>
+
+#include "support/references.h"
+#include "support/testing.h"
+
+namespace hdrgrade {
+namespace {
+
+std::string With(const std::string& lens, const std::string& more = "") {
+  return R"({"tonemap.operator": "none", "lens": {)" + lens + "}" + more + "}";
+}
+
+double Bilinear(const Picture& picture, size_t channel, const Pair& p) {
+  const Window size = picture.spec.display;
+  const double x = std::clamp(p[0] * size.width - 0.5, 0.0, size.width - 1.0);
+  const double y = std::clamp(p[1] * size.height - 0.5, 0.0, size.height - 1.0);
+  const auto row = [&](int at) {
+    at = std::min(at, size.height - 1);
+    return Lerp(picture.at(Int(x), at)[channel], picture.at(std::min(Int(x) + 1, size.width - 1), at)[channel],
+                x - Int(x));
+  };
+  return Lerp(row(Int(y)), row(Int(y) + 1), y - Int(y));
+}
+
+// `in` is what reaches the lens. The tolerance allows for places that are a float's rounding away.
+void ExpectSeenThrough(const Lens& lens, const Picture& in, const Picture& out, size_t channels) {
+  const Window size = in.spec.display;
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      const Pair p{(x + 0.5) / size.width, (y + 0.5) / size.height};
+      const Pair e{2 * p[0] - 1, 2 * p[1] - 1};
+      const double fringe = -(e[0] * e[0] + e[1] * e[1]) * lens.chromatic_aberration / 60;
+      for (size_t c = 0; c < channels; ++c) {
+        const double steps = c == 3 ? 1 : Double(c);
+        const Pair place = Distorted(lens, {p[0] + steps * fringe * e[0], p[1] + steps * fringe * e[1]});
+        const double expected = Bilinear(in, c, place);
+        ASSERT_NEAR(out.at(x, y)[c], expected, 4e-3 * std::max(expected, 1.0)) << x << "," << y << " channel " << c;
+      }
+    }
+  }
+}
+
+SUITE_ON_EACH_TARGET(LensTest);
+
+TEST_P(LensTest, MatchesTheReferenceAtEveryPixel) {
+  for (const auto& [width, height] : {std::pair(419, 141), {53, 230}, {1, 1}, {2, 3}}) {
+    const Picture in = Picture::Noise(width, height, false);
+    for (const std::string keys :
+         {R"("chromatic_aberration": 1)", R"("distortion": 0.004)", R"("distortion": 0.5, "chromatic_aberration": 0.4)",
+          R"("distortion": -0.8, "scale": 1.3, "center": [0.3, 0.6], "axes": [1, 0.4], "chromatic_aberration": 0.2)",
+          R"("distortion": 1, "center": [0.6, 0.45])", R"("distortion": -0.2, "scale": 0.2, "chromatic_aberration": 1)",
+          R"("distortion": -1, "scale": 5, "center": [-1, 2])", R"("distortion": 0.1, "scale": 0.01)"}) {
+      SCOPED_TRACE(keys + " at " + std::to_string(width));
+      ExpectSeenThrough(Parse(With(keys)).look.get<Lens>(), in, Graded(in, With(keys)), 3);
+    }
+  }
+}
+
+TEST_P(LensTest, GivesTheCheckValues) {
+  const Picture places(105, 55, [](int x, int y) {
+    return Picture::Pixel{(Float(x) + 0.5F) / 105, (Float(y) + 0.5F) / 55, 0, 1, 0};
+  });
+  EXPECT_TRUE(IsNear(Graded(places, With(R"("distortion": 0.5)")).color(94, 38), {0.8841, 0.6920, 0}, 1e-4));
+  EXPECT_TRUE(IsNear(Graded(places, With(R"("distortion": -0.5)")).color(94, 38), {0.9124, 0.7062, 0}, 1e-4));
+}
+
+TEST_P(LensTest, AlphaGoesWithGreen) {
+  const Picture in = Picture::Noise(203, 71, true);
+  const std::string preset = With(R"("distortion": -0.4, "chromatic_aberration": 0.7)");
+  ExpectSeenThrough(Parse(preset).look.get<Lens>(), in, Graded(in, preset), 4);
+}
+
+TEST_P(LensTest, MovesTheGlowAndTheExposureWithThePicture) {
+  const Picture in = Picture::Noise(203, 71, false);
+  const std::string before = R"(, "bloom": {"intensity": 0.5, "threshold": 0.3}, "exposure.compensation": -1,
+                                "local_exposure.shadows": 0.5)";
+  const std::string preset = With(R"("distortion": 0.6, "chromatic_aberration": 0.7)", before);
+  ExpectSeenThrough(Parse(preset).look.get<Lens>(), Graded(in, With("", before)), Graded(in, preset), 3);
+}
+
+TEST(IdleLensTest, TheScaleNeedsADistortion) {
+  const Picture in = Picture::Noise(40, 30, false);
+  for (const char* keys : {R"("scale": 2)", R"("scale": 2, "distortion": 1, "axes": [0, 0])"})
+    EXPECT_EQ(Graded(in, With(keys)).pixels, Graded(in, With("")).pixels) << keys;
+}
+
+}  // namespace
+}  // namespace hdrgrade
