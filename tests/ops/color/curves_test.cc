@@ -2,41 +2,13 @@
 
 #include <cmath>
 
+#include "support/references.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
 namespace {
 
-using Ends = Spline::Ends;
-
 Curves CurvesOf(const std::string& keys) { return Parse("{\"curves\": {" + keys + "}}").look.get<Curves>(); }
-
-std::function<double(double)> FunctionOf(const CurveKeys& keys, Ends ends,
-                                         std::optional<double> neutral = std::nullopt) {
-  if (keys.empty()) return [neutral](double x) { return neutral.value_or(x); };
-  return Spline(keys, ends);
-}
-
-Vec3 FromHsv(double h, double s, double v) {
-  return Map({5, 3, 1}, [&](double n) {
-    const double k = std::fmod(n + 6 * h, 6);
-    return v - v * s * Sat(std::min(k, 4 - k));
-  });
-}
-
-double HueOf(const Vec3& c) {
-  const double v = Largest(c);
-  const double d = v - Smallest(c);
-  const double sixths = v == c[0] ? (c[1] - c[2]) / d : v == c[1] ? 2 + (c[2] - c[0]) / d : 4 + (c[0] - c[1]) / d;
-  return std::fmod(sixths / 6 + 1, 1);
-}
-
-double Cct(double x) {
-  return x <= 0.0078125 ? 10.5402377416545 * x + 0.0729055341958355 : (std::log2(x) + 9.72) / 17.52;
-}
-double FromCct(double y) {
-  return y <= 0.155251141552511 ? (y - 0.0729055341958355) / 10.5402377416545 : std::exp2(y * 17.52 - 9.72);
-}
 
 SUITE_ON_EACH_TARGET(CurvesTest);
 
@@ -47,22 +19,8 @@ TEST_P(CurvesTest, ColorCurvesMatchTheReference) {
   for (const std::string& keys :
        {all, all + R"(, "preserve": "value")", std::string(R"("hue_vs_sat": [[0.3, 0.5]])")}) {
     const Curves p = CurvesOf(keys);
-    const auto turn = FunctionOf(p.hue_vs_hue, Ends::kRepeat, 0);
-    const auto by_hue = FunctionOf(p.hue_vs_sat, Ends::kRepeat, 1);
-    const auto by_saturation = FunctionOf(p.sat_vs_sat, Ends::kHold);
-    const auto by_luminance = FunctionOf(p.lum_vs_sat, Ends::kHold, 1);
     const Vec3 luminance = LuminanceWeights(kRec709);
-    ExpectAccurate(Prepared(p), [&](const Vec3& color) {
-      const Vec3 c = Positive(color);
-      if (Largest(c) == 0) return c;
-      const double h = HueOf(c);
-      const double s = 1 - Smallest(c) / Largest(c);
-      const double new_h = std::fmod(h + turn(h) + 1, 1);
-      const double new_s = by_saturation(s) * by_hue(h) * by_luminance(Dot(luminance, c));
-      if (p.preserve == Curves::Preserve::kValue) return FromHsv(new_h, Sat(new_s), Largest(c));
-      const Vec3 k = FromHsv(new_h, s, Largest(c));
-      return Positive(Lerp(Grey(Dot(luminance, k)), k, new_s / std::max(s, 1e-4)));
-    });
+    ExpectAccurate(Prepared(p), ColorCurvesReference(p, {luminance, luminance}));
   }
 }
 
@@ -75,17 +33,7 @@ TEST_P(CurvesTest, ChannelCurvesMatchTheReferenceInEachDomain) {
   for (const std::string domain : {"linear", "log", "compressed"}) {
     SCOPED_TRACE(domain);
     const Curves p = CurvesOf(std::string(keys).append(R"(, "domain": ")").append(domain).append("\""));
-    const auto master = FunctionOf(p.master, Ends::kRise);
-    const auto red = FunctionOf(p.red, Ends::kRise);
-    const auto green = FunctionOf(p.green, Ends::kRise);
-    ExpectAccurate(Prepared(p), [&](Vec3 c) {
-      c = Positive(c);
-      if (domain == "log") c = Map(c, Cct);
-      if (domain == "compressed") c = Scaling(1 / (1 + Largest(c))) * c;
-      c = {red(master(c[0])), green(master(c[1])), master(c[2])};
-      if (domain == "compressed") c = Scaling(1 / std::max(1 - Largest(c), 1 / 65504.0)) * c;
-      return domain == "log" ? Positive(Map(c, FromCct)) : c;
-    });
+    ExpectAccurate(Prepared(p), ChannelCurvesReference(p));
   }
 }
 

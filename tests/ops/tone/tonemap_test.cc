@@ -3,17 +3,13 @@
 #include <cmath>
 #include <numbers>
 
+#include "support/references.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
 namespace {
 
 using Operator = Tonemap::Operator;
-
-double Ease(double a, double b, double x) {
-  const double u = Sat((x - a) / (b - a));
-  return u * u * (3 - 2 * u);
-}
 
 double GranTurismoAt(const GranTurismo& p, double x) {
   const double m = p.linear_start;
@@ -72,18 +68,21 @@ Vec3 FilmicOf(const Filmic& p, Vec3 v) {
   return Lerp(v, Inverse(blue) * v, p.blue_correction);
 }
 
-Vec3 Aces(Vec3 v) {
-  v = Map(Front(v),
-          [](double x) { return x * (2.785085 * x + 0.107772) / (x * (2.936045 * x + 0.887122) + 0.806889); });
-  return Desaturated(Scaling(std::pow(Ap1Luminance(v), -0.0189)) * v, 0.93);
+Vec3 Aces(int fit, Vec3 v) {
+  v = Map(Front(v), [&](double x) {
+    return fit == 2021 ? x * (2.785085 * x + 0.107772) / (x * (2.936045 * x + 0.887122) + 0.806889)
+                       : (x * (x + 0.0245786) - 0.000090537) / (x * (0.983729 * x + 0.432951) + 0.238081);
+  });
+  return Ap1Luminance(v) <= 0 ? Grey(0) : Desaturated(Scaling(std::pow(Ap1Luminance(v), -0.0189)) * v, 0.93);
 }
 
+constexpr Mat3 kAgxIn = FromRows({0.856627153, 0.095121241, 0.048251606}, {0.137318973, 0.761241991, 0.101439036},
+                                 {0.111898213, 0.076799419, 0.811302368});
+constexpr Mat3 kAgxOut = FromRows({1.127100582, -0.110606643, -0.016493939}, {-0.141329763, 1.157823702, -0.016493939},
+                                  {-0.141329763, -0.110606643, 1.251936407});
+
 Vec3 Agx(AgxLook look, const Vec3& c) {
-  const Mat3 in = FromRows({0.856627153, 0.095121241, 0.048251606}, {0.137318973, 0.761241991, 0.101439036},
-                           {0.111898213, 0.076799419, 0.811302368});
-  const Mat3 out = FromRows({1.127100582, -0.110606643, -0.016493939}, {-0.141329763, 1.157823702, -0.016493939},
-                            {-0.141329763, -0.110606643, 1.251936407});
-  Vec3 v = Map(in * c, [](double x) {
+  Vec3 v = Map(kAgxIn * c, [](double x) {
     double sum = 0;
     for (const double k : {15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.00232})
       sum = sum * Sat((std::log2(x) + 12.47393) / 16.5) + k;
@@ -95,7 +94,22 @@ Vec3 Agx(AgxLook look, const Vec3& c) {
   };
   if (look == AgxLook::kPunchy) v = graded(Grey(1), 1.35, 1.4);
   if (look == AgxLook::kGolden) v = graded({1, 0.9, 0.5}, 0.8, 1.3);
-  return Map(Positive(out * v), [](double x) { return std::pow(x, 2.2); });
+  return Map(Positive(kAgxOut * v), [](double x) { return std::pow(x, 2.2); });
+}
+
+Vec3 AgxBlender(const Vec3& c) {
+  const Vec3 before = kAgxIn * c;
+  const Vec3 after = Map(before, [](double v) {
+    const double x0 = 10 / 16.5;
+    const double y0 = std::pow(0.18, 1 / 2.4);
+    const double t = 2.4 * ((std::log2(v / 0.18) + 10) / 16.5 - x0);
+    const double k =
+        t < 0 ? std::pow(y0, -1.5) - std::pow(2.4 * x0, -1.5) : std::pow(1 - y0, -1.5) - std::pow(2.4 * (1 - x0), -1.5);
+    return std::pow(std::max(y0 + t / std::pow(1 + k * std::pow(std::abs(t), 1.5), 2.0 / 3), 0.0), 2.4);
+  });
+  if (Largest(after) == 0) return after;
+  const double hue = HueOf(before) + 0.4 * std::remainder(HueOf(after) - HueOf(before), 1);
+  return kAgxOut * FromHsv(hue, 1 - Smallest(after) / Largest(after), Largest(after));
 }
 
 Vec3 PbrNeutral(Vec3 c) {
@@ -129,6 +143,8 @@ const std::vector<std::pair<std::string, std::string>> kCases = {
     {"filmic",
      R"({"slope": 0.7, "toe": 0.85, "shoulder": 0.5, "black_clip": 0.02, "white_clip": 0.1, "blue_correction": 0, "expand_gamut": 0})"},
     {"aces", "{}"},
+    {"aces", R"({"fit": 2022})"},
+    {"agx_blender", "{}"},
     {"neutral", "{}"},
     {"agx", "{}"},
     {"agx", R"({"look": "punchy"})"},
@@ -144,16 +160,17 @@ TEST_P(TonemapTest, MatchesTheReferenceInEachWorkingSpace) {
     SCOPED_TRACE(name + parameters);
     const Tonemap t = Named(name, parameters);
     for (const Primaries& working : {kRec709, kP3D65, kRec2020, kAp1}) {
-      const Primaries own = t.op == Operator::kAgx                                 ? kRec2020
-                            : t.op == Operator::kFilmic || t.op == Operator::kAces ? kAp1
-                                                                                   : working;
+      const Primaries own = t.op == Operator::kAgx || t.op == Operator::kAgxBlender ? kRec2020
+                            : t.op == Operator::kFilmic || t.op == Operator::kAces  ? kAp1
+                                                                                    : working;
       const Mat3 in = Conversion(working, own);
       const Mat3 out = Conversion(own, working);
       ExpectAccurate(Prepared(t, working), [&](const Vec3& color) {
         const Vec3 c = Positive(in * color);
         if (Largest(c) == 0 && t.op != Operator::kGranTurismo) return c;
         const Vec3 mapped = t.op == Operator::kFilmic       ? FilmicOf(t.filmic, c)
-                            : t.op == Operator::kAces       ? Aces(c)
+                            : t.op == Operator::kAces       ? Aces(t.aces_fit, c)
+                            : t.op == Operator::kAgxBlender ? AgxBlender(c)
                             : t.op == Operator::kAgx        ? Agx(t.agx_look, c)
                             : t.op == Operator::kPbrNeutral ? PbrNeutral(c)
                                                             : Map(c, [&](double x) { return PerChannel(t, x); });
@@ -183,11 +200,24 @@ TEST_P(TonemapTest, GivesTheCheckValues) {
   }
 }
 
+TEST_P(TonemapTest, TheLaterFitAndBlendersAgxGiveTheirCheckValues) {
+  const StageList fit = Prepared(Named("aces", R"({"fit": 2022})"));
+  const StageList blender = Prepared(Named("agx_blender"));
+  for (const auto& [grey, by_fit, by_blender] :
+       {Vec3{0.02, 0.00361, 0.0143}, Vec3{0.18, 0.11017, 0.18}, Vec3{1, 0.62475, 0.556}, Vec3{4, 0.91065, 0.8154}}) {
+    EXPECT_NEAR(fit(Grey(grey))[1], by_fit, 1e-5);
+    EXPECT_NEAR(blender(Grey(grey))[1], by_blender, 1e-4);
+  }
+  EXPECT_TRUE(IsNear(blender({1, 0.2, 0.05}), {0.6464, 0.2058, 0.0887}, 1e-4));
+  EXPECT_TRUE(IsNear(blender({0.1, 0.3, 2}), {0.2268, 0.3618, 0.7681}, 1e-4));
+}
+
 TEST_P(TonemapTest, StaysInRangeForExtremeValuesAndParameters) {
   auto cases = kCases;
   cases.insert(cases.end(), {{"filmic", R"({"toe": 1, "shoulder": 1, "white_clip": 0})"},
                              {"filmic", R"({"toe": 0.5, "shoulder": 0.5})"},
-                             {"gran_turismo", R"({"linear_length": 1})"}});
+                             {"gran_turismo", R"({"linear_length": 1})"},
+                             {"aces2", "{}"}});
   for (const auto& [name, parameters] : cases) {
     const Tonemap t = Named(name, parameters);
     for (const Vec3& c :
@@ -199,7 +229,8 @@ TEST_P(TonemapTest, StaysInRangeForExtremeValuesAndParameters) {
 }
 
 TEST_P(TonemapTest, GreyRisesFromExactBlack) {
-  for (const char* name : {"gran_turismo", "filmic", "aces", "neutral", "agx", "pbr_neutral", "hable", "reinhard"}) {
+  for (const char* name : {"gran_turismo", "filmic", "aces", "aces2", "neutral", "agx", "agx_blender", "pbr_neutral",
+                           "hable", "reinhard"}) {
     const StageList stages = Prepared(Named(name));
     double last = stages(Grey(0))[1];
     EXPECT_LT(last, 1e-7) << name;
