@@ -7,4 +7,4 @@ foreach(module IN LISTS HDRGRADE_MODULES)
   set_target_properties(${module} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
                         LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade")
 endforeach()
-target_sources(hdrgrade_ocio PRIVATE ocio_config.cc)
+target_sources(hdrgrade_ocio PRIVATE ocio_config.cc ocio_file.cc)

@@ -1,4 +1,4 @@
-// A display and view of an OpenColorIO config. See lib/ops/tone/ocio_module.h.
+// A display and view of an OpenColorIO config, or a look's file. See lib/ops/tone/ocio_module.h.
 
 #include <strings.h>
 
@@ -9,6 +9,7 @@
 
 #include "base/module.h"
 #include "ocio_config.h"
+#include "ocio_file.h"
 #include "ops/tone/ocio_module.h"
 
 namespace hdrgrade {
@@ -198,10 +199,11 @@ class LoggingPause {
   const ocio::LoggingLevel hosts_level_ = ocio::GetLoggingLevel();
 };
 
-OcioModule::View Load(const OcioView& wanted) {
+template <class Loading>
+auto Quietly(const Loading& load) {
   const LoggingPause pause;
   try {
-    return LoadView(LoadOcioConfig(wanted.config), wanted);
+    return load();
   } catch (const std::exception& error) {
     // OpenColorIO's messages run over several lines.
     std::istringstream words(error.what());
@@ -211,8 +213,19 @@ OcioModule::View Load(const OcioView& wanted) {
   }
 }
 
+OcioModule::View Load(const OcioView& wanted) {
+  return Quietly([&] { return LoadView(LoadOcioConfig(wanted.config), wanted); });
+}
+
+OcioModule::File LoadFile(const ForeignLut& file, const std::string& id) {
+  return Quietly([&] {
+    const OcioFileTransform loaded = LoadFileTransform(file, id);
+    return OcioModule::File{OnPixels(loaded.processor), loaded.ids};
+  });
+}
+
 }  // namespace
 }  // namespace hdrgrade
 
 HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
-HDRGRADE_MODULE_EXPORT const hdrgrade::OcioModule hdrgrade_module = {hdrgrade::Load};
+HDRGRADE_MODULE_EXPORT const hdrgrade::OcioModule hdrgrade_module = {hdrgrade::Load, hdrgrade::LoadFile};

@@ -1,6 +1,6 @@
 #include "jobs/grader_core.h"
 
-#include "io/lut/cube_file.h"
+#include "io/lut/lut_file.h"
 #include "jobs/output_choice.h"
 #include "pipeline/chain.h"
 #include "pipeline/measure.h"
@@ -40,7 +40,7 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .white_nits = settings_.output.white_nits,
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, "", max_pixels); },
       .light = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
-      .lut = [](const std::string& path, StripGreen) { return ReadCubeFile(path); }};
+      .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); }};
   look_.Load(loader, last);
   needs_ = look_.NeedsUpTo(last);
 }
@@ -68,6 +68,7 @@ void GraderCore::AddDoubts(const Input& input, std::vector<std::string>& warning
   const OcioTransform* view = ViewInUse(look_);
   std::string doubt = view != nullptr ? view->DoubtAbout(input.source->spec.color_space.meaning) : "";
   if (!doubt.empty()) warnings.push_back(std::move(doubt));
+  if (const std::string& about_lut = look_.get<Lut>().doubt; !about_lut.empty()) warnings.push_back(about_lut);
 }
 
 void GraderCore::ShareLightOf(const GraderCore& other) {

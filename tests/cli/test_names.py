@@ -104,15 +104,6 @@ def test_a_preset_in_a_double_byte_code_page_is_the_clean_one(encoding, text):
     assert json.loads(run("preset", "show", "saved.json").stdout)["description"] == text
 
 
-@pytest.mark.parametrize("name,content,kind", [
-    ("a.3dl", b"0 511 1023\n0 0 0\n", ".3dl"), ("a.cube", b"\x89PNG\r\n\x1a\n", "PNG"),
-    ("a.txt", b'<?xml version="1.0"?>\n<ColorDecisionList>', "CDL"), ("a.spi1d", b"Version 1\nFrom 0 1\n", ".spi1d"),
-    ("a.3dl", b"LUT_1D_SIZE 2\n0 0 0\n", "line 2")])
-def test_a_lut_in_another_format_is_named(name, content, kind):
-    Path(name).write_bytes(content)
-    assert kind in run(SPHERES, "-s", f"lut.path={name}", "-o", "out.png", status=2).err.split(name, 1)[1]
-
-
 @pytest.mark.parametrize("description", ["x" * 300, "é" * 150, "a" + "渲" * 400])
 def test_a_baked_lut_has_short_lines_of_utf8(description):
     lines = run("bake", "--size", "2", "-s", f"description={description}", "-o", "-").stdout.splitlines(True)

@@ -10,7 +10,7 @@ void Fuzz(const std::string& input) {
   OrientationOfXmp(input);
   OrientationOfExif(input);
   OrientationOfWebp(input);
-  KindOfLutFile(input, input);
+  AsForeignLut(input, input);
   ColorSpaceOfTag(input);
   ColorSpaceOfIcc(input, false);
 }

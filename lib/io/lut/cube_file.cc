@@ -4,18 +4,13 @@
 #include <cmath>
 #include <set>
 
-#include "base/buffer.h"
 #include "base/fail.h"
-#include "base/input_file.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "io/bytes.h"
-#include "io/lut/other_formats.h"
 
 namespace hdrgrade {
 namespace {
 
-constexpr uint64_t kMaxFileBytes = uint64_t{1} << 30;
 constexpr size_t kMaxLineBytes = 250;  // What Adobe's specification lets a writer use.
 constexpr double kMaxMagnitude = 1e12;
 
@@ -171,19 +166,8 @@ bool NeedsNoDecoding(std::string_view bytes) {
 
 }  // namespace
 
-CubeLut ReadCubeFile(const std::string& path) {
-  const auto file = OpenWithinLimit(path, kMaxFileBytes);
-  // Large LUTs are tens of megabytes, and each copy of that costs as much as parsing it.
-  const Buffer buffer(file->size());
-  file->Read(0, file->size(), buffer.data());
-  const std::string_view bytes = AsText(buffer.data(), file->size());
-  try {
-    return NeedsNoDecoding(bytes) ? ParseCube(bytes, path) : ParseCube(DecodeTextFile(bytes), path);
-  } catch (const Error&) {
-    const std::string_view kind = KindOfLutFile(bytes, path);
-    if (kind.empty()) throw;
-    FailFile(path, "is {}; only .cube LUTs can be read", kind);
-  }
+CubeLut ParseCubeFile(std::string_view bytes, const std::string& name) {
+  return NeedsNoDecoding(bytes) ? ParseCube(bytes, name) : ParseCube(DecodeTextFile(bytes), name);
 }
 
 CubeLut ParseCube(std::string_view text, const std::string& name) { return CubeParser(name).Parse(text); }

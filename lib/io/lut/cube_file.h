@@ -12,8 +12,8 @@ namespace hdrgrade {
 inline constexpr int kMaxCubeSize = 256;
 inline constexpr int kMaxShaperSize = 65536;
 
-// Both throw a file error that names the line.
-CubeLut ReadCubeFile(const std::string& path);
+// Both throw a file error that names the line. The first takes any encoding that DecodeTextFile knows.
+CubeLut ParseCubeFile(std::string_view bytes, const std::string& name);
 CubeLut ParseCube(std::string_view text, const std::string& name);
 
 // The 3D table alone, over 0 to 1. Each comment stays a comment, whatever it holds and however long it is.

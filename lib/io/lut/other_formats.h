@@ -1,12 +1,15 @@
-// The other kinds of file that a look arrives in.
+// The text formats, other than .cube, that a look arrives in.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "color/lut_file.h"
+
 namespace hdrgrade {
 
-// What a file that is no .cube seems to be, such as "an ASC CDL file"; empty if that is not known.
-std::string_view KindOfLutFile(std::string_view bytes, const std::string& path);
+// Nothing if the file is of no such kind. Throws a file error for a kind that is known, and is no LUT.
+std::optional<ForeignLut> AsForeignLut(std::string_view bytes, const std::string& path);
 
 }  // namespace hdrgrade

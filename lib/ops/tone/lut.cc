@@ -3,9 +3,11 @@
 #include <utility>
 
 #include "base/fail.h"
+#include "base/text.h"
 #include "ops/finish/encoding.h"
 #include "ops/finish/lookup.h"
 #include "ops/finish/transfer.h"
+#include "ops/tone/ocio.h"
 
 namespace hdrgrade {
 namespace {
@@ -16,7 +18,7 @@ void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
   const StageList without = lut.replaces_tonemap() ? std::exchange(stages, {}) : StageList();
   StageList with;
   if (lut.input == Lut::Input::kLog) with.Add(AcesCctEncoding());
-  AddLookup(lut.cube, with);
+  with.Append(lut.lookup);
   stages.Add(lut.strength == 1 ? Stage(with) : MixedStage(without, with, lut.strength));
   stages.encoding = encoded;
 }
@@ -24,18 +26,32 @@ void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
 }  // namespace
 
 void Lut::Describe(FieldTable& table) {
-  table.Add("path", field::Path{&path, {}}, "A .cube file.");
+  table.Add("path", field::Path{&path, {}},
+            "A .cube, .3dl, .clf, .csp, .spi1d or .spi3d file, an ASC CDL file, a Hald image or a strip picture.");
   table.Add("strength", field::Number{&strength, {0, 1}}, "Mixes the results with and without the LUT.");
   table.Add("input", field::OneOf(&input, {"encoded", "log", "linear"}),
             "What the LUT takes: the finished picture, or in the tonemap's place the ACEScct curve or scene light.");
   table.Add("color_space", field::OutputSpace(&color_space),
             "What the LUT returns, and what an encoded one takes. With auto, the output's encoding.");
+  table.Add("id", field::Text{&id}, "Which correction of a .ccc or .cdl file: its id, or its place from 0.");
+  table.Add("strip_green", field::OneOf(&strip_green, {kAuto, "down", "up"}),
+            "Which way green rises in a strip picture: down in Unreal's, up in Unity's.");
 }
 
 void Lut::Load(const Loader& loader) {
   if (!active()) return;
-  cube = std::make_shared<const CubeLut>(
-      AsUsageError("lut.path", [&] { return std::get<CubeLut>(loader.lut(path, StripGreen::kAuto)); }));
+  lookup = {};
+  LutFile file = AsUsageError("lut.path", [&] { return loader.lut(path, strip_green); });
+  if (auto* cube = std::get_if<CubeLut>(&file)) {
+    AddLookup(std::make_shared<const CubeLut>(std::move(*cube)), lookup);
+  } else {
+    const OcioFile loaded = LoadOcioFile(std::get<ForeignLut>(file), path, id);
+    lookup.Add(loaded.stage);
+    if (id.empty() && loaded.ids.size() > 1) {
+      doubt = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}", path,
+                          loaded.ids.size(), JoinSome(loaded.ids));
+    }
+  }
   space = color_space == kAuto ? loader.declared_output : WithWhite(NamedColorSpace(color_space), loader.white_nits);
 }
 

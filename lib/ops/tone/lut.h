@@ -8,7 +8,7 @@
 
 namespace hdrgrade {
 
-// A .cube file, after the tone map or in its place.
+// A look from a file, after the tone map or in its place.
 struct Lut {
   static constexpr const char* kName = "lut";
   static constexpr Phase kPhase = Phase::kDisplay;
@@ -19,10 +19,13 @@ struct Lut {
   double strength = 1;
   Input input = Input::kEncoded;
   std::string color_space = kAuto;
+  std::string id;
+  StripGreen strip_green = StripGreen::kAuto;
 
   // Once loaded. Without a space, it works in that of the OpenColorIO display before it, or else in sRGB.
-  std::shared_ptr<const CubeLut> cube;
+  StageList lookup;
   std::optional<ColorSpace> space;
+  std::string doubt;  // Why it may not be the look that was meant.
 
   bool replaces_tonemap() const { return active() && input != Input::kEncoded; }
   bool hides_tonemap() const { return replaces_tonemap() && strength == 1; }

@@ -48,12 +48,14 @@ Stage StageOf(const OcioModule::Processor& processor) {
   return [processor](Pixels& pixels) { HWY_DYNAMIC_DISPATCH(ProcessPacked)(processor, pixels); };
 }
 
+const OcioModule& Module() { return *static_cast<const OcioModule*>(LoadModule("ocio", "OpenColorIO")); }
+
 OcioModule::View LoadView(OcioView view) {
   if (const char* path = std::getenv("OCIO"); view.config.empty() && path != nullptr) view.config = path;
   if (view.config.empty())
     FailUsage("tonemap.operator is ocio, but neither tonemap.ocio.config nor $OCIO names a config");
   try {
-    return static_cast<const OcioModule*>(LoadModule("ocio", "OpenColorIO"))->load(view);
+    return Module().load(view);
   } catch (const std::exception& error) {
     FailUsage("tonemap.ocio: {}: {}", view.config, error.what());
   }
@@ -63,6 +65,15 @@ OcioModule::View LoadView(OcioView view) {
 bool NearlyTheSame(const Primaries& a, const Primaries& b) { return Near(Conversion(a, b), Mat3(), 0.02); }
 
 }  // namespace
+
+OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std::string& id) {
+  try {
+    const OcioModule::File loaded = Module().load_file(file, id);
+    return {StageOf(loaded.processor), loaded.ids};
+  } catch (const std::exception& error) {
+    FailUsage("lut.path: {}: read as {}: {}", path, file.kind, error.what());
+  }
+}
 
 void OcioView::Describe(FieldTable& table) {
   table.Add("config", field::Path{&config, "ocio://"}, "The config file. If not set, the one that $OCIO names.");

@@ -1,10 +1,11 @@
-// A display and view from an OpenColorIO config.
+// What OpenColorIO runs: a display and view from a config, or a look from a file.
 #pragma once
 
 #include <optional>
 #include <string>
 
 #include "color/color_space.h"
+#include "color/lut_file.h"
 #include "params/fields.h"
 #include "stage/stage.h"
 
@@ -20,6 +21,14 @@ struct OcioView {
 
   void Describe(FieldTable& table);
 };
+
+struct OcioFile {
+  Stage stage;
+  std::vector<std::string> ids;  // Of the corrections in an ASC CDL file.
+};
+
+// `id` chooses among those. Throws a usage error that names `path`.
+OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std::string& id);
 
 // A view that is ready to run.
 class OcioTransform {

@@ -32,8 +32,14 @@ struct OcioModule {
     std::vector<Probe> probes;
   };
 
-  // Throws std::exception, with a message of one line.
+  struct File {
+    Processor processor;
+    std::vector<std::string> ids;  // Of an ASC CDL file's corrections; for one that has none, its place.
+  };
+
+  // Both throw std::exception, with a message of one line.
   View (*load)(const OcioView& view);
+  File (*load_file)(const ForeignLut& file, const std::string& id);
 };
 
 }  // namespace hdrgrade
