@@ -14,6 +14,7 @@ pkg_check_modules(HDRGRADE_TIFF REQUIRED IMPORTED_TARGET libtiff-4>=4.5)
 pkg_check_modules(HDRGRADE_WEBP REQUIRED IMPORTED_TARGET libwebp)
 pkg_check_modules(HDRGRADE_AVIF REQUIRED IMPORTED_TARGET libavif>=0.11)
 pkg_check_modules(HDRGRADE_TEXT REQUIRED IMPORTED_TARGET raqm freetype2)
+pkg_check_modules(HDRGRADE_YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 # Debian's CMake configs for these two need packages that have nothing to do with them.
 pkg_check_modules(HDRGRADE_OIIO REQUIRED IMPORTED_TARGET OpenImageIO)
 pkg_check_modules(HDRGRADE_OCIO REQUIRED IMPORTED_TARGET OpenColorIO yaml-cpp)

@@ -12,7 +12,8 @@ file(RELATIVE_PATH HDRGRADE_LIB_FROM_BIN "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 cmake_path(SET CMAKE_LIBRARY_OUTPUT_DIRECTORY NORMALIZE "${PROJECT_BINARY_DIR}/bin/${HDRGRADE_LIB_FROM_BIN}")
 
-set(HDRGRADE_MODULES hdrgrade_avif hdrgrade_oiio hdrgrade_ocio hdrgrade_text hdrgrade_tiff hdrgrade_webp)
+set(HDRGRADE_MODULES hdrgrade_avif hdrgrade_oiio hdrgrade_ocio hdrgrade_text hdrgrade_tiff hdrgrade_webp
+                     hdrgrade_yaml)
 
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=fast -fno-math-errno)
 # Code that is mapped costs memory and start-up time, whether it runs or not.

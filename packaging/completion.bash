@@ -15,7 +15,8 @@ _hdrgrade() {
     -t | --tonemap) choices=$("$program" preset keys | sed -n 's/^| .tonemap.operator.*one of \([^|]*\).*/\1/p' | tr -d ,) ;;
     --view) choices='bloom false_color clipping meter_weights' ;;
     --format) choices='png jpg exr tif hdr webp avif dpx ppm pfm mp4 mov mkv' ;;
-    preset) choices='list show check meters schema keys' ;;
+    preset) choices='list show check import meters schema keys' ;;
+    --grading) choices='ldr hdr' ;;
     *)
       ((COMP_CWORD > 1)) || choices=$commands
       [[ $word != -* ]] || choices=$("$program" "${command[@]}" --help | grep -oE -- '^  (-.,)?--[a-z-]+' | grep -oE -- '--.*')

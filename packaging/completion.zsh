@@ -15,7 +15,8 @@ case $words[CURRENT-1] in
   -t|--tonemap) compadd -- ${=$($program preset keys | sed -n 's/^| .tonemap.operator.*one of \([^|]*\).*/\1/p' | tr -d ,)} ;;
   --view) compadd bloom false_color clipping meter_weights ;;
   --format) compadd png jpg exr tif hdr webp avif dpx ppm pfm mp4 mov mkv ;;
-  preset) compadd list show check meters schema keys ;;
+  preset) compadd list show check import meters schema keys ;;
+  --grading) compadd ldr hdr ;;
   *)
     if [[ $PREFIX == -* ]]; then
       compadd -- ${(f)"$($program $chosen --help | grep -oE -- '^  (-.,)?--[a-z-]+' | grep -oE -- '--.*')"}

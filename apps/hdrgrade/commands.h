@@ -32,6 +32,7 @@ struct Arguments : OutputArguments {
   std::vector<std::string> tracks;
   std::string report;
   std::string view;
+  std::string grading;
   std::optional<double> max_clipped;
   std::optional<double> max_error;
   std::optional<double> mean_error;
@@ -63,6 +64,7 @@ int PresetListCommand(const Arguments& arguments);
 int PresetShowCommand(const Arguments& arguments);
 int PresetMetersCommand(const Arguments& arguments);
 int PresetCheckCommand(const Arguments& arguments);
+int PresetImportCommand(const Arguments& arguments);
 int PresetSchemaCommand(const Arguments& arguments);
 int PresetKeysCommand(const Arguments& arguments);
 

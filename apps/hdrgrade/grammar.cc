@@ -105,8 +105,7 @@ class Grammar {
 
   void AddPresetFlags(CLI::App& command) {
     using Text = const std::string&;
-    AddOwnFlag(command, "-p,--preset", "NAME|FILE",
-               "A built-in preset or a JSON file; later ones override earlier ones",
+    AddOwnFlag(command, "-p,--preset", "NAME|FILE", "A built-in preset, a JSON file or a Unity profile; later ones win",
                [](OutputArguments& output, Text text) { output.presets.push_back(text); });
     AddOwnFlag(command, "-s,--set", "KEY=VALUE", "Set one key after all presets; the value is JSON, or else text",
                [](OutputArguments& output, Text text) { output.sets.push_back(text); });
@@ -247,7 +246,7 @@ class Grammar {
   }
 
   void AddPresetCommands() {
-    CLI::App& preset = Add(app_, "preset", "List, show and check presets", nullptr);
+    CLI::App& preset = Add(app_, "preset", "List, show, check and import presets", nullptr);
     preset.require_subcommand(1);
     AddCommonFlags(Add(preset, "list", "List the built-in presets", PresetListCommand));
     for (CLI::App* command :
@@ -262,6 +261,15 @@ class Grammar {
     CLI::App& check = Add(preset, "check", "Check presets and the files that they name", PresetCheckCommand);
     AddInputs(check, "FILE", "Preset files");
     AddCommonFlags(check);
+    CLI::App& import = Add(preset, "import", "Turn a Unity Volume profile into a preset", PresetImportCommand);
+    AddInputs(import, "PROFILE", "Its .asset file")->expected(1)->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    AddOutput(import, "The JSON file; the default is standard output");
+    import
+        .add_option("--grading", arguments_.grading,
+                    "The project's grading mode; URP's default is ldr, the others' hdr")
+        ->transform(CLI::IsMember({"ldr", "hdr"}, CLI::ignore_case).description(""))
+        ->type_name("ldr|hdr");
+    AddCommonFlags(import);
     AddCommonFlags(Add(preset, "schema", "Print the JSON Schema of presets", PresetSchemaCommand));
     AddCommonFlags(Add(preset, "keys", "Print every key with its default and range", PresetKeysCommand));
   }

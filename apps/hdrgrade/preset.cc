@@ -1,7 +1,11 @@
+#include "base/output_file.h"
+#include "base/text.h"
 #include "console.h"
 #include "jobs/grader_core.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
+#include "preset/unity/import.h"
+#include "sequence/outputs.h"
 
 namespace hdrgrade {
 namespace {
@@ -97,6 +101,22 @@ int PresetCheckCommand(const Arguments& arguments) {
     if (!arguments.quiet) PrintLine(preset + ": ok");
   }
   return exit_code;
+}
+
+int PresetImportCommand(const Arguments& arguments) {
+  const std::string& profile = arguments.inputs.front();
+  if (Lower(arguments.output).ends_with(".asset"))
+    FailUsage("{}: preset import writes JSON, so give -o a name that ends in .json", arguments.output);
+  InputGuard guard;
+  guard.Add(profile);
+  if (!arguments.output.empty()) guard.Check(arguments.output);
+  std::optional<unity::Grading> grading;
+  if (!arguments.grading.empty()) grading = arguments.grading == "ldr" ? unity::Grading::kLdr : unity::Grading::kHdr;
+  const unity::Import imported = unity::ImportProfileFile(profile, grading);
+  Console console(arguments);
+  for (const std::string& warning : imported.warnings) console.Warn(warning);
+  arguments.output.empty() ? PrintData(imported.preset) : WriteWholeFile(arguments.output, imported.preset);
+  return 0;
 }
 
 int PresetSchemaCommand(const Arguments& /*arguments*/) {

@@ -8,6 +8,8 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "preset/assignment.h"
+#include "preset/unity/asset.h"
+#include "preset/unity/import.h"
 #include "preset/values.h"
 
 namespace hdrgrade {
@@ -27,6 +29,12 @@ const EmbeddedFile* FindBuiltIn(const std::string& name) {
     if (FoldName(StemOf(file)) == FoldName(name)) return &file;
   }
   return nullptr;
+}
+
+std::string ReadPresetFile(const fs::path& path, const std::string& context) {
+  unity::RefuseSceneName(path);
+  const uint64_t limit = Lower(path.extension().string()) == ".json" ? kMaxPresetBytes : unity::kMaxAssetBytes;
+  return AsUsageError(context, [&] { return ReadWholeFile(path, limit); });
 }
 
 void CheckVersion(const Json& value, const std::string& source) {
@@ -57,7 +65,6 @@ void SettingsBuilder::AddPreset(const std::string& name_or_path) {
 }
 
 void SettingsBuilder::AddText(const std::string& text, const std::string& source) {
-  if (text.size() > kMaxPresetBytes) FailUsage("{}: longer than the limit of 1 MiB", source);
   layers_read_ = 0;
   Layer layer{{source}};
   AddLayer(text, layer);
@@ -87,13 +94,20 @@ void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* paren
   }
   if (levels > kMaxExtendsLevels) FailUsage("{} goes deeper than the limit of {} levels", context, kMaxExtendsLevels);
   if (++layers_read_ > kMaxLayersRead) FailUsage("{} reads more than the limit of {} presets", context, kMaxLayersRead);
-  AddLayer(built_in != nullptr ? std::string(built_in->text)
-                               : AsUsageError(context, [&] { return ReadWholeFile(path, kMaxPresetBytes); }),
-           layer);
+  AddLayer(built_in != nullptr ? std::string(built_in->text) : ReadPresetFile(path, context), layer);
 }
 
 void SettingsBuilder::AddLayer(const std::string& bytes, Layer& layer) {
-  const Json preset = ParseJsonFile(bytes, layer.source);
+  if (!unity::IsAsset(bytes, layer.source)) {
+    if (bytes.size() > kMaxPresetBytes) FailUsage("{}: longer than the limit of 1 MiB", layer.source);
+    return AddJson(ParseJsonFile(bytes, layer.source), layer);
+  }
+  const unity::Import imported = unity::ImportProfile(bytes, layer.source);
+  settings_.warnings.insert(settings_.warnings.end(), imported.warnings.begin(), imported.warnings.end());
+  AddJson(ParseJson(imported.preset, layer.source), layer);
+}
+
+void SettingsBuilder::AddJson(const Json& preset, Layer& layer) {
   if (!preset.is_object()) FailUsage("{}: holds a JSON {}, expected an object", layer.source, preset.type_name());
   for (const auto& item : preset.items()) {
     if (FoldName(item.key()) == "version") CheckVersion(item.value(), layer.source);

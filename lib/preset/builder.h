@@ -16,7 +16,7 @@ std::vector<std::string> BuiltInPresetNames();
 
 class SettingsBuilder {
  public:
-  // A built-in preset's name, or else a path.
+  // A built-in preset's name, or else the path of a JSON preset or a Unity profile.
   void AddPreset(const std::string& name_or_path);
   // A preset's text. Paths in it are relative to the current folder.
   void AddText(const std::string& text, const std::string& source);
@@ -35,6 +35,7 @@ class SettingsBuilder {
 
   void Extend(const std::string& name_or_path, const Layer* parent);
   void AddLayer(const std::string& bytes, Layer& layer);
+  void AddJson(const nlohmann::ordered_json& preset, Layer& layer);
   void Apply(const std::string& key, const nlohmann::ordered_json& value, Layer& layer);
 
   Settings settings_;

@@ -81,6 +81,18 @@ Json& Inside(Json& place, const std::string& name) {
   return *std::find_if(place.begin(), place.end(), [&](const Json& entry) { return entry[kEntryNameKey] == name; });
 }
 
+template <class Wants>
+std::string PresetJson(const FieldTable& table, const Wants& wants) {
+  Json preset = {{"version", kPresetVersion}};
+  for (const Field& field : table.fields()) {
+    if (!wants(field)) continue;
+    Json* place = &preset;
+    for (const std::string_view name : Split(field.key, '.')) place = &Inside(*place, std::string(name));
+    *place = ValueOf(field);
+  }
+  return FormatJson(preset);
+}
+
 }  // namespace
 
 Settings SampleSettings() {
@@ -93,14 +105,20 @@ Settings SampleSettings() {
 }
 
 std::string ResolvedJson(Settings settings) {
-  Json preset = {{"version", kPresetVersion}};
-  const FieldTable table = settings.Describe();
-  for (const Field& field : table.fields()) {
-    Json* place = &preset;
-    for (const std::string_view name : Split(field.key, '.')) place = &Inside(*place, std::string(name));
-    *place = ValueOf(field);
-  }
-  return FormatJson(preset);
+  return PresetJson(settings.Describe(), [](const Field&) { return true; });
+}
+
+std::string SparseJson(Settings settings, const std::vector<std::string>& also) {
+  Settings sample = SampleSettings();
+  const FieldTable defaults = sample.Describe();
+  return PresetJson(settings.Describe(), [&](const Field& field) {
+    const Field* same = defaults.Find(field.key);
+    if (same == nullptr) {  // It is in a list's entry.
+      const size_t name = field.key.find('.') + 1;
+      same = defaults.Find(std::string(field.key).replace(name, field.key.find('.', name) - name, kSampleEntry));
+    }
+    return ValueOf(field) != DefaultOf(*same) || std::ranges::count(also, field.key) > 0;
+  });
 }
 
 std::string SchemaJson() {

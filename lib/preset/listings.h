@@ -14,6 +14,8 @@ Settings SampleSettings();
 
 // A preset with every key, which gives the same settings from any folder.
 std::string ResolvedJson(Settings settings);
+// A preset with the keys that are not at their defaults, and those in `also`.
+std::string SparseJson(Settings settings, const std::vector<std::string>& also);
 // A strict JSON Schema: it takes the spelling that ResolvedJson writes, and no unknown key.
 std::string SchemaJson();
 // The key reference, as Markdown.
