@@ -28,6 +28,7 @@ class Grid {
   int width() const { return width_; }
   int height() const { return height_; }
   int channels() const { return channels_; }
+  size_t stride() const { return stride_ * Size(channels_); }  // From a row to the next of its channel.
   bool empty() const { return width_ == 0; }
   float* Row(int channel, int y) const { return buffer_.as<float>() + Size(y * channels_ + channel) * stride_; }
   ChannelRows Rows(int y, int x = 0) const {

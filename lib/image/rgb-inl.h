@@ -83,9 +83,6 @@ struct FrameFractions {
   float width, height;
 };
 
-// Marks the lambdas given to the functions below.
-#define HDRGRADE_KERNEL HWY_ATTR __attribute__((always_inline))
-
 // A stage from `Rgb kernel(Rgb, const Pixels&, int i)`.
 template <class Kernel>
 std::function<void(Pixels&)> PerPixel(const Kernel& kernel) {

@@ -72,7 +72,8 @@ StageList PrepareLight(const Look& look, const FrameContext& context, const Fram
                             before,
                             ExtentOf(context, frame.planes(), op.needs.border),
                             where.From(spec.display),
-                            op.phase == Phase::kLens && look.needs().makes_glow};
+                            op.phase == Phase::kLens && look.needs().makes_glow,
+                            look.needs().is_view};
     op.prepare({context, working, &picture}, stages);
     times.push_back({InWords(op.name), watch.Seconds()});
   };

@@ -33,8 +33,8 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   } catch (const std::exception&) {
     pixels = 0;  // It fails again, with a report, before it takes any memory.
   }
-  uint64_t bytes =
-      Size(pixels) * (kPicturePlanes + needs.passes.size()) * sizeof(float) + needs.working_bytes + kStripBytes;
+  uint64_t bytes = Size(pixels) * ((kPicturePlanes + needs.passes.size()) * sizeof(float) + needs.bytes_per_pixel) +
+                   needs.working_bytes + kStripBytes;
   for (const OutputLoad& output : outputs)
     bytes += Size(std::max(pixels, output.least_pixels)) * output.bytes_per_pixel;
   return bytes;

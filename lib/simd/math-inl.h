@@ -18,6 +18,9 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+// Marks a lambda that takes or gives vectors.
+#define HDRGRADE_KERNEL HWY_ATTR __attribute__((always_inline))
+
 inline constexpr int kMostLanes = 16;  // AVX-512's, which rows and runs are padded for.
 using FloatTag = hn::CappedTag<float, kMostLanes>;
 using IntTag = hn::RebindToSigned<FloatTag>;

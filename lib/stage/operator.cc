@@ -10,6 +10,7 @@ void Needs::Add(const Needs& other) {
   }
   border = std::max(border, other.border);
   working_bytes += other.working_bytes;
+  bytes_per_pixel += other.bytes_per_pixel;
   for (bool Needs::*flag : {&Needs::measurements, &Needs::whole_frame, &Needs::position, &Needs::fills,
                             &Needs::makes_glow, &Needs::reads_exposed, &Needs::reads_lit, &Needs::tone_maps,
                             &Needs::encodes, &Needs::is_view, &Needs::exact_colors}) {

@@ -33,14 +33,15 @@ enum class Phase {
 // What an operator asks of the pipeline, and what the pipeline must know of it.
 struct Needs {
   std::vector<PassRequest> passes = {};
-  bool measurements = false;   // Its gauge must read the frame first.
-  bool whole_frame = false;    // It looks at Setup::picture, so the frame is held.
-  double border = 0;           // How far it looks into the overscan, as a fraction of the longer side.
-  uint64_t working_bytes = 0;  // About the most that it allocates for a frame.
-  bool position = false;       // Its result depends on a pixel's place or coverage.
-  bool fills = false;          // It makes light where nothing is stored.
-  bool makes_glow = false;     // It fills Companions::glow.
-  bool reads_exposed = false;  // And these two read their Companions.
+  bool measurements = false;     // Its gauge must read the frame first.
+  bool whole_frame = false;      // It looks at Setup::picture, so the frame is held.
+  double border = 0;             // How far it looks into the overscan, as a fraction of the longer side.
+  uint64_t working_bytes = 0;    // About the most that it allocates for a frame.
+  uint64_t bytes_per_pixel = 0;  // And so much more for each of the frame's pixels.
+  bool position = false;         // Its result depends on a pixel's place or coverage.
+  bool fills = false;            // It makes light where nothing is stored.
+  bool makes_glow = false;       // It fills Companions::glow.
+  bool reads_exposed = false;    // And these two read their Companions.
   bool reads_lit = false;
   bool tone_maps = false;     // It turns scene light into display light, which has an upper end.
   bool encodes = false;       // It makes a picture for a display out of anything, data included.

@@ -101,6 +101,17 @@ def effects(_):
     faster("4K OpenColorIO view", time, "oiiotool", peer, 8)
 
 
+def tools(_):
+    for name, flags, most in [
+            ("a correction with every tool", "-p correction.json", 1.5),
+            ("lens and grain", "-s lens.distortion=0.3 -s lens.chromatic_aberration=0.5 -s grain.intensity=0.1", 2),
+            ("aces2", "-t aces2", 2.5), ("agx_blender", "-t agx_blender", None)]:
+        time, usual = in_turns([f"hdrgrade {frame()} {PLAIN} {flags} -o ours.png",
+                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 7, 3)
+        assert shows("ours.png", frame()) and np.abs(read("ours.png") - read("plain.png")).mean() > 0.002
+        row(f"4K plain, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
+
+
 def frames(_):
     results = []
     for count in 1000, 10000:
@@ -137,7 +148,8 @@ def write_chart(path, groups):
 
 
 def main():
-    sections = {section.__name__: section for section in (targets, inputs, outputs, delivery, effects, frames, kernels)}
+    sections = {section.__name__: section
+                for section in (targets, inputs, outputs, delivery, effects, tools, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")
@@ -149,7 +161,8 @@ def main():
     os.environ["PATH"] = f"{BIN}:{os.environ['PATH']}"
     os.makedirs(ROOT / "build/bench", exist_ok=True)
     os.chdir(ROOT / "build/bench")
-    shutil.copy(ROOT / "tests/bench/full-look.json", ".")
+    for preset in (ROOT / "tests/bench").glob("*.json"):
+        shutil.copy(preset, ".")
     subprocess.run(["hdrgrade", "--version"], check=True)
     for name in options.sections or list(sections)[:-1]:
         sections[name](options)

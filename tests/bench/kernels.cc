@@ -89,6 +89,11 @@ void AddOperators() {
   AddLook("adjust", R"("adjust": {"contrast": 1.1, "saturation": 1.1})");
   AddLook("fog_by_height", R"("fog": {"density": 0.1, "camera_fov": 60, "top_height": 5})");
   AddLook("channel_curve", R"("curves.master": [[0, 0], [0.2, 0.1], [0.6, 0.7], [1, 1]])");
+  AddLook("contrast", R"("corrections.a.contrast": 1.1)");
+  AddLook("split_toning",
+          R"("corrections.a.split_toning": {"shadows": [0.4, 0.5, 0.6], "highlights": [0.6, 0.5, 0.4]})");
+  AddLook("tone_ranges", R"("corrections.a.shadows": 1.1)");
+  AddLook("lift_gamma_gain", R"("corrections.a.gamma": 1.1)");
   AddLook("hue_curve", R"("curves.hue_vs_hue": [[0.1, 0], [0.3, -0.1], [0.5, 0]])");
   for (const std::string& name : Tonemap::OperatorNames()) {
     if (name != "ocio" && name != "none") AddLook(name, R"("tonemap.operator": ")" + name + "\"");
@@ -121,6 +126,7 @@ void AddWholeFrameKernels() {
     };
   });
   AddLook("glow_upsample", R"("bloom.intensity": 1)");
+  AddLook("lens", R"("lens": {"distortion": 0.3, "chromatic_aberration": 0.5})");
   AddLook("local_gain", R"("local_exposure.shadows": 1)");
 }
 

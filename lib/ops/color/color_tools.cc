@@ -7,6 +7,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/rgb-inl.h"
+#include "simd/power-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -28,32 +29,82 @@ class Transition {
   float scale_ = 0;
 };
 
-// Photoshop's, for a blend value of (1 + `push`) / 2. `root` is the square root of `g`.
-HWY_INLINE V SoftLight(V g, V root, V push) { return hn::MulAdd(push, Select(push < 0.F, g - g * g, root - g), g); }
+template <class Before, class After>
+Stage EachChannelBy(const Power& power, const Before& before, const After& after) {
+  return [=](Pixels& p) HWY_ATTR {
+    for (int c = 0; c < 3; ++c) power.Apply(p.channel(c).data(), p.count, before, after);
+  };
+}
+
+// Two of Photoshop's soft-light blends, on gamma-encoded values.
+class SplitToner {
+ public:
+  SplitToner(const SplitToning& toning, const Vec3& luminance) : toning_(toning), luminance_(luminance) {}
+
+  void operator()(Pixels& p) const {
+    const int count = p.count;
+    const auto same = [](V v) HDRGRADE_KERNEL { return v; };
+    for (int c = 0; c < 3; ++c) to_root_.Apply(p.channel(c).data(), count, same, same);
+    alignas(64) float light[kRunPixels];
+    const Triple luminance = luminance_;
+    const auto balance = Float(toning_.balance);
+    for (int i = 0; i < count; i += kLanes) {
+      const Rgb g = Each(LoadRgb(p, i), [](V root) HDRGRADE_KERNEL { return Min(root * root, 1); });
+      Store(Saturate(Dot(luminance, g) + balance), light + i);
+    }
+    for (int c = 0; c < 3; ++c) {
+      float* values = p.channel(c).data();
+      const auto shadow = Float(2 * toning_.shadows[Size(c)] - 1);
+      const auto highlight = Float(2 * toning_.highlights[Size(c)] - 1);
+      (shadow > 0      ? highlight > 0 ? Blend<true, true> : Blend<true, false>
+            : highlight > 0 ? Blend<false, true>
+                       : Blend<false, false>)(shadow, highlight, light, count, values);
+      to_light_.Apply(values, count, same, same);
+    }
+  }
+
+ private:
+  static constexpr double kGamma = 2.2;
+  static constexpr float kMostEncoded = 284800;  // Just under kMaxValue, once decoded.
+
+  // From the square roots of the encoded values. A push is twice a blend value's distance from 0.5.
+  template <bool kLiftsShadows, bool kLiftsHighlights>
+  static void Blend(float shadow_push, float highlight_push, const float* light, int count, float* values) {
+    for (int i = 0; i < count; i += kLanes) {
+      const V root = Load(values + i);
+      const V g = root * root;
+      const V push = hn::NegMulAdd(Load(light + i), Splat(shadow_push), Splat(shadow_push));
+      const V first = hn::MulAdd(push, kLiftsShadows ? root - g : hn::NegMulAdd(g, g, g), g);
+      const V towards = kLiftsHighlights ? hn::Sqrt(Max(first, 0)) - first : hn::NegMulAdd(first, first, first);
+      Store(Min(hn::MulAdd(Load(light + i) * highlight_push, towards, first), kMostEncoded), values + i);
+    }
+  }
+
+  SplitToning toning_;
+  Triple luminance_;
+  Power to_root_{1 / (2 * kGamma)};
+  Power to_light_{kGamma};
+};
 
 }  // namespace
 
 Stage LogCContrastStage(double contrast) {
   // LogC at EI 1000 is a logarithm of c + kOffset, and Unity pivots it on ACEScc's middle grey, 0.4135884.
   constexpr float kOffset = 0.00863928F;
-  constexpr float kPivot = 0.233409F;
-  return PerChannelByPower(
-      [power = Float(contrast)](V v) HDRGRADE_KERNEL { return Log2(Max((v + kOffset) * (1 / kPivot), kTiny)) * power; },
+  constexpr double kPivot = 0.233409;
+  return EachChannelBy(
+      Power(contrast, std::pow(kPivot, 1 - contrast)),
       // Without any contrast, all values meet at the pivot.
-      [black = contrast > 0 ? -kOffset : -2 * kMaxValue](V v, V raised)
-          HDRGRADE_KERNEL { return Min(OrZero(v > black, raised) * kPivot - kOffset, kMaxValue); });
+      [gain = contrast > 0 ? 1.F : 0.F](V v) HDRGRADE_KERNEL { return v * gain + kOffset; },
+      [](V raised) HDRGRADE_KERNEL { return Min(raised - kOffset, kMaxValue); });
 }
 
 Stage AcesCcContrastStage(double contrast) {
   constexpr float kBlack = 0x1p-16F;  // What ACEScc takes 0 for (Academy S-2014-003).
-  constexpr auto kGrey = Float(kMiddleGrey);
-  return PerChannelByPower(
-      [power = Float(contrast)](V v)
-          HDRGRADE_KERNEL { return Log2(hn::Max(v, Max(v, 0) * 0.5F + kBlack) * (1 / kGrey)) * power; },
-      [](V /*v*/, V raised) HDRGRADE_KERNEL {
-        const V y = Min(raised * kGrey, kMaxValue);
-        return hn::Min(y, 2.F * (y - kBlack));
-      });
+  return EachChannelBy(
+      Power(contrast, std::pow(kMiddleGrey, 1 - contrast)),
+      [](V v) HDRGRADE_KERNEL { return hn::Max(v, Max(v, 0) * 0.5F + kBlack); },
+      [](V y) HDRGRADE_KERNEL { return hn::Min(Min(y, kMaxValue), 2.F * y - 2 * kBlack); });
 }
 
 Stage ColorFilterStage(const Vec3& filter) {
@@ -61,31 +112,7 @@ Stage ColorFilterStage(const Vec3& filter) {
                       HDRGRADE_KERNEL { return Clamp(c * Splat(filter), 0, kMaxValue); });
 }
 
-Stage SplitToningStage(const SplitToning& toning, const Vec3& luminance) {
-  constexpr float kGamma = 2.2F;
-  const auto pushes = [](const Vec3& blend) { return Triple({2 * blend[0] - 1, 2 * blend[1] - 1, 2 * blend[2] - 1}); };
-  const auto power = [](float exponent) {
-    return PerChannelByPower([exponent](V v) HDRGRADE_KERNEL { return Log2(Max(v, kTiny)) * exponent; },
-                             [](V v, V raised) HDRGRADE_KERNEL { return OrZero(v > kTiny, Min(raised, kMaxValue)); });
-  };
-  const Stage blend =
-      PerColor([shadows = pushes(toning.shadows), highlights = pushes(toning.highlights), luminance = Triple(luminance),
-                balance = Float(toning.balance)](const Rgb& root) HDRGRADE_KERNEL {
-        const Rgb g = root * root;
-        const V light = Saturate(Dot(luminance, Clamp(g, 0, 1)) + balance);
-        const auto toned = [&](V v, V its_root, float shadow, float highlight) HDRGRADE_KERNEL {
-          const V first = Max(SoftLight(v, its_root, (1.F - light) * shadow), 0);
-          return SoftLight(first, hn::Sqrt(first), light * highlight);
-        };
-        return Rgb{toned(g.r, root.r, shadows.r, highlights.r), toned(g.g, root.g, shadows.g, highlights.g),
-                   toned(g.b, root.b, shadows.b, highlights.b)};
-      });
-  return [to_root = power(1 / (2 * kGamma)), blend, to_light = power(kGamma)](Pixels& pixels) {
-    to_root(pixels);
-    blend(pixels);
-    to_light(pixels);
-  };
-}
+Stage SplitToningStage(const SplitToning& toning, const Vec3& luminance) { return SplitToner(toning, luminance); }
 
 Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {
   const auto beyond_midtones = [&](const Vec3& gain) {
@@ -103,19 +130,18 @@ Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {
 }
 
 Stage LiftGammaGainStage(const LiftGammaGain& wheels) {
-  const Stage line = PerColor([gain = Triple(wheels.gain), lift = Triple(wheels.lift)](const Rgb& c)
-                                  HDRGRADE_KERNEL { return Clamp(c * Splat(gain) + Splat(lift), 0, kMaxValue); });
-  return [line, gamma = wheels.gamma](Pixels& p) HWY_ATTR {
-    line(p);
-    alignas(64) float stops[kRunPixels];
-    for (int c = 0; c < 3; ++c) {
-      if (gamma[Size(c)] == 1) continue;
-      const auto power = Float(1 / gamma[Size(c)]);
-      float* values = p.channel(c).data();
-      const int count = p.count;
-      for (int i = 0; i < count; i += kLanes) Store(Log2(Max(Load(values + i), kTiny)) * power, stops + i);
-      for (int i = 0; i < count; i += kLanes)
-        Store(OrZero(Load(values + i) > kTiny, Min(Exp2(Load(stops + i)), kMaxValue)), values + i);
+  const std::array roots{Power(1 / wheels.gamma[0]), Power(1 / wheels.gamma[1]), Power(1 / wheels.gamma[2])};
+  return [wheels, roots](Pixels& p) HWY_ATTR {
+    for (size_t c = 0; c < 3; ++c) {
+      float* values = p.channel(Int(c)).data();
+      const auto held = [](V v) HDRGRADE_KERNEL { return Min(v, kMaxValue); };
+      const auto line = [=, gain = Float(wheels.gain[c]), lift = Float(wheels.lift[c])](V v)
+                            HDRGRADE_KERNEL { return held(v * gain + lift); };
+      if (wheels.gamma[c] != 1) {
+        roots[c].Apply(values, p.count, line, held);
+      } else {
+        for (int i = 0, count = p.count; i < count; i += kLanes) Store(Max(line(Load(values + i)), 0), values + i);
+      }
     }
   };
 }

@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-// Fractions of the display window, from its top left.
+// Fractions of the display window, from its centre.
 struct Uv {
   V u, v;
 };
@@ -30,12 +30,12 @@ class Distortion {
         zoom_(Float(1 / lens.scale - 1)),
         axis_u_(Float(lens.axes[0])),
         axis_v_(Float(lens.axes[1])),
-        center_u_(Float(lens.center[0])),
-        center_v_(Float(lens.center[1])) {}
+        center_u_(Float(lens.center[0] - 0.5)),
+        center_v_(Float(lens.center[1] - 0.5)) {}
 
   // From `p` to the place that it shows. As a difference, it keeps its precision on a large frame.
   HWY_INLINE Uv OffsetAt(const Uv& p) const {
-    const Uv zoomed{(p.u - 0.5F) * zoom_, (p.v - 0.5F) * zoom_};
+    const Uv zoomed{p.u * zoom_, p.v * zoom_};
     const Uv r{(p.u + zoomed.u - center_u_) * axis_u_, (p.v + zoomed.v - center_v_) * axis_v_};
     const V squared = r.u * r.u + r.v * r.v;
     const V growth = (bulges_ ? Bulge(squared) : Pinch(squared)) - 1.F;

@@ -19,7 +19,10 @@ struct Lens {
   bool operator==(const Lens&) const = default;
   bool distorts() const { return enabled && distortion != 0 && axes != Pair{0, 0}; }
   bool active() const { return distorts() || (enabled && chromatic_aberration > 0); }
-  Needs needs() const { return {.whole_frame = true, .position = true, .fills = true}; }
+  Needs needs() const {
+    constexpr uint64_t kMostPlanes = 7;  // Colour, alpha and glow.
+    return {.whole_frame = true, .bytes_per_pixel = kMostPlanes * sizeof(float), .position = true, .fills = true};
+  }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

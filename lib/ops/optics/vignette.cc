@@ -34,7 +34,7 @@ Stage VignetteStage(const Vignette& vignette, const Vec3& color, const FrameCont
   }
   return PerPixel([=, distortion = Distortion(vignette.lens)](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
     const Uv place{frame.Across(p, i), Splat(frame.Down(p))};
-    const Uv offset = distortion.OffsetAt(place);
+    const Uv offset = distortion.OffsetAt({place.u - 0.5F, place.v - 0.5F});
     const V du = (place.u + offset.u - u0) * across;
     const V dv = (place.v + offset.v - v0) * down;
     return darken(c, 1.F - dv * dv - du * du);
