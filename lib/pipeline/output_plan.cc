@@ -99,7 +99,9 @@ OutputWorker::OutputWorker(const OutputPlan& plan)
       route_(plan.route.ForWorker()),
       short_cut_(plan.short_cut ? std::optional(plan.short_cut->ForWorker()) : std::nullopt),
       view_(plan.view.ForWorker()),
-      faint_areas_(plan.output.region.From(plan.output.display)) {}
+      faint_areas_(plan.output.region.From(plan.output.display)) {
+  for (int c = 0; c < 3; ++c) graded_black_.channel(c).values.fill(Float(plan.graded_black[Size(c)]));
+}
 
 void OutputWorker::Grade(Pixels& pixels) {
   const Needs& needs = plan_.needs;
@@ -129,12 +131,21 @@ void OutputWorker::Grade(Pixels& pixels) {
 
 // Only partly covered pixels under a glow need the grade a second time.
 void OutputWorker::PutAlphaBack(Pixels& pixels, bool under_glow) {
+  const auto grade = [&](Pixels& light) {
+    route_.grade(light);
+    route_.sized(light);
+  };
   if (under_glow) {
     graded_glow_.CopyColor(pixels.beside->glow);
-    route_.grade(graded_glow_);
-    route_.sized(graded_glow_);
+    grade(graded_glow_);
   }
-  ComposeAlpha(pixels, under_glow ? &graded_glow_ : nullptr, plan_.graded_black, plan_.output);
+  // A lifted black has grain, which must not show where nothing is.
+  if (!route_.sized.empty() && plan_.graded_black != Vec3{}) {
+    graded_black_ = {};
+    graded_black_.PlaceLike(pixels);
+    grade(graded_black_);
+  }
+  ComposeAlpha(pixels, under_glow ? &graded_glow_ : nullptr, graded_black_, plan_.output);
 }
 
 EmptyPixel::EmptyPixel(const Look& look, const FrameContext& frame, const OutputPlan& plan) {

@@ -60,6 +60,7 @@ class OutputWorker {
   void PutAlphaBack(Pixels& pixels, bool under_glow);
 
   Pixels graded_glow_;
+  Pixels graded_black_;
   const OutputPlan& plan_;
   Route route_;
   std::optional<Route> short_cut_;

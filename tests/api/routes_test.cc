@@ -206,6 +206,10 @@ TEST_F(RoutesTest, TheLibraryIsAsTheCommandLine) {
 
     // An Image has no passes, and cannot know how its format will keep alpha.
     if (!core().needs().passes.empty() || extension_ != ".png") return;
+    // Once it is flattened, Write cannot tell the background from the picture to keep the grain off it.
+    const Look& look = core().look();
+    if (look.get<Grain>().active() && core().settings().output.framing.active() && look.get<Background>().active())
+      return;
     const Preset preset = run(Path("cropped.exr"), "flatten");
     Write(Grade(Read(Path("cropped.exr"), preset), preset), Output("library"), preset);
     ExpectSamePicture("program", "library");

@@ -26,14 +26,14 @@ Coverage CoverageOf(const Pixels& p) {
   return {Any(least < 1.F), Any(most_partial > 0.F)};
 }
 
-void ComposeAlpha(Pixels& p, const Pixels* graded_glow, const Vec3& black, const OutputSpec& output) {
+void ComposeAlpha(Pixels& p, const Pixels* graded_glow, const Pixels& black, const OutputSpec& output) {
   const float low = output.is_integer() ? 0 : -kMaxValue;
   const float high = output.is_integer() ? 1 : kMaxValue;
-  const Rgb zero = Clamp(Splat(Triple(black)), low, high);
   const bool straight = output.alpha == AlphaStorage::kStraight;
   for (int i = 0, count = p.count; i < count; i += kLanes) {
     const V alpha = Load(p.alpha, i);
     const Rgb graded = Clamp(LoadRgb(p, i), low, high);
+    const Rgb zero = Clamp(LoadRgb(black, i), low, high);
     const Rgb glow = graded_glow != nullptr ? Clamp(LoadRgb(*graded_glow, i), low, high) : zero;
     const Rgb light = Positive(Select(alpha > 0.F, glow, graded) - zero);
     Rgb stored = graded * alpha + light * (1.F - alpha);
@@ -60,7 +60,7 @@ HWY_EXPORT(ComposeAlpha);
 void AddLight(Pixels& pixels, const Pixels& light) { HWY_DYNAMIC_DISPATCH(AddLight)(pixels, light); }
 Coverage CoverageOf(const Pixels& pixels) { return HWY_DYNAMIC_DISPATCH(CoverageOf)(pixels); }
 
-void ComposeAlpha(Pixels& graded, const Pixels* graded_glow, const Vec3& black, const OutputSpec& output) {
+void ComposeAlpha(Pixels& graded, const Pixels* graded_glow, const Pixels& black, const OutputSpec& output) {
   HWY_DYNAMIC_DISPATCH(ComposeAlpha)(graded, graded_glow, black, output);
 }
 

@@ -15,7 +15,7 @@ struct Coverage {
 Coverage CoverageOf(const Pixels& pixels);
 
 // With G the grade and g the glow: `graded` holds G(c / a + g), or G(c + g) where a is 0; `graded_glow` holds G(g) or
-// is null; `black` is G(0). Leaves the stored colour and alpha in `graded`.
-void ComposeAlpha(Pixels& graded, const Pixels* graded_glow, const Vec3& black, const OutputSpec& output);
+// is null; `black` holds G(0). Leaves the stored colour and alpha in `graded`.
+void ComposeAlpha(Pixels& graded, const Pixels* graded_glow, const Pixels& black, const OutputSpec& output);
 
 }  // namespace hdrgrade

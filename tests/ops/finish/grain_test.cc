@@ -104,5 +104,14 @@ TEST_P(GrainTest, LeavesAlphaAndTheBackgroundAlone) {
   }
 }
 
+TEST_P(GrainTest, EmptyPixelsStayEmptyUnderALiftedBlack) {
+  const Picture in(1920, 2, [](int, int y) { return y == 0 ? Picture::Pixel{} : Picture::Opaque(0); });
+  for (const AlphaStorage storage : {AlphaStorage::kPremultiplied, AlphaStorage::kStraight}) {
+    const Picture out = Graded(in, R"({"grain.intensity": 0.5, "corrections.a.lift": 0.1})", storage, "srgb");
+    for (int x = 0; x < 1920; ++x) ASSERT_EQ(out.at(x, 0), Picture::Pixel{}) << x;
+    EXPECT_NE(out.at(0, 1), out.at(9, 1));
+  }
+}
+
 }  // namespace
 }  // namespace hdrgrade
