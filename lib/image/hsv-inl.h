@@ -22,16 +22,15 @@ HWY_INLINE V Hue(const Rgb& c, V high, V chroma) {
   return Fraction((sector + difference / Max(chroma, kTiny)) * (1.F / 6));
 }
 
-// Its inverse, at full saturation and value.
-HWY_INLINE Rgb PureColor(V hue) {
+// Its inverse: how far each channel lies below the value, from 0 to -1, as a share of the chroma.
+HWY_INLINE Rgb BelowValue(V hue) {
   const V sixths = hue * 6.F;
-  return Clamp({hn::Abs(sixths - 3.F) - 1.F, 2.F - hn::Abs(sixths - 2.F), 2.F - hn::Abs(sixths - 4.F)}, 0, 1);
+  return Clamp({hn::Abs(sixths - 3.F) - 2.F, 1.F - hn::Abs(sixths - 2.F), 1.F - hn::Abs(sixths - 4.F)}, -1, 0);
 }
 
 // The colour of that hue which has the largest and smallest channel of `c`.
 HWY_INLINE Rgb WithHue(const Rgb& c, V hue) {
-  const V low = Smallest(c);
-  return Grey(low) + PureColor(Fraction(hue)) * (Largest(c) - low);
+  return Grey(Largest(c)) + BelowValue(Fraction(hue)) * (Largest(c) - Smallest(c));
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -7,6 +7,7 @@
 #endif
 
 #include <bit>
+#include <cmath>
 #include <limits>
 #include <vector>
 
@@ -27,8 +28,10 @@ class SplineTable {
     std::fill_n(table_.begin(), stride_, std::numeric_limits<float>::max());
     for (size_t i = 0; i < pieces.size(); ++i) {
       table_[i] = Float(pieces[i].start);
-      table_[stride_ + i] = pieces[i].width > kLeastWidth ? Float(1 / pieces[i].width) : 0;
-      for (size_t k = 0; k < 4; ++k) table_[(2 + k) * stride_ + i] = Float(pieces[i].c[k]);
+      // Between the ends as floats hold them, or a steep piece would overshoot.
+      const double width = Double(Float(pieces[i].start + pieces[i].width)) - table_[i];
+      const double scale = width > kLeastWidth ? 1 / width : 0;
+      for (size_t k = 0; k < 4; ++k) table_[(1 + k) * stride_ + i] = Float(pieces[i].c[k] * std::pow(scale, k));
     }
     last_ = Float(pieces.back().start + pieces.back().width);
     rises_ = ends == Spline::Ends::kRise;
@@ -42,8 +45,8 @@ class SplineTable {
   }
 
  private:
-  static constexpr double kLeastWidth = 1e-20;  // A narrower piece is a step.
-  static constexpr size_t kColumns = 6;         // Start, 1 / width, and four coefficients.
+  static constexpr double kLeastWidth = 1e-10;  // A narrower piece is a step.
+  static constexpr size_t kColumns = 5;         // The start, and four coefficients of the distance from it.
 
   // A few pieces are picked by shuffling a register, which is several times as fast as gathering.
   template <bool kRises>
@@ -57,10 +60,12 @@ class SplineTable {
   }
 
   template <bool kRises, class Pick>
-  static HWY_INLINE V Evaluate(V x, V last, const Pick& pick) {
-    const V t = Saturate((x - pick(0)) * pick(1));
-    const V y = hn::MulAdd(hn::MulAdd(hn::MulAdd(pick(5), t, pick(4)), t, pick(3)), t, pick(2));
-    return kRises ? y + Max(x - last, 0) : y;
+  static HWY_INLINE V Evaluate(V x, V first, V last, const Pick& pick) {
+    const V above = hn::Max(x, first);
+    const V within = hn::Min(above, last);
+    const V t = within - pick(0);
+    return hn::MulAdd(hn::MulAdd(hn::MulAdd(pick(4), t, pick(3)), t, pick(2)), t,
+                      kRises ? pick(1) + (above - within) : pick(1));
   }
 
 #if HWY_TARGET != HWY_SCALAR
@@ -80,10 +85,9 @@ class SplineTable {
       const V x = Load(in + i);
       VInt bytes = SplatInt(kFirstLaneBytes);
       for (size_t k = 1; k < kPieces; ++k)
-        bytes = hn::IfThenElse(hn::RebindMask(kInts, x >= starts[k]),
-                               SplatInt(kFirstLaneBytes + Int(k) * kNextLaneBytes), bytes);
+        bytes = bytes + hn::IfThenElseZero(hn::RebindMask(kInts, x >= starts[k]), SplatInt(kNextLaneBytes));
       const auto pick = [&](size_t k) HDRGRADE_KERNEL { return FromBits(hn::TableLookupBytes(columns[k], bytes)); };
-      Store(Evaluate<kRises>(x, last, pick), out + i);
+      Store(Evaluate<kRises>(x, starts[0], last, pick), out + i);
     }
   }
 #endif
@@ -91,12 +95,9 @@ class SplineTable {
   template <bool kRises>
   void ApplyShuffled(const float* in, int count, float* out) const {
     const float* starts = table_.data();
-    const V columns[kColumns] = {Load(starts),
-                                 Load(starts + stride_),
-                                 Load(starts + 2 * stride_),
-                                 Load(starts + 3 * stride_),
-                                 Load(starts + 4 * stride_),
-                                 Load(starts + 5 * stride_)};
+    const V columns[kColumns] = {Load(starts), Load(starts + stride_), Load(starts + 2 * stride_),
+                                 Load(starts + 3 * stride_), Load(starts + 4 * stride_)};
+    const V first = Splat(starts[0]);
     const V last = Splat(last_);
     const int pieces = count_;
     for (int i = 0; i < count; i += kLanes) {
@@ -107,7 +108,7 @@ class SplineTable {
       }
       const auto lanes = hn::IndicesFromVec(kFloats, piece);
       const auto pick = [&](size_t k) HDRGRADE_KERNEL { return hn::TableLookupLanes(columns[k], lanes); };
-      Store(Evaluate<kRises>(x, last, pick), out + i);
+      Store(Evaluate<kRises>(x, first, last, pick), out + i);
     }
   }
 
@@ -122,7 +123,7 @@ class SplineTable {
         piece = hn::IfThenElse(hn::RebindMask(kInts, x >= Gather(starts, further)), further, piece);
       }
       const auto pick = [&](size_t k) HDRGRADE_KERNEL { return Gather(starts + k * stride_, piece); };
-      Store(Evaluate<kRises>(x, Splat(last_), pick), out + i);
+      Store(Evaluate<kRises>(x, Splat(starts[0]), Splat(last_), pick), out + i);
     }
   }
 

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "simd/math-inl.h"
 
@@ -39,10 +40,12 @@ class OctavePower {
   HWY_INLINE V operator()(V x) const {
     constexpr int32_t kMantissaMask = (1 << kMantissaBits) - 1;
     const V m = hn::Or(hn::And(x, FromBits(SplatInt(kMantissaMask))), Splat(1));
-    const V raised = Polynomial(m, terms_[0], terms_[1], terms_[2], terms_[3], terms_[4], terms_[5]);
+    // Estrin's scheme: a shorter chain than Horner's, and the chain's length is what limits the speed.
+    const auto line = [&](size_t i) HDRGRADE_KERNEL { return Polynomial(m, terms_[i], terms_[i + 1]); };
+    const V raised = hn::MulAdd(hn::MulAdd(line(4), m * m, line(2)), m * m, line(0));
     const V fine = Pick(fine_, hn::ShiftRight<kMantissaBits>(BitsOf(x)));
     const V coarse = Pick(coarse_, hn::ShiftRight<kMantissaBits + kDigitBits>(BitsOf(x)));
-    return OrZero(x >= least_, raised * (fine * coarse));
+    return raised * OrZero(x >= least_, fine * coarse);
   }
 
  private:
@@ -95,17 +98,20 @@ class Power {
         table_(takes_root_ ? 2 * exponent : std::min(exponent, OctavePower::kMostExponent), scale,
                takes_root_ ? kFirstOctaveOfRoots : kFirstOctave) {}
 
-  // Sets each of `count` values to after(power(before(value))).
+  // Sets each of `count` values to after(power(before(value))). It reads one vector more.
   template <class Before, class After>
   HWY_INLINE void Apply(float* values, int count, const Before& before, const After& after) const {
     const Power own = *this;  // No store can alias it.
-    const auto run = [&](const auto& power) HDRGRADE_KERNEL {
-      for (int i = 0; i < count; i += kLanes) Store(after(power(before(Load(values + i)))), values + i);
+    // Each round starts the next one's work, so that the processor has more to overlap.
+    const auto run = [&](const auto& start, const auto& finish) HDRGRADE_KERNEL {
+      V next = start(Load(values));
+      for (int i = 0; i < count; i += kLanes)
+        Store(after(finish(std::exchange(next, start(Load(values + i + kLanes))))), values + i);
     };
     if (exponent_ > OctavePower::kMostExponent)
-      return run([&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
-    if (takes_root_) return run([&](V x) HDRGRADE_KERNEL { return own.table_(hn::Sqrt(Max(x, 0))); });
-    run(own.table_);
+      return run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
+    if (takes_root_) return run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(Max(before(v), 0)); }, own.table_);
+    run(before, own.table_);
   }
 
  private:

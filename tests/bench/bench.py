@@ -108,7 +108,7 @@ def tools(_):
             ("aces2", "-t aces2", 2.5), ("agx_blender", "-t agx_blender", None)]:
         time, usual = in_turns([f"hdrgrade {frame()} {PLAIN} {flags} -o ours.png",
                                 f"hdrgrade {frame()} {PLAIN} -o plain.png"], 7, 3)
-        assert shows("ours.png", frame()) and np.abs(read("ours.png") - read("plain.png")).mean() > 0.002
+        assert 0.002 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.15
         row(f"4K plain, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
 
 

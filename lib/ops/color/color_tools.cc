@@ -1,6 +1,7 @@
 #include "ops/color/color_tools.h"
 
 #include <cmath>
+#include <tuple>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/color/color_tools.cc"
@@ -39,12 +40,16 @@ Stage EachChannelBy(const Power& power, const Before& before, const After& after
 // Two of Photoshop's soft-light blends, on gamma-encoded values.
 class SplitToner {
  public:
-  SplitToner(const SplitToning& toning, const Vec3& luminance) : toning_(toning), luminance_(luminance) {}
+  SplitToner(const Vec3& filter, const SplitToning& toning, const Vec3& luminance)
+      : filter_(filter), toning_(toning), luminance_(luminance) {}
 
   void operator()(Pixels& p) const {
     const int count = p.count;
     const auto same = [](V v) HDRGRADE_KERNEL { return v; };
-    for (int c = 0; c < 3; ++c) to_root_.Apply(p.channel(c).data(), count, same, same);
+    for (int c = 0; c < 3; ++c) {
+      const auto filtered = [gain = Float(filter_[Size(c)])](V v) HDRGRADE_KERNEL { return Min(v * gain, kMaxValue); };
+      to_root_.Apply(p.channel(c).data(), count, filtered, same);
+    }
     alignas(64) float light[kRunPixels];
     const Triple luminance = luminance_;
     const auto balance = Float(toning_.balance);
@@ -80,6 +85,7 @@ class SplitToner {
     }
   }
 
+  Vec3 filter_;
   SplitToning toning_;
   Triple luminance_;
   Power to_root_{1 / (2 * kGamma)};
@@ -112,21 +118,35 @@ Stage ColorFilterStage(const Vec3& filter) {
                       HDRGRADE_KERNEL { return Clamp(c * Splat(filter), 0, kMaxValue); });
 }
 
-Stage SplitToningStage(const SplitToning& toning, const Vec3& luminance) { return SplitToner(toning, luminance); }
+Stage SplitToningStage(const Vec3& filter, const SplitToning& toning, const Vec3& luminance) {
+  return SplitToner(filter, toning, luminance);
+}
 
 Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {
-  const auto beyond_midtones = [&](const Vec3& gain) {
-    return Triple({gain[0] - ranges.midtones[0], gain[1] - ranges.midtones[1], gain[2] - ranges.midtones[2]});
+  const auto step = [](const Vec3& from, const Vec3& to) {
+    return Triple({to[0] - from[0], to[1] - from[1], to[2] - from[2]});
   };
-  return PerColor([luminance = Triple(luminance), out_of_shadows = Transition(ranges.shadows_range),
-                   into_highlights = Transition(ranges.highlights_range), midtones = Triple(ranges.midtones),
-                   shadows = beyond_midtones(ranges.shadows),
-                   highlights = beyond_midtones(ranges.highlights)](const Rgb& c) HDRGRADE_KERNEL {
-    const V y = Dot(luminance, c);
-    const Rgb gain =
-        Splat(midtones) + Splat(shadows) * (1.F - out_of_shadows(y)) + Splat(highlights) * into_highlights(y);
-    return Clamp(c * gain, -kMaxValue, kMaxValue);
-  });
+  return [luminance = Triple(luminance), out_of_shadows = Transition(ranges.shadows_range),
+          into_highlights = Transition(ranges.highlights_range), shadows = Triple(ranges.shadows),
+          to_midtones = step(ranges.shadows, ranges.midtones),
+          to_highlights = step(ranges.midtones, ranges.highlights)](Pixels& p) HWY_ATTR {
+    const int count = p.count;
+    alignas(64) float first[kRunPixels];
+    alignas(64) float second[kRunPixels];
+    const auto [weights, lower, upper] = std::tuple(luminance, out_of_shadows, into_highlights);
+    for (int i = 0; i < count; i += kLanes) {
+      const V y = Dot(weights, LoadRgb(p, i));
+      Store(lower(y), first + i);
+      Store(upper(y), second + i);
+    }
+    const Rgb base = Splat(shadows);
+    const Rgb by_first = Splat(to_midtones);
+    const Rgb by_second = Splat(to_highlights);
+    for (int i = 0; i < count; i += kLanes) {
+      const Rgb gain = base + by_first * Load(first + i) + by_second * Load(second + i);
+      StoreRgb(Clamp(LoadRgb(p, i) * gain, -kMaxValue, kMaxValue), p, i);
+    }
+  };
 }
 
 Stage LiftGammaGainStage(const LiftGammaGain& wheels) {
@@ -164,8 +184,8 @@ Stage AcesCcContrastStage(double contrast) { return HWY_DYNAMIC_DISPATCH(AcesCcC
 Stage ColorFilterStage(const Vec3& filter) { return HWY_DYNAMIC_DISPATCH(ColorFilterStage)(filter); }
 Stage LiftGammaGainStage(const LiftGammaGain& wheels) { return HWY_DYNAMIC_DISPATCH(LiftGammaGainStage)(wheels); }
 
-Stage SplitToningStage(const SplitToning& toning, const Vec3& luminance) {
-  return HWY_DYNAMIC_DISPATCH(SplitToningStage)(toning, luminance);
+Stage SplitToningStage(const Vec3& filter, const SplitToning& toning, const Vec3& luminance) {
+  return HWY_DYNAMIC_DISPATCH(SplitToningStage)(filter, toning, luminance);
 }
 
 Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {

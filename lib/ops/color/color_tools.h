@@ -24,8 +24,8 @@ struct SplitToning {
 
   bool active() const { return shadows != kNeutral || highlights != kNeutral; }
 };
-// It takes no negatives.
-Stage SplitToningStage(const SplitToning& toning, const Vec3& luminance);
+// It does the work of a colour filter first.
+Stage SplitToningStage(const Vec3& filter, const SplitToning& toning, const Vec3& luminance);
 
 // A gain for each of three ranges of luminance.
 struct ToneRanges {

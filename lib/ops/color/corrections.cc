@@ -15,8 +15,9 @@ using Place = Correction::Place;
 void AddColorTools(const Correction& tools, const Primaries& working, StageList& stages) {
   const bool in_aces = tools.space == Correction::Space::kAces;
   const Vec3 luminance = LuminanceWeights(in_aces ? kAp1 : working);
-  stages.Add(ColorFilterStage(tools.color_filter.In(working)));
-  if (tools.split_toning.active()) stages.Add(SplitToningStage(tools.split_toning, luminance));
+  const Vec3 filter = tools.color_filter.In(working);
+  stages.Add(tools.split_toning.active() ? SplitToningStage(filter, tools.split_toning, luminance)
+                                         : ColorFilterStage(filter));
   stages.AddMatrix(tools.channel_mixer);
   if (tools.ranges.active()) stages.Add(ToneRangesStage(tools.ranges, luminance));
   if (tools.wheels.active()) stages.Add(LiftGammaGainStage(tools.wheels));
@@ -93,8 +94,9 @@ void Correction::Describe(FieldTable& table) {
 }
 
 void Correction::AddStages(const Primaries& working, StageList& stages) const {
+  // The clip goes first, so that the exposure can merge with the next matrix.
+  if (clip) stages.Add(ClampStage(0, Float(*clip / std::exp2(exposure))));
   stages.AddMatrix(Scaling(std::exp2(exposure)));
-  if (clip) stages.Add(ClampStage(0, Float(*clip)));
   if (temperature != 0 || tint != 0) stages.AddMatrix(BalanceMatrix(temperature, tint, working));
   const bool in_aces = space == Space::kAces;
   if (contrast != 1 && !in_aces) stages.Add(LogCContrastStage(contrast));

@@ -36,52 +36,59 @@ class ColorCurves {
 
   void operator()(Pixels& p) const {
     const int count = p.count;
-    const Triple luminance = luminance_;
     const Triple curve_luminance = curve_luminance_;
     const float shift = shift_;
-    const float factor = factor_;
-    // Not zeroed as a Run would be: this is the hot path.
-    alignas(64) float hue[kRunPixels];
-    alignas(64) float shifted[kRunPixels];
-    alignas(64) float saturation[kRunPixels];
-    alignas(64) float by_luminance[kRunPixels];
+    Work w;  // Not zeroed as a Run would be: this is the hot path.
     for (int i = 0; i < count; i += kLanes) {
       const Rgb c = Positive(LoadRgb(p, i));
       const V high = Largest(c);
       const V chroma = high - Smallest(c);
-      const V own = Hue(c, high, chroma);
-      Store(own, hue + i);
-      if (shift != 0) Store(Fraction(own + shift), shifted + i);
-      Store(chroma / Max(high, kTiny), saturation + i);
-      Store(Dot(curve_luminance, c), by_luminance + i);
+      Store(high, w.high + i);
+      Store(chroma, w.chroma + i);
+      Store(Hue(c, high, chroma), w.hue + i);
+      Store(Dot(curve_luminance, c), w.by_luminance + i);
     }
-    alignas(64) float turn[kRunPixels];
-    alignas(64) float by_hue[kRunPixels];
-    alignas(64) float by_saturation[kRunPixels];
-    const float* start = shift != 0 ? shifted : hue;
-    const bool turns = hue_vs_hue_.Apply(start, count, turn);
-    const bool uses_hue = hue_vs_sat_.Apply(hue, count, by_hue);
-    const bool uses_saturation = sat_vs_sat_.Apply(saturation, count, by_saturation);
-    const bool uses_luminance = lum_vs_sat_.Apply(by_luminance, count, by_luminance);
+    for (int i = 0; i < count; i += kLanes) {
+      Store(Load(w.chroma + i) / Max(Load(w.high + i), kTiny), w.saturation + i);
+      Store(Fraction(Load(w.hue + i) + shift), w.new_hue + i);
+    }
+    const bool turns = hue_vs_hue_.Apply(w.new_hue, count, w.turn);
+    const bool uses_hue = hue_vs_sat_.Apply(w.hue, count, w.hue);
+    const float* by_saturation = sat_vs_sat_.Apply(w.saturation, count, w.share) ? w.share : w.saturation;
+    const bool uses_luminance = lum_vs_sat_.Apply(w.by_luminance, count, w.by_luminance);
+    const float factor = factor_;
     const bool keep_value = keep_value_;
     for (int i = 0; i < count; i += kLanes) {
-      Rgb c = Positive(LoadRgb(p, i));
-      const V high = Largest(c);
-      if (turns || shift != 0) c = WithHue(c, turns ? Load(start + i) + Load(turn + i) : Load(start + i));
-      const V before = Load(saturation + i);
-      V after = (uses_saturation ? Load(by_saturation + i) : before) * factor;
-      if (uses_hue) after = after * Load(by_hue + i);
-      if (uses_luminance) after = after * Load(by_luminance + i);
-      // HSV with the new saturation lies on the line from the value to the colour, so both modes are one mix. The
-      // pivot is taken from the distances to the value, which are exactly 0 for grey.
-      const Rgb below = c - Grey(high);
-      const V pivot = keep_value ? Splat(0) : Dot(luminance, below);
-      const V share = (keep_value ? Saturate(after) : after) / Max(before, kLeastSaturation);
-      StoreRgb(Clamp(Grey(high) + Mix(Grey(pivot), below, share), 0, kMaxValue), p, i);
+      V after = Load(by_saturation + i) * factor;
+      if (uses_hue) after = after * Load(w.hue + i);
+      if (uses_luminance) after = after * Load(w.by_luminance + i);
+      Store((keep_value ? Saturate(after) : after) / Max(Load(w.saturation + i), kLeastSaturation), w.share + i);
+      if (turns) Store(Fraction(Load(w.new_hue + i) + Load(w.turn + i)), w.new_hue + i);
     }
+    turns || shift != 0 ? Compose<true>(w, p) : Compose<false>(w, p);
   }
 
  private:
+  struct Work {
+    alignas(64) float high[kRunPixels], chroma[kRunPixels], hue[kRunPixels], saturation[kRunPixels];
+    alignas(64) float new_hue[kRunPixels], turn[kRunPixels], by_luminance[kRunPixels];
+    alignas(64) float share[kRunPixels];  // The new saturation over the old.
+  };
+
+  // HSV with the new saturation lies on the line from the value to the colour, so both modes are one mix. Its pivot is
+  // taken from the distances to the value, which are exactly 0 for grey.
+  template <bool kNewHue>
+  void Compose(const Work& w, Pixels& p) const {
+    const Triple weights = keep_value_ ? Triple({}) : luminance_;
+    for (int i = 0, count = p.count; i < count; i += kLanes) {
+      const V high = Load(w.high + i);
+      const Rgb below = kNewHue ? BelowValue(Load(w.new_hue + i)) : Positive(LoadRgb(p, i)) - Grey(high);
+      const V before = kNewHue ? Load(w.chroma + i) : Splat(1);
+      const V after = before * Load(w.share + i);
+      StoreRgb(Clamp(Grey(high + Dot(weights, below) * (before - after)) + below * after, 0, kMaxValue), p, i);
+    }
+  }
+
   SplineTable hue_vs_hue_, hue_vs_sat_, sat_vs_sat_, lum_vs_sat_;
   Triple luminance_, curve_luminance_;
   float shift_, factor_;

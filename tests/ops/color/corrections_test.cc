@@ -116,6 +116,19 @@ TEST_P(CorrectionsTest, GivesTheCheckValues) {
     EXPECT_TRUE(IsNear(Prepared(One(keys))({0.6, 0.3, 0.1}), expected, 1e-4)) << keys;
 }
 
+TEST_P(CorrectionsTest, GammaKeepsItsPrecisionInEveryOctave) {
+  std::vector<Vec3> greys;
+  for (int step = -77 * 37; step <= 39 * 37; ++step) greys.push_back(Grey(Float(std::exp2(step / 37.0))));
+  for (const double gamma : {10.0, 4.4, 2.2, 1.34, 1.33, 1.01, 0.7, 0.4545, 0.29, 0.25, 0.2}) {
+    const std::vector<Vec3> results = Apply(Prepared(One(fmt::format(R"("gamma": {})", gamma))), greys);
+    for (size_t i = 0; i < greys.size(); ++i) {
+      const double expected = std::min(std::pow(greys[i][0], 1 / gamma), 1e12);
+      const double floor = greys[i][0] < 0x1p-23 && gamma < 4.0 / 3 ? 7e-6 : 1e-29;
+      ASSERT_NEAR(results[i][0], expected, 1e-5 * expected + floor) << greys[i][0] << " at " << gamma;
+    }
+  }
+}
+
 TEST_P(CorrectionsTest, NegativesPassUntilAToolNeedsLight) {
   const Vec3 outside{0.5, -0.25, 0.125};
   EXPECT_TRUE(IsNear(Prepared(One(R"("exposure": 1)"))(outside), {1, -0.5, 0.25}, 0));

@@ -49,6 +49,12 @@ TEST_P(CurvesTest, GivesTheCheckValues) {
   EXPECT_NEAR(Prepared(CurvesOf(R"("master": [[1, 0.1525]], "domain": "compressed")"))(Grey(0.01))[0], 0.18, 1e-4);
 }
 
+TEST_P(CurvesTest, AStepDoesNotOvershoot) {
+  const StageList step = Prepared(CurvesOf(R"("master": [[0, 0.25], [0.999999, 0.25], [1, 0.75]])"));
+  EXPECT_NEAR(step(Grey(0.999998))[0], 0.25, 1e-6);
+  EXPECT_NEAR(step(Grey(1))[0], 0.75, 1e-6);
+}
+
 TEST_P(CurvesTest, GreyStaysGrey) {
   for (const std::string preserve : {"luminance", "value"}) {
     const StageList stages = Prepared(

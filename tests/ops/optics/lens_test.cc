@@ -74,10 +74,13 @@ TEST_P(LensTest, AlphaGoesWithGreen) {
 
 TEST_P(LensTest, MovesTheGlowAndTheExposureWithThePicture) {
   const Picture in = Picture::Noise(203, 71, false);
+  Picture nearly_opaque = in;
+  nearly_opaque.pixels.back()[3] = 0.9999F;
   const std::string before = R"(, "bloom": {"intensity": 0.5, "threshold": 0.3}, "exposure.compensation": -1,
                                 "local_exposure.shadows": 0.5)";
   const std::string preset = With(R"("distortion": 0.6, "chromatic_aberration": 0.7)", before);
-  ExpectSeenThrough(Parse(preset).look.get<Lens>(), Graded(in, With("", before)), Graded(in, preset), 3);
+  for (const Picture& picture : {in, nearly_opaque})
+    ExpectSeenThrough(Parse(preset).look.get<Lens>(), Graded(picture, With("", before)), Graded(picture, preset), 4);
 }
 
 TEST(IdleLensTest, TheScaleNeedsADistortion) {
