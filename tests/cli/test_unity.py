@@ -188,6 +188,7 @@ def test_set_reaches_the_profiles_entries():
     lambda text: b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode(), lambda text: text.encode("utf-16"),
     lambda text: text.replace(", type: 3}", ",\n    type: 3}").rstrip().encode(),
     lambda text: ("\n" + text.replace("\n", "  \n\n")).encode(), lambda text: text.split("\n", 2)[2].encode(),
+    lambda text: text.replace(" ", "\xa0").encode(),
     lambda text: text.replace("  active: 1\n", "  active: 1\n  m_AdvancedMode: 0\n  caf\xe9: [1]\n").encode("cp1252")])
 def test_a_profile_however_saved_is_the_clean_one(save):
     Path("saved.asset").write_bytes(save(SAMPLE.read_text()))
@@ -211,6 +212,7 @@ def changed(old, new):
      'one Volume profile.*"Look".*"Two"'),
     ("a.asset", changed("m_Value: 0.5", "m_Value: [0.5"), r"line 13: not valid YAML.*line 12"),
     ("a.asset", changed("m_Value: 0.5", "m_Value: \a"), "line 12: not valid YAML"),
+    ("a.asset", changed("  active", "\tactive"), "line 9: .*not tabs"),
     ("a.asset", changed("  intensity", "intensity"), "line 10: intensity is not indented"),
     ("a.asset", changed("&-9100000000000000001", "&4"), "-9100000000000000001, which is not in the file"),
     ("a.asset", changed("0.5", "NaN"), "line 12: Vignette.intensity is \"NaN\", expected a finite number"),

@@ -62,16 +62,29 @@ void BlankHeaders(std::string& text) {
   });
 }
 
+// They come with text that was copied from a web page.
+void BlankNoBreakSpaces(std::string& text) {
+  size_t kept = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool is_no_break = text[i] == '\xC2' && text[i + 1] == '\xA0';
+    text[kept++] = is_no_break ? ' ' : text[i];
+    i += is_no_break ? 1 : 0;
+  }
+  text.resize(kept);
+}
+
 std::vector<YamlNode> ParseDocuments(std::string_view bytes, const std::string& source) {
   if (bytes.size() > kMaxAssetBytes) FailUsage("{}: longer than the limit of {} MiB", source, kMaxAssetBytes >> 20);
   std::string text = DecodeTextFile(bytes);
   RefuseWhatIsNoYaml(text, source);
+  BlankNoBreakSpaces(text);
   BlankHeaders(text);
   const auto* yaml = static_cast<const YamlModule*>(LoadModule("yaml", source + ": reading a Unity profile"));
   try {
     return yaml->parse(text, kYamlLimits);
   } catch (const std::runtime_error& error) {
-    FailUsage("{}: {}", source, error.what());
+    const bool has_tabs = text.find("\n\t") != std::string::npos;
+    FailUsage("{}: {}{}", source, error.what(), has_tabs ? "; YAML is indented with spaces, not tabs" : "");
   }
 }
 
