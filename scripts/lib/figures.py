@@ -92,6 +92,20 @@ def delivery(scene: str) -> None:
              "-s", "output.jpeg_quality=86", "-o", str(IMAGES / "dailies.jpg"))
 
 
+def tools(scene: str) -> None:
+    looks = {"none": {}, "temperature": {"temperature": 30}, "contrast": {"contrast": 1.4},
+             "split_toning": {"split_toning": {"shadows": [0.3, 0.5, 0.7], "highlights": [0.7, 0.55, 0.3]}},
+             "channel_mixer": {"channel_mixer": {"red": [0, 0, 1], "blue": [1, 0, 0]}}, "shadows": {"shadows": 3},
+             "lift, gain": {"lift": [0.01, 0.02, 0.04], "gain": [0.9, 0.8, 0.6]}, "hue_shift": {"hue_shift": 60}}
+    sheet("corrections", [(name, graded(scene, "-e -1 -s corrections.a=" + json.dumps(keys, separators=(",", ":"))))
+                          for name, keys in looks.items()], 4, 280)
+    lenses = {"distortion 0.6": "-s lens.distortion=0.6",
+              "distortion -0.5, scale 1.15": "-s lens.distortion=-0.5 -s lens.scale=1.15",
+              "chromatic_aberration 0.6": "-s lens.chromatic_aberration=0.6",
+              "grain 0.25, size 2": "-s grain.intensity=0.25 -s grain.size=2"}
+    sheet("lens", [(name, graded(scene, f"-e -1 {flags}")) for name, flags in lenses.items()], 2, 480)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -99,8 +113,8 @@ def main() -> None:
     names = [line.split()[0] for line in hdrgrade("preset", "list").decode().splitlines()]
     sheet("gallery", [(name if scene == SPHERES else "", graded(scene, f"-p {name}"))
                       for name in names if name not in ("dailies", "hdr10") for scene in scenes], 6, 240)
-    operators = "none gran_turismo filmic aces neutral agx pbr_neutral hable reinhard".split()
-    sheet("tonemappers", [(name, graded(SPHERES, f"-e 1 -t {name}")) for name in operators], 3, 320)
+    operators = "none gran_turismo filmic aces aces2 neutral agx agx_blender pbr_neutral hable reinhard".split()
+    sheet("tonemappers", [(name, graded(SPHERES, f"-e 1 -t {name}")) for name in operators], 4, 280)
     sheet("views", [(name, graded(SPHERES, f"-p cinematic -t none --view {name}"))
                     for name in ("bloom", "false_color", "clipping", "meter_weights")], 4, 240)
     pair("before_after", SPHERES, "-t none", "-t filmic -p cinematic -e 0.3", ("as rendered", "-p cinematic -e 0.3"))
@@ -117,6 +131,9 @@ def main() -> None:
     hdrgrade(interior, "-p", "hdr10", "-o", "hdr.png")
     sheet("hdr", [(f"{name.upper()} file, shown 2.3 stops darker", graded(f"{name}.png", "-t none -e -2.3"))
                   for name in ("sdr", "hdr")], 2, 480)
+    os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
+    pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
+    tools(interior)
     adaptation()
     delivery(interior)
 
