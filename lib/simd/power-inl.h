@@ -18,7 +18,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 // scale * x^exponent, as a polynomial of the mantissa times two table entries that the float's exponent picks. The
 // relative error is below 5e-6. The tables span 64 octaves from 2^first_octave. Below that the result is 0, for
-// negatives too; above it, it is finite and means nothing.
+// negatives and NaN too; above it, it is finite and means nothing.
 class OctavePower {
  public:
   static constexpr double kMostExponent = 4;
@@ -110,7 +110,7 @@ class Power {
     };
     if (exponent_ > OctavePower::kMostExponent)
       return run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
-    if (takes_root_) return run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(Max(before(v), 0)); }, own.table_);
+    if (takes_root_) return run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(before(v)); }, own.table_);
     run(before, own.table_);
   }
 

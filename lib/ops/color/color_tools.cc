@@ -41,15 +41,12 @@ Stage EachChannelBy(const Power& power, const Before& before, const After& after
 class SplitToner {
  public:
   SplitToner(const Vec3& filter, const SplitToning& toning, const Vec3& luminance)
-      : filter_(filter), toning_(toning), luminance_(luminance) {}
+      : toning_(toning), luminance_(luminance), to_roots_{ToRoot(filter[0]), ToRoot(filter[1]), ToRoot(filter[2])} {}
 
   void operator()(Pixels& p) const {
     const int count = p.count;
     const auto same = [](V v) HDRGRADE_KERNEL { return v; };
-    for (int c = 0; c < 3; ++c) {
-      const auto filtered = [gain = Float(filter_[Size(c)])](V v) HDRGRADE_KERNEL { return Min(v * gain, kMaxValue); };
-      to_root_.Apply(p.channel(c).data(), count, filtered, same);
-    }
+    for (int c = 0; c < 3; ++c) to_roots_[Size(c)].Apply(p.channel(c).data(), count, same, same);
     alignas(64) float light[kRunPixels];
     const Triple luminance = luminance_;
     const auto balance = Float(toning_.balance);
@@ -72,6 +69,11 @@ class SplitToner {
   static constexpr double kGamma = 2.2;
   static constexpr float kMostEncoded = 284800;  // Just under kMaxValue, once decoded.
 
+  static Power ToRoot(double gain) {
+    constexpr double kExponent = 1 / (2 * kGamma);
+    return Power(kExponent, std::pow(std::max(gain, 0.0), kExponent));
+  }
+
   // From the square roots of the encoded values. A push is twice a blend value's distance from 0.5.
   template <bool kLiftsShadows, bool kLiftsHighlights>
   static void Blend(float shadow_push, float highlight_push, const float* light, int count, float* values) {
@@ -85,10 +87,9 @@ class SplitToner {
     }
   }
 
-  Vec3 filter_;
   SplitToning toning_;
   Triple luminance_;
-  Power to_root_{1 / (2 * kGamma)};
+  std::array<Power, 3> to_roots_;
   Power to_light_{kGamma};
 };
 
@@ -122,22 +123,26 @@ Stage SplitToningStage(const Vec3& filter, const SplitToning& toning, const Vec3
   return SplitToner(filter, toning, luminance);
 }
 
-Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {
+Stage ToneRangesStage(const Mat3& mixer, const ToneRanges& ranges, const Vec3& luminance) {
   const auto step = [](const Vec3& from, const Vec3& to) {
     return Triple({to[0] - from[0], to[1] - from[1], to[2] - from[2]});
   };
-  return [luminance = Triple(luminance), out_of_shadows = Transition(ranges.shadows_range),
-          into_highlights = Transition(ranges.highlights_range), shadows = Triple(ranges.shadows),
-          to_midtones = step(ranges.shadows, ranges.midtones),
+  // The luminance of the mixer's result, from its input.
+  const Vec3 weights = (FromRows(luminance, {}, {}) * mixer)[0];
+  return [mixer = Matrix(mixer), mixes = mixer.rows != Mat3().rows, luminance = Triple(weights),
+          out_of_shadows = Transition(ranges.shadows_range), into_highlights = Transition(ranges.highlights_range),
+          shadows = Triple(ranges.shadows), to_midtones = step(ranges.shadows, ranges.midtones),
           to_highlights = step(ranges.midtones, ranges.highlights)](Pixels& p) HWY_ATTR {
     const int count = p.count;
     alignas(64) float first[kRunPixels];
     alignas(64) float second[kRunPixels];
-    const auto [weights, lower, upper] = std::tuple(luminance, out_of_shadows, into_highlights);
+    const auto [matrix, y_of, lower, upper] = std::tuple(mixer, luminance, out_of_shadows, into_highlights);
     for (int i = 0; i < count; i += kLanes) {
-      const V y = Dot(weights, LoadRgb(p, i));
+      const Rgb c = LoadRgb(p, i);
+      const V y = Dot(y_of, c);
       Store(lower(y), first + i);
       Store(upper(y), second + i);
+      if (mixes) StoreRgb(matrix * c, p, i);
     }
     const Rgb base = Splat(shadows);
     const Rgb by_first = Splat(to_midtones);
@@ -188,8 +193,8 @@ Stage SplitToningStage(const Vec3& filter, const SplitToning& toning, const Vec3
   return HWY_DYNAMIC_DISPATCH(SplitToningStage)(filter, toning, luminance);
 }
 
-Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance) {
-  return HWY_DYNAMIC_DISPATCH(ToneRangesStage)(ranges, luminance);
+Stage ToneRangesStage(const Mat3& mixer, const ToneRanges& ranges, const Vec3& luminance) {
+  return HWY_DYNAMIC_DISPATCH(ToneRangesStage)(mixer, ranges, luminance);
 }
 
 }  // namespace hdrgrade

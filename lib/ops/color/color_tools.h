@@ -39,8 +39,8 @@ struct ToneRanges {
 
   bool active() const { return shadows != kNeutral || midtones != kNeutral || highlights != kNeutral; }
 };
-// Negatives pass.
-Stage ToneRangesStage(const ToneRanges& ranges, const Vec3& luminance);
+// It does the work of a channel mixer first. Negatives pass.
+Stage ToneRangesStage(const Mat3& mixer, const ToneRanges& ranges, const Vec3& luminance);
 
 struct LiftGammaGain {
   Vec3 lift{0, 0, 0};

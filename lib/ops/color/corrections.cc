@@ -18,8 +18,8 @@ void AddColorTools(const Correction& tools, const Primaries& working, StageList&
   const Vec3 filter = tools.color_filter.In(working);
   stages.Add(tools.split_toning.active() ? SplitToningStage(filter, tools.split_toning, luminance)
                                          : ColorFilterStage(filter));
-  stages.AddMatrix(tools.channel_mixer);
-  if (tools.ranges.active()) stages.Add(ToneRangesStage(tools.ranges, luminance));
+  tools.ranges.active() ? stages.Add(ToneRangesStage(tools.channel_mixer, tools.ranges, luminance))
+                        : stages.AddMatrix(tools.channel_mixer);
   if (tools.wheels.active()) stages.Add(LiftGammaGainStage(tools.wheels));
   Curves no_curves;
   no_curves.preserve = tools.curves.preserve;
