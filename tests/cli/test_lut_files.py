@@ -130,7 +130,8 @@ def test_a_picture_is_taken_as_stored():
 
 
 def test_strip_green_overrules_the_guess():
-    assert_applies(picture("a.png", strip(lattice(4))), lambda c: c * [1, -1, 1] + [0, 1, 0], "-s", "lut.strip_green=up")
+    path = picture("a.png", strip(lattice(4)))
+    assert_applies(path, lambda c: c * [1, -1, 1] + [0, 1, 0], "-s", "lut.strip_green=up")
 
 
 @pytest.mark.parametrize("name,content,says", [
