@@ -28,6 +28,7 @@ struct Arguments : OutputArguments {
   std::optional<std::string> layer;
   std::optional<std::string> fps;
   std::string frames;
+  std::optional<int64_t> frame;  // Where --frames takes just one.
   std::string shard;
   std::vector<std::string> tracks;
   std::string report;
@@ -59,6 +60,7 @@ int MeterCommand(const Arguments& arguments);
 int InfoCommand(const Arguments& arguments);
 int DiffCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);
+int MatchCommand(const Arguments& arguments);
 int BakeCommand(const Arguments& arguments);
 int PresetListCommand(const Arguments& arguments);
 int PresetShowCommand(const Arguments& arguments);

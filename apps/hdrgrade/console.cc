@@ -39,10 +39,12 @@ Console::Console(const Arguments& arguments)
       verbose_(arguments.verbose),
       shows_progress_(!quiet_ && !arguments.dry_run && isatty(STDERR_FILENO) != 0) {}
 
-void Console::Warn(std::string_view message) {
+void Console::Warn(std::string_view message) { Note("hdrgrade: warning: " + std::string(message)); }
+
+void Console::Note(std::string_view message) {
   if (quiet_) return;
   ClearProgress();
-  WriteMessage("hdrgrade: warning: " + Printable(message) + "\n");
+  WriteMessage(Printable(message) + "\n");
 }
 
 void Console::Detail(std::string_view message) {
@@ -59,6 +61,9 @@ void Console::TellChoices(const FrameReport& report) {
     Detail(fmt::format("  layer: {} ({})", report.layer, report.layer_reason));
     Detail(fmt::format("  colour space: {} ({})", report.color_space, report.color_reason));
     if (report.measured.metered_ev100) Detail(fmt::format("  metered: EV100 {:.2f}", *report.measured.metered_ev100));
+    if (report.measured.highlight_ev100)
+      Detail(fmt::format("  highlights: EV100 {:.2f}", *report.measured.highlight_ev100));
+    if (report.measured.illuminant) Detail("  illuminant: " + IlluminantInWords(report.measured));
     if (report.exposure) Detail(fmt::format("  exposure: x{:.4g}", report.exposure->multiplier));
     for (const StageTime& time : report.times) Detail(fmt::format("  {}: {:.1f} ms", time.name, time.seconds * 1000));
     Detail(fmt::format("  total: {:.1f} ms", report.seconds * 1000));

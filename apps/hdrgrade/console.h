@@ -29,6 +29,8 @@ class Console {
   Console& operator=(const Console&) = delete;
 
   void Warn(std::string_view message);
+  // Unless --quiet.
+  void Note(std::string_view message);
   // Only with --verbose.
   void Detail(std::string_view message);
   // Its error and warnings, and with --verbose its choices and times.

@@ -142,6 +142,15 @@ class Grammar {
         ->type_name("LIST");
   }
 
+  void AddOneFrameFlag(CLI::App& command) {
+    const auto take = [&frame = arguments_.frame](const std::string& text) {
+      frame = ParseInteger(Trim(text));
+      if (!frame) FailUsage("--frames is \"{}\", expected one frame number here", text);
+    };
+    command.add_option_function<std::string>("--frames", take, "Take keyed values as they are at this frame")
+        ->type_name("N");
+  }
+
   void AddSequenceFlags(CLI::App& command, bool shards) {
     AddFramesFlag(command);
     if (shards)
@@ -236,12 +245,23 @@ class Grammar {
     AddSequenceFlags(inspect, false);
     AddCommonFlags(inspect);
 
+    CLI::App& match = Add(app_, "match", "Write a preset with which one picture looks like another", MatchCommand);
+    AddInputs(match, "PICTURE", "The input, and then a finished picture or another shot")
+        ->expected(2)
+        ->allow_extra_args(false)
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    AddOutput(match, "The JSON preset")->required();
+    AddJsonFlag(match);
+    AddPresetFlags(match);
+    AddCommonFlags(match);
+
     CLI::App& bake = Add(app_, "bake", "Write the look as a .cube LUT", BakeCommand);
     AddOutput(bake, "The .cube file")->required();
     bake.add_option("--size", arguments_.size, "Points a side; the default is 65")
         ->check(CLI::Range(2, kMaxCubeSize).description(""))
         ->type_name("N");
     AddPresetFlags(bake);
+    AddOneFrameFlag(bake);
     AddCommonFlags(bake);
   }
 
@@ -258,6 +278,7 @@ class Grammar {
       AddResizeFlag(*command);
       AddCommonFlags(*command);
     }
+    AddOneFrameFlag(*preset.get_subcommand("show"));
     CLI::App& check = Add(preset, "check", "Check presets and the files that they name", PresetCheckCommand);
     AddInputs(check, "FILE", "Preset files");
     AddCommonFlags(check);

@@ -43,6 +43,7 @@ void PrintInfo(const FileInfo& info) {
       fmt::format("{}, {} alpha: {}", report.layer, info.has_alpha ? "with" : "without", report.layer_reason));
   Row("colour space", report.color_space + ": " + report.color_reason);
   if (info.luminance) Row("luminance", fmt::format("{:.4g} to {:.4g}", info.luminance->least, info.luminance->most));
+  if (info.measured.taken) Row("illuminant", IlluminantInWords(info.measured));
   if (report.non_finite_pixels) Row("non-finite", fmt::format("{} pixels", *report.non_finite_pixels));
 }
 
@@ -61,7 +62,7 @@ int InfoCommand(const Arguments& arguments) {
   int exit_code = 0;
   for (const Item& item : list.items) {
     if (!item.selected) continue;
-    FileInfo info = InspectFile(item, options);
+    FileInfo info = InspectFile(item, options, settings.look.get<WhiteBalance>());
     if (!arguments.json) PrintInfo(info);
     console.Tell(info.report);
     exit_code = std::max(exit_code, info.report.exit_code);

@@ -75,14 +75,18 @@ int PresetListCommand(const Arguments& /*arguments*/) {
 }
 
 int PresetShowCommand(const Arguments& arguments) {
-  PrintData(ResolvedJson(ResolveNamedPresets(arguments)));
+  const Settings settings = ResolveNamedPresets(arguments);
+  PrintData(ResolvedJson(arguments.frame ? settings.AtFrame(arguments.frame) : settings));
   return 0;
 }
 
 int PresetMetersCommand(const Arguments& arguments) {
-  const Exposure exposure = ResolveNamedPresets(arguments).look.get<Exposure>();
-  const char* scope = exposure.adaptation == Exposure::Adaptation::kNone ? "frame" : "sequence";
-  PrintLine(exposure.meters() ? scope : "nothing");
+  const Settings settings = ResolveNamedPresets(arguments);
+  bool measures = static_cast<bool>(settings.look.needs().measurements);
+  for (const int64_t frame : settings.KeyedFrames())
+    measures = measures || settings.AtFrame(frame).look.needs().measurements;
+  const char* scope = settings.look.get<Exposure>().adaptation == Exposure::Adaptation::kNone ? "frame" : "sequence";
+  PrintLine(measures ? scope : "nothing");
   return 0;
 }
 

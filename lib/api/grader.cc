@@ -24,9 +24,9 @@ Image Grader::Grade(const Image& scene) const {
     FailUsage("{}, which an Image does not have; use GradeFile or RunBatch", needs.passes.front().Purpose());
   Frame frame(SourceOf(scene));
   FrameContext context{frame.spec()};
-  if (needs.measurements) context.measured = MeasureFrame(core_->look(), frame, needs.whole_frame);
+  Look look = core_->LookAt(std::nullopt);
+  if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame);
   const OutputSettings& output = core_->settings().output;
-  Look look = core_->look();
   if (output.framing.active()) look.get<Grain>().enabled = false;  // It follows the size, which is for Write.
   Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);
   FrameReport(Item{"the image"}).Describe(frame, core_->fails_on_non_finite());

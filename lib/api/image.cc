@@ -31,7 +31,7 @@ GraderCore WithOnlyTheTonemap(Settings settings) {
 
 Image Read(const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
-  const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset));
+  const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset).AtFrame(std::nullopt));
   ReadOptions options = core.read_options();
   // An Image is in Rec.709, and the config may say that an untagged file is not.
   if (const OcioTransform* view = ViewInUse(core.look()))
@@ -46,7 +46,7 @@ Image Grade(const Image& image, const Preset& preset) { return Grader(preset).Gr
 
 void Write(const Image& image, const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
-  const Settings settings = PresetAccess::SettingsOf(preset);
+  const Settings settings = PresetAccess::SettingsOf(preset).AtFrame(std::nullopt);
   const GraderCore core = WithOnlyTheTonemap(settings);
   const OutputSettings& output = settings.output;
   Look look = Ungraded(core.look());

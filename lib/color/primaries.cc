@@ -39,8 +39,8 @@ Chromaticity PlanckianWhite(double kelvin) {
 }
 
 Mat3 BradfordAdaptation(Chromaticity from, Chromaticity to) {
-  constexpr Mat3 kCones = FromRows({0.8951, 0.2664, -0.1614}, {-0.7502, 1.7135, 0.0367}, {0.0389, -0.0685, 1.0296});
-  return Inverse(kCones) * Diagonal(Ratio(kCones * XyzOf(to), kCones * XyzOf(from))) * kCones;
+  return Inverse(kBradfordCones) * Diagonal(Ratio(kBradfordCones * XyzOf(to), kBradfordCones * XyzOf(from))) *
+         kBradfordCones;
 }
 
 Mat3 XyzFromRgb(const Primaries& primaries) {

@@ -25,6 +25,10 @@ inline constexpr Primaries kAp1{{0.713, 0.293}, {0.165, 0.830}, {0.128, 0.044}, 
 inline constexpr Primaries kAp0{{0.7347, 0.2653}, {0, 1}, {0.0001, -0.0770}, kAcesWhite};
 inline constexpr Primaries kCieXyz{{1, 0}, {0, 1}, {0, 0}, {1.0 / 3, 1.0 / 3}};
 
+// From XYZ (Lam 1985).
+inline constexpr Mat3 kBradfordCones =
+    FromRows({0.8951, 0.2664, -0.1614}, {-0.7502, 1.7135, 0.0367}, {0.0389, -0.0685, 1.0296});
+
 // The reflectance of a grey card, which tone maps and contrast pivot on.
 inline constexpr double kMiddleGrey = 0.18;
 

@@ -32,8 +32,19 @@ Grid LoadGrid(const std::string& path, int channels, const std::string& working_
 }  // namespace
 
 GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
-    : settings_(std::move(settings)), max_pixels_(max_pixels), look_(settings_.look) {
+    : settings_(std::move(settings)), max_pixels_(max_pixels) {
   ApplySimdEnvironment();
+  const auto include_needs_of = [&](const Look& look) {
+    needs_.Include(look.NeedsUpTo(last));
+    needs_.measurements = needs_.measurements | look.needs().measurements;
+  };
+  // Between two keys a value lies between theirs, so nothing is needed there that is not needed at one of them.
+  for (const int64_t frame : settings_.KeyedFrames()) {
+    const Look then = settings_.AtFrame(frame).look;
+    settings_.look.Include(then);
+    include_needs_of(then);
+  }
+  look_ = settings_.look;
   const Loader loader{
       .working = NamedColorSpace(look_.working_space),
       .declared_output = DeclaredEncoding(settings_.output),
@@ -42,7 +53,11 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .light = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
       .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); }};
   look_.Load(loader, last);
-  needs_ = look_.NeedsUpTo(last);
+  include_needs_of(look_);
+}
+
+Look GraderCore::LookAt(std::optional<int64_t> frame) const {
+  return is_keyed() ? settings_.AtFrame(frame, look_).look : look_;
 }
 
 GraderCore GraderCore::ForMeasuring(Settings settings, int64_t max_pixels) {
@@ -75,10 +90,12 @@ void GraderCore::ShareLightOf(const GraderCore& other) {
   if (settings_.look.SharesLightWith(other.settings_.look)) look_.TakeLightOf(other.look_);
 }
 
-ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items) const {
-  return {settings_, items, [this](const std::shared_ptr<const InputFile>& file) {
+ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet also_needed,
+                                 MeasurementSet extra) const {
+  return {settings_, needs_.measurements | also_needed, extra, items,
+          [this](const Item& item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
             Frame frame(Open(file).source);
-            return MeasureFrame(look_, frame, false);
+            return MeasureFrame(LookAt(item.number_in_name()), frame, false, wanted);
           }};
 }
 

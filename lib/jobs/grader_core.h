@@ -21,8 +21,12 @@ class GraderCore {
   static GraderCore ForMeasuring(Settings settings, int64_t max_pixels);
 
   const Settings& settings() const { return settings_; }
+  // With keyframes, these two hold every operator that is active in any frame, and only LookAt has a frame's values.
   const Look& look() const { return look_; }
   const Needs& needs() const { return needs_; }
+  bool is_keyed() const { return !settings_.keyframes.empty(); }
+  // Without a frame, at the first keys. Throws as Settings::AtFrame does.
+  Look LookAt(std::optional<int64_t> frame) const;
   int64_t max_pixels() const { return max_pixels_; }
   bool fails_on_non_finite() const { return settings_.input.non_finite == InputSettings::NonFinite::kFail; }
 
@@ -31,7 +35,8 @@ class GraderCore {
   // Adds the warnings that only this look has for an input, which Open does itself.
   void AddDoubts(const Input& input, std::vector<std::string>& warnings) const;
   // The plan refers to this object and to the items.
-  ExposurePlan PlanFor(const std::vector<Item>& items) const;
+  ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed = {},
+                       MeasurementSet extra = {}) const;
 
   // Adds the presets and the files that they name.
   InputGuard Guard(InputGuard guard = {}) const;
@@ -47,6 +52,8 @@ class GraderCore {
   Look look_;
   Needs needs_;
 };
+
+inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";
 
 inline FrameContext ContextOf(const Input& input, const Item& item) {
   return {input.source->spec, item.number_in_name(), input.metadata};

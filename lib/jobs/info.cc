@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "pipeline/measure.h"
+#include "sequence/measurement_json.h"
 
 namespace hdrgrade {
 namespace {
@@ -42,6 +43,8 @@ Json FileJson(const FileInfo& info) {
          {"color_space_reason", report.color_reason},
          {"luminance", info.luminance ? Json{{"min", info.luminance->least}, {"max", info.luminance->most}} : Json()},
          {"non_finite_pixels", OrNull(report.non_finite_pixels)}});
+    PutMeasurements(info.measured, {Measurement::kIlluminant}, file);
+    file["kelvin"] = info.measured.illuminant ? Json(Int(NearestKelvin(*info.measured.illuminant))) : Json();
   }
   file["warnings"] = report.warnings;
   return file;
@@ -49,7 +52,7 @@ Json FileJson(const FileInfo& info) {
 
 }  // namespace
 
-FileInfo InspectFile(const Item& item, const ReadOptions& options) {
+FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBalance& balance) {
   FileInfo info;
   info.report = FrameReport(item);
   info.report.Attempt([&] {
@@ -64,7 +67,19 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options) {
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;
-    ReadGauges(Look(), frame, frame.spec().data, std::array<Gauge*, 1>{&finder}, false);
+    Look look;
+    look.get<MeasuredWhiteBalance>().Follow(balance);
+    const MeasurementSet light =
+        frame.spec().color_space.is_color() ? MeasurementSet{Measurement::kIlluminant} : MeasurementSet();
+    if (frame.spec().data == frame.spec().display) {
+      info.measured = MeasureFrame(look, frame, false, light, {&finder});
+    } else {
+      ReadGauges(look, frame, frame.spec().data, std::array<Gauge*, 1>{&finder}, false);
+      // A small file may claim a vast display window, which would take long to go through.
+      constexpr int64_t kMostEmptyPixels = int64_t{1} << 27;
+      if (light && frame.spec().display.area() - frame.spec().data.area() <= kMostEmptyPixels)
+        info.measured = MeasureFrame(look, frame, false, light);
+    }
     info.luminance = finder.range();
     info.report.Describe(frame, false);
   });

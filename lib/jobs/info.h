@@ -16,9 +16,11 @@ struct FileInfo {
   std::vector<LayerListing> layers;
   bool has_alpha = false;
   std::optional<LuminanceRange> luminance;  // Of the chosen layer's finite pixels.
+  Measurements measured;
 };
 
-FileInfo InspectFile(const Item& item, const ReadOptions& options);
+// The light is measured as `balance` would have it.
+FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBalance& balance);
 std::string InfoJson(const std::vector<FileInfo>& files);
 
 }  // namespace hdrgrade

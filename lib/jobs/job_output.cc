@@ -20,9 +20,16 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
       encoding_(ChooseEncoding(look_, grader_.settings().output, names_.format())),
       chooser_{look_, grader_.settings().output, names_.format(), encoding_, grader_.max_pixels()},
       reels_(look_.get<BurnIn>().active() ? names_.Reels() : std::vector<Reel>()),
-      plan_(grader_.PlanFor(inputs.items)),
+      // A report has the highlight level of any frame that is metered.
+      plan_(grader_.PlanFor(inputs.items, {},
+                            !job.report.empty() && look_.get<Exposure>().meters()
+                                ? MeasurementSet{Measurement::kHighlight}
+                                : MeasurementSet())),
       is_done_(inputs.items.size()) {
   CheckFixedSize(chooser_.output.framing, names_.format(), grader_.max_pixels());
+  // Values that keep a rule at their keys may still break it between them.
+  for (size_t i = 0; i < inputs.items.size() && grader_.is_keyed(); ++i)
+    grader_.LookAt(inputs.items[i].number_in_name());
   if (job.skip_existing && names_.is_stream())
     FailUsage("--skip-existing needs output files, and {} is a stream", output.path);
   if (names_.format().is_movie() && !job.selection.shard.empty())
@@ -37,6 +44,7 @@ std::vector<std::string> JobOutput::Warnings() const {
   std::vector<std::string> warnings = encoding_.warnings;
   if (std::string hint = grader_.needs().measurements ? SequenceHint(inputs_.items) : ""; !hint.empty())
     warnings.push_back(std::move(hint));
+  if (std::string doubt = plan_.DoubtAboutTracks(); !doubt.empty()) warnings.push_back(std::move(doubt));
   if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
     warnings.emplace_back("--view bloom is black, since the preset has no bloom");
   return warnings;
@@ -85,9 +93,13 @@ void JobOutput::Open(Take& take, OpenFrame& frame) {
     report.Describe(take.layer->input);
     grader_.AddDoubts(take.layer->input, report.warnings);
     take.context = ContextOf(take.layer->input, item);
+    if (grader_.is_keyed()) take.keyed_look = grader_.LookAt(take.context.number).WithView(job_.view);
+    if (grader_.is_keyed() && !take.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
     const Stopwatch watch;
-    if (plan_.Measure(take.item, *frame.file(), [&] { return MeasureFrame(look_, take.layer->frame, true); }))
-      report.times.push_back({"decode and meter", watch.Seconds()});
+    const auto measure = [&](MeasurementSet wanted) {
+      return MeasureFrame(LookOf(take), take.layer->frame, true, wanted);
+    };
+    if (plan_.Measure(take.item, *frame.file(), measure)) report.times.push_back({"decode and meter", watch.Seconds()});
   });
   if (report.status == FrameReport::Status::kFailed) plan_.MarkUnreadable(take.item);
 }
@@ -95,9 +107,11 @@ void JobOutput::Open(Take& take, OpenFrame& frame) {
 void JobOutput::Expose(Take& take) {
   FrameReport& report = take.report;
   report.Attempt([&] {
-    plan_.Inform(take.item, take.context);
-    report.exposure = look_.get<Exposure>().AppliedTo(take.context);
-    if (grader_.needs().measurements) report.Describe(take.context.measured);
+    const auto& exposure = LookOf(take).get<Exposure>();
+    plan_.Inform(take.item, exposure, take.context);
+    report.exposure = exposure.AppliedTo(take.context);
+    report.applied_illuminant = take.context.illuminant();
+    report.Describe(take.context.measured);
     take.has_alpha = destination_->HasAlpha(take.item, take.context.input.has_alpha());
   });
 }
@@ -118,7 +132,13 @@ std::optional<FrameOutput> JobOutput::Begin(Take& take) {
   FrameReport& report = take.report;
   report.Attempt([&] {
     if (!reels_.empty()) take.context.labels = LabelsOf(take);
-    const auto [spec, graded_alpha, placement] = chooser_.For(take.context, take.has_alpha, report.input);
+    // A movie has one encoding. A picture's follows its own look, in which a LUT may be faded out.
+    const Look& look = LookOf(take);
+    const bool varies = take.keyed_look && !names_.format().is_movie();
+    const OutputEncoding encoding = varies ? ChooseEncoding(look, chooser_.output, chooser_.format) : encoding_;
+    const auto [spec, graded_alpha, placement] =
+        OutputChooser{look, chooser_.output, chooser_.format, encoding, chooser_.max_pixels}.For(
+            take.context, take.has_alpha, report.input);
     const Window stored = names_.format().is_movie() ? MovieFrameFor(spec.display) : spec.display;
     report.width = stored.width;
     report.height = stored.height;
@@ -128,7 +148,7 @@ std::optional<FrameOutput> JobOutput::Begin(Take& take) {
       take.parcel = destination_->Begin(inputs_.items[take.item], spec, take.context);
     }
     output.emplace(
-        FrameOutput{look_, take.context, take.nowhere ? *take.nowhere : *take.parcel.sink, graded_alpha, placement});
+        FrameOutput{look, take.context, take.nowhere ? *take.nowhere : *take.parcel.sink, graded_alpha, placement});
   });
   return output;
 }

@@ -16,6 +16,7 @@ struct Take {
   size_t item = 0;
   OpenFrame::Layer* layer = nullptr;
   FrameContext context;
+  std::optional<Look> keyed_look;
   bool has_alpha = false;
   std::unique_ptr<StripSink> nowhere;  // For a frame that is only checked.
   Destination::Parcel parcel;
@@ -50,6 +51,7 @@ class JobOutput {
  private:
   // A resumed run must fail where a whole one does, so with a check the frames that it skips are graded, to nowhere.
   bool has_checks() const { return !job_.dry_run && (job_.max_clipped_percent || grader_.fails_on_non_finite()); }
+  const Look& LookOf(const Take& take) const { return take.keyed_look ? *take.keyed_look : look_; }
   FrameLabels LabelsOf(const Take& take) const;
 
   const GradeJob& job_;

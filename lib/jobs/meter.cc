@@ -11,13 +11,17 @@ namespace hdrgrade {
 int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& observer) {
   const GraderCore grader = GraderCore::ForMeasuring(settings, job.max_pixels);
   const InputList list = ListInputs(job.selection);
-  ExposurePlan plan = grader.PlanFor(list.items);
+  // A track that is written serves any highlight priority. One that is only read need not.
+  constexpr MeasurementSet kHighlight{Measurement::kHighlight};
+  ExposurePlan plan =
+      grader.PlanFor(list.items, job.output_track.empty() ? MeasurementSet() : kHighlight, job.extra | kHighlight);
   for (const std::string& track : job.tracks) plan.LoadTrack(track);
   InputGuard guard = grader.Guard();
   guard.Add(list.items);
   guard.Check(job.output_track);
   if (job.output_track == "-" && job.report == "-") FailUsage("the track and --json cannot both go to standard output");
   for (const std::string& warning : list.warnings) observer.warning(warning);
+  if (const std::string doubt = plan.DoubtAboutTracks(); !doubt.empty()) observer.warning(doubt);
 
   std::vector<size_t> chosen;
   std::set<int> partial_sequences;
@@ -31,7 +35,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
 
   std::optional<OutputFile> track_file;
   if (!job.output_track.empty()) track_file.emplace(job.output_track);
-  Track track(MeasuringSettings(grader.settings()));
+  Track track(grader.settings(), grader.needs().measurements);
   std::mutex track_mutex;
   std::vector<FrameReport> reports(chosen.size());
   const auto meter = [&](size_t n) {
@@ -43,7 +47,11 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
       const Input input = grader.Open(file);
       report.Describe(input);
       Frame frame(input.source);
-      const bool surveyed = plan.Measure(chosen[n], *file, [&] { return MeasureFrame(grader.look(), frame, false); });
+      const bool surveyed = plan.Measure(chosen[n], *file, [&](MeasurementSet wanted) {
+        return MeasureFrame(grader.LookAt(item.number_in_name()), frame, false, wanted);
+      });
+      if (grader.is_keyed() && !item.number_in_name())
+        report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
       report.Describe(plan.Reading(chosen[n]));
       if (track_file) {
         const Fingerprint fingerprint = Fingerprint::Of(*file);
@@ -70,8 +78,10 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     if (!partial_sequences.contains(list.items[chosen[n]].sequence)) {
       report.Attempt([&] {
         FrameContext context;
-        plan.Inform(chosen[n], context);
-        report.exposure = grader.look().get<Exposure>().AppliedTo(context);
+        const Exposure exposure = grader.LookAt(list.items[chosen[n]].number_in_name()).get<Exposure>();
+        plan.Inform(chosen[n], exposure, context);
+        report.exposure = exposure.AppliedTo(context);
+        report.applied_illuminant = context.illuminant();
       });
     }
     exit_code = std::max(exit_code, report.exit_code);

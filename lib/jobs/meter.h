@@ -14,6 +14,7 @@ struct MeterJob {
   std::vector<std::string> tracks = {};
   std::string report = {};
   int64_t max_pixels = kDefaultMaxPixels;
+  MeasurementSet extra = {};  // Taken with the highlight level in each frame that is read.
 };
 
 // Meters the selected frames and no others, so a part of a sequence is reported without its adapted exposure.

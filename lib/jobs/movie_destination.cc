@@ -21,6 +21,15 @@ void CheckAudio(const std::string& path) {
   if (fault != 0) FailUsage("output.movie.audio: {}: cannot open: {}", path, SystemMessage(fault));
 }
 
+double PeakNitsOverTime(const GraderCore& grader, const OutputChooser& chooser) {
+  const ColorSpace& space = chooser.encoding.color_space;
+  double peak = PeakNitsOf(chooser.look, space);
+  if (!space.transfer.is_hdr()) return peak;
+  for (const int64_t frame : grader.settings().KeyedFrames())
+    peak = std::max(peak, PeakNitsOf(grader.LookAt(frame), space));
+  return peak;
+}
+
 class MovieDestination final : public Destination {
  public:
   MovieDestination(const OutputNamer& names, const InputList& inputs, const GraderCore& grader,
@@ -32,7 +41,7 @@ class MovieDestination final : public Destination {
                 .codec = MovieCodec::For(names.format(), chooser.output.movie, chooser.encoding.color_space),
                 .options = chooser.output.movie,
                 .fps = chooser.look.get<Exposure>().fps,
-                .peak_nits = PeakNitsOf(chooser.look, chooser.encoding.color_space),
+                .peak_nits = PeakNitsOverTime(grader, chooser),
                 .threads = encoder_threads},
         reels_(names.Reels()) {
     if (!common_.options.audio.empty()) CheckAudio(common_.options.audio);

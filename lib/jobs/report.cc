@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "base/stopwatch.h"
 #include "base/text.h"
+#include "sequence/measurement_json.h"
 
 namespace hdrgrade {
 namespace {
@@ -52,6 +53,13 @@ Json OutputJson(const FrameReport& report) {
 }
 
 }  // namespace
+
+std::string IlluminantInWords(const Measurements& measured) {
+  if (!measured.illuminant) return "too few usable pixels to tell";
+  const Vec3& light = *measured.illuminant;
+  return fmt::format("{:.3f} {:.3f} {:.3f}, nearest to {:.0f} K{}", light[0], light[1], light[2], NearestKelvin(light),
+                     measured.illuminant_is_doubtful ? "; doubtful, since its grey surfaces are few or disagree" : "");
+}
 
 FrameReport FrameReport::OfOutputs(std::vector<FrameReport> outputs) {
   FrameReport frame = outputs.front();
@@ -100,9 +108,20 @@ void FrameReport::Describe(const Frame& surveyed, bool strict) {
 
 void FrameReport::Describe(const Measurements& measurements) {
   measured = measurements;
-  if (!measured.metered_ev100)
+  if (measured.taken.Has(Measurement::kMetered) && !measured.metered_ev100) {
     warnings.emplace_back(
         "nothing in it can be metered, so it takes a neighbouring frame's exposure, or else the manual one");
+  }
+  if (measured.taken.Has(Measurement::kIlluminant) && !measured.illuminant) {
+    warnings.emplace_back(
+        "it has too few usable pixels to measure its light, so it takes a neighbouring frame's white balance, or else "
+        "none");
+  }
+  if (measured.illuminant_is_doubtful) {
+    warnings.emplace_back(
+        "its grey surfaces are few or disagree, so the measured light may be wrong; white_balance.neutral names a grey "
+        "spot");
+  }
 }
 
 void FrameReport::Describe(const GradeResult& graded) {
@@ -150,7 +169,8 @@ void ReportWriter::Add(const FrameReport& report) {
   PutOutcome(report, frame);
   frame["layer"] = TextOrNull(report.layer);
   frame["color_space"] = TextOrNull(report.color_space);
-  for (const MeasurementField& field : kMeasurementFields) frame[field.key] = OrNull(report.measured.*field.value);
+  PutMeasurements(report.measured, MeasurementSet::All(), frame);
+  frame["applied_illuminant"] = OrNull(report.applied_illuminant);
   PutExposure(report, frame);
   frame["non_finite_pixels"] = OrNull(report.non_finite_pixels);
   PutFractions(report, frame);

@@ -31,6 +31,7 @@ struct FrameReport {
   std::string color_space;
   Measurements measured;
   std::optional<AppliedExposure> exposure;
+  std::optional<Vec3> applied_illuminant;  // The measured one, smoothed over its sequence.
   std::optional<int64_t> non_finite_pixels;
   std::optional<double> clipped_fraction;
   std::optional<double> crushed_fraction;
@@ -55,7 +56,7 @@ struct FrameReport {
   void Describe(const Input& opened);
   // Warns of what the pixels held. Throws a failed check for NaN or infinity if `strict`.
   void Describe(const Frame& surveyed, bool strict);
-  // Warns if nothing in the frame had weight.
+  // Warns of what could not be measured.
   void Describe(const Measurements& measurements);
   void Describe(const GradeResult& graded);
   // Does `work` unless the frame has failed or is skipped, times it, and turns what it throws into a failure.
@@ -63,6 +64,9 @@ struct FrameReport {
   // For a frame whose destination is lost, unless it has failed or is skipped.
   void FailAgain(const std::string& message);
 };
+
+// Its colour and nearest kelvin, or why there is none.
+std::string IlluminantInWords(const Measurements& measured);
 
 // Calls come one at a time, and frames in order.
 struct Observer {

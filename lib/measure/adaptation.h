@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "params/fields.h"
@@ -35,9 +36,9 @@ class Adapter {
     size_t end = 0;
   };
 
-  // `frames` are the frame numbers, rising.
-  Adapter(const AdaptationSettings& settings, std::vector<int64_t> frames, ReadingAt reading_at)
-      : settings_(settings), frames_(std::move(frames)), reading_at_(std::move(reading_at)) {}
+  // `frames` are the frame numbers, rising, and must outlive it.
+  Adapter(AdaptationSettings settings, std::span<const int64_t> frames, ReadingAt reading_at)
+      : settings_(std::move(settings)), frames_(frames), reading_at_(std::move(reading_at)) {}
 
   // The frames whose readings shape this one's exposure, if it has a reading itself.
   Span Needs(size_t index) const;
@@ -52,8 +53,8 @@ class Adapter {
   double Eye(size_t index);
   double Mean(size_t index) const;
 
-  const AdaptationSettings& settings_;
-  std::vector<int64_t> frames_;
+  AdaptationSettings settings_;
+  std::span<const int64_t> frames_;
   ReadingAt reading_at_;
 
   // Where the last calls got to.

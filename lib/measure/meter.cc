@@ -164,6 +164,7 @@ void LightMeter::Record(Measurements& measurements) {
   LightHistogram total;
   for (const Worker& worker : workers_) total.Merge(worker.histogram);
   bins_ = total.Bins();
+  measurements.taken = measurements.taken | MeasurementSet{Measurement::kMetered};
   measurements.metered_ev100 = MeanEv100(bins_, percentiles_, settings_);
 }
 

@@ -16,6 +16,7 @@
 #include "base/numbers.h"
 #include "color/primaries.h"
 #include "image/window.h"
+#include "params/measurement_set.h"
 #include "params/spline.h"
 
 namespace hdrgrade {
@@ -54,6 +55,11 @@ struct Number {
 struct OptionalNumber {
   std::optional<double>* value;
   Range range;
+};
+// From 0 to 1, or false or true. If it is not set, it counts and shows as `otherwise`.
+struct Share {
+  std::optional<double>* value;
+  double otherwise;
 };
 struct Integer {
   int* value;
@@ -96,6 +102,10 @@ struct Choice {
 // Two or three.
 struct Numbers {
   std::span<double> value;
+  Range range;
+};
+struct OptionalPair {
+  std::optional<Pair>* value;
   Range range;
 };
 // One number stands for three equal ones.
@@ -154,16 +164,29 @@ Choice OutputSpace(std::string* value);
 }  // namespace field
 
 struct Field {
-  using Slot = std::variant<field::Flag, field::Number, field::OptionalNumber, field::Integer, field::Seconds,
-                            field::Rate, field::Rectangle, field::Text, field::Path, field::Choice, field::Numbers,
-                            field::PerChannel, field::Rgb, field::Curve, field::FrameNumbers, field::NamedList>;
+  using Slot =
+      std::variant<field::Flag, field::Number, field::OptionalNumber, field::Share, field::OptionalPair, field::Integer,
+                   field::Seconds, field::Rate, field::Rectangle, field::Text, field::Path, field::Choice,
+                   field::Numbers, field::PerChannel, field::Rgb, field::Curve, field::FrameNumbers, field::NamedList>;
   std::string key;  // With its sections: "bloom.pyramid.levels".
   Slot slot;
   std::string doc;
-  // Whether it has a say in a frame's measurements, given the other values. An exposure track records such keys.
-  bool shapes_measurements = false;
+  // The measurements that it has a say in, given the other values. An exposure track records such keys.
+  MeasurementSet shapes = {};
+  MeasurementSet could_shape = {};  // With other values.
+  // It holds for a whole run, and takes no keyframes: it sets how to read or meter, builds a table, or shapes the
+  // output.
+  bool is_fixed = false;
 
-  void ShapesMeasurements(bool when = true) { shapes_measurements = when; }
+  Field& Shapes(MeasurementSet measurements, bool when = true) {
+    could_shape = measurements;
+    if (when) shapes = measurements;
+    return *this;
+  }
+  Field& Fixed() {
+    is_fixed = true;
+    return *this;
+  }
 };
 
 class FieldTable {
@@ -188,7 +211,7 @@ class FieldTable {
     Section(Operator::kName);
     Add("enabled", field::Flag{&parameters.enabled}, "False switches the effect off and keeps its settings.");
     parameters.Describe(*this);
-    for (size_t i = first; is_measured && i < fields_.size(); ++i) fields_[i].ShapesMeasurements();
+    for (size_t i = first; is_measured && i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
   }
 
   // Adds a list at the top level, and then its entries' keys. An entry has `name` and Describe.

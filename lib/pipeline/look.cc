@@ -36,6 +36,16 @@ void Look::Load(const Loader& loader, Phase last) {
       if (Operator::kPhase <= last) op.Load(loader);
     }
   });
+  Link();
+}
+
+void Look::Include(const Look& other) {
+  ForEach(operators, [&]<class Operator>(Operator& op) {
+    if (!op.active() && other.get<Operator>().active()) op = other.get<Operator>();
+  });
+}
+
+void Look::Link() {
   ForEach(operators, [&](auto& follower) {
     ForEach(operators, [&]([[maybe_unused]] const auto& leader) {
       if constexpr (requires { follower.Follow(leader); }) follower.Follow(leader);
@@ -47,10 +57,7 @@ std::vector<ActiveOperator> Look::Active(Phase first, Phase last) const {
   std::vector<ActiveOperator> active;
   ForEach(operators, [&]<class Operator>(const Operator& op) {
     if (Operator::kPhase < first || Operator::kPhase > last || !op.active()) return;
-    active.push_back(
-        {Operator::kName, Operator::kPhase, op.needs(), std::bind_front(&Operator::Prepare, &op), nullptr});
-    if constexpr (requires { &Operator::NewGauge; })
-      active.back().new_gauge = std::bind_front(&Operator::NewGauge, &op);
+    active.push_back({Operator::kName, Operator::kPhase, op.needs(), std::bind_front(&Operator::Prepare, &op)});
   });
   return active;
 }
@@ -59,6 +66,14 @@ Needs Look::NeedsUpTo(Phase last) const {
   Needs total;
   for (const ActiveOperator& op : Active(Phase::kScene, last)) total.Add(op.needs);
   return total;
+}
+
+Gauges Look::NewGauges(const FrameContext& frame, MeasurementSet wanted) const {
+  Gauges gauges;
+  ForEach(operators, [&]<class Operator>([[maybe_unused]] const Operator& op) {
+    if constexpr (requires { &Operator::AddGauges; }) op.AddGauges({frame, working()}, wanted, gauges);
+  });
+  return gauges;
 }
 
 bool Look::SharesLightWith(const Look& other) const {

@@ -16,7 +16,6 @@ struct ActiveOperator {
   Phase phase;
   Needs needs;
   std::function<void(const Setup&, StageList&)> prepare;
-  std::function<std::unique_ptr<Gauge>(const Setup&)> new_gauge;  // With Needs::measurements.
 };
 
 // Every operator's parameters, and after Load what its files hold. Copies share those.
@@ -37,11 +36,16 @@ struct Look {
   void Describe(FieldTable& table);
   // Operators after the phase `last` are left as they are, and cannot be prepared.
   void Load(const Loader& loader, Phase last);
+  // Brings the operators that follow others up to date. Load does it too.
+  void Link();
+  // Takes the settings of each operator that is active in `other` and not here.
+  void Include(const Look& other);
 
   // Those that are active in the phases from `first` to `last`, in order.
   std::vector<ActiveOperator> Active(Phase first = Phase::kScene, Phase last = Phase::kFinish) const;
   Needs NeedsUpTo(Phase last) const;
   Needs needs() const { return NeedsUpTo(Phase::kFinish); }
+  Gauges NewGauges(const FrameContext& frame, MeasurementSet wanted) const;
   // Whether both do the same before Phase::kColor.
   bool SharesLightWith(const Look& other) const;
   void TakeLightOf(const Look& other);

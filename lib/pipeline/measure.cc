@@ -36,14 +36,10 @@ Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, st
   return measurements;
 }
 
-Measurements MeasureFrame(const Look& look, Frame& frame, bool hold) {
-  const FrameContext context{frame.spec()};
-  std::vector<std::unique_ptr<Gauge>> owned;
-  std::vector<Gauge*> gauges;
-  for (const ActiveOperator& op : look.Active()) {
-    if (op.needs.measurements) gauges.push_back(owned.emplace_back(op.new_gauge({context, look.working()})).get());
-  }
-  return ReadGauges(look, frame, frame.spec().display, gauges, hold);
+Measurements MeasureFrame(const Look& look, Frame& frame, bool hold, MeasurementSet wanted, std::vector<Gauge*> also) {
+  const Gauges own = look.NewGauges({frame.spec()}, wanted);
+  for (const std::unique_ptr<Gauge>& gauge : own) also.push_back(gauge.get());
+  return ReadGauges(look, frame, frame.spec().display, also, hold);
 }
 
 }  // namespace hdrgrade

@@ -12,7 +12,12 @@ namespace hdrgrade {
 Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
                         bool hold);
 
-// What the look's operators ask for, over the display window.
-Measurements MeasureFrame(const Look& look, Frame& frame, bool hold);
+// Over the display window, as the look's operators measure. `also` are shown the same pixels.
+Measurements MeasureFrame(const Look& look, Frame& frame, bool hold, MeasurementSet wanted,
+                          std::vector<Gauge*> also = {});
+// What the look needs.
+inline Measurements MeasureFrame(const Look& look, Frame& frame, bool hold) {
+  return MeasureFrame(look, frame, hold, look.needs().measurements);
+}
 
 }  // namespace hdrgrade

@@ -36,6 +36,7 @@ using Operators = std::tuple<
     Lens,
     // Alpha is divided out here, and the glow is added.
     Vignette,
+    MeasuredWhiteBalance,
     WhiteBalance,
     Adjust,
     Curves,

@@ -72,7 +72,14 @@ class Assigner {
     const std::string key = entry + rest;
     if (const Field* field = table_.Find(key)) {
       Claim(key);
-      if (!value.is_null()) return ReadValue(*field, value, from_.source, from_.folder);
+      settings_.keyframes.erase(key);
+      if (Keyframes::AreIn(*field, value)) {
+        settings_.keyframes.emplace(key, Keyframes(*field, value, from_.source));
+        return;
+      }
+      // A share's default depends on other keys.
+      if (!value.is_null() || std::holds_alternative<field::Share>(field->slot))
+        return ReadValue(*field, value, from_.source, from_.folder);
       Settings defaults = SampleSettings();
       return ReadValue(*field, ValueOf(*defaults.Describe().Find(sample + rest)), from_.source, {});
     }
@@ -155,6 +162,8 @@ class Assigner {
       return settings_.warnings.push_back(fmt::format("{}: {} has no entry {} to remove; it has {}", from_.source, list,
                                                       name.substr(0, 200), names.empty() ? "none" : Join(names)));
     }
+    std::erase_if(settings_.keyframes,
+                  [&](const auto& keyed) { return keyed.first.starts_with(list + "." + names[index] + "."); });
     ListAt(list).erase(index);
     table_ = settings_.Describe();
   }
@@ -183,6 +192,20 @@ class Assigner {
 
 void AssignKey(const std::string& key, const Json& value, KeySource& from, Settings& settings) {
   Assigner(from, settings).Assign(key, value);
+}
+
+void AddCompensation(double stops, const std::string& source, Settings& settings) {
+  const std::string key = "exposure.compensation";
+  Settings changed = settings;
+  Json value = ValueIn(changed, *changed.Describe().Find(key));
+  if (value.is_number()) {
+    value = value.get<double>() + stops;
+  } else {
+    for (Json& keyframe : value[Keyframes::kKeysKey]) keyframe[1] = keyframe[1].get<double>() + stops;
+  }
+  KeySource from{source};
+  AssignKey(key, value, from, changed);
+  settings = std::move(changed);
 }
 
 }  // namespace hdrgrade

@@ -154,15 +154,21 @@ void SettingsBuilder::SetString(const std::string& key, const std::string& value
 
 void SettingsBuilder::AddStops(double stops, const std::string& source) {
   Exposure& exposure = settings_.look.get<Exposure>();
-  if (!exposure.enabled) exposure = {};
-  Layer layer{{source}};
-  Apply("exposure.compensation", exposure.compensation + stops, layer);
+  if (!exposure.enabled) {
+    exposure = {};
+    std::erase_if(settings_.keyframes, [](const auto& keyed) { return keyed.first.starts_with("exposure."); });
+  }
+  AddCompensation(stops, source, settings_);
 }
 
 Settings SettingsBuilder::Build() const {
   Settings settings = settings_;
   const FieldTable table = settings.Describe();
-  if (table.conflicts().empty()) return settings;
+  if (table.conflicts().empty()) {
+    settings.look.Link();
+    for (const int64_t frame : settings.KeyedFrames()) settings.AtFrame(frame);
+    return settings;
+  }
   const FieldTable::Conflict& conflict = table.conflicts().front();
   const auto source = sources_.find(conflict.key);
   FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", conflict.key,

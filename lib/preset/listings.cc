@@ -44,6 +44,10 @@ Json SchemaOf(const Field& field) {
       Cases{[](const field::Flag&) { return Type("boolean"); },
             [](const field::Number& f) { return NumberSchema(f.range); },
             [](const field::OptionalNumber& f) { return NumberSchema(f.range); },
+            [](const field::Share&) {
+              return Either(NumberSchema({0, 1}), Type("boolean"));
+            },
+            [](const field::OptionalPair& f) { return ListSchema(NumberSchema(f.range), 2, 2); },
             [](const field::Integer& f) { return NumberSchema(f.range, "integer"); },
             [](const field::Seconds& f) { return Either(NumberSchema(f.range), Pattern("^[0-9.]+/[0-9.]+$")); },
             [](const field::Rate& f) { return Either(NumberSchema(f.range), Pattern("^[0-9.]+/[0-9.]+$")); },
@@ -70,6 +74,26 @@ Json SchemaOf(const Field& field) {
       field.slot);
 }
 
+void AllowType(const char* type, Json& schema) {
+  Json& types = schema["type"];
+  if (!types.is_array()) types = Json::array({types});
+  types.push_back(type);
+}
+
+// Each keyword binds only values of its own type, so a plain schema can take on those for an object.
+void AllowKeyframes(Json& schema) {
+  const Json key = ListSchema(Json::array({Type("integer"), schema}), 2, 2);
+  Json keyed = Section();
+  keyed["required"] = Json::array({Keyframes::kKeysKey});
+  keyed["properties"] = {
+      {Keyframes::kKeysKey, ListSchema(key, 1, Keyframes::kMaxKeys)},
+      {Keyframes::kInterpolationKey, {{"type", "string"}, {"enum", Keyframes::InterpolationNames()}}}};
+  if (schema.contains("anyOf")) return schema["anyOf"].push_back(keyed);
+  keyed.erase("type");
+  schema.update(keyed);
+  AllowType("object", schema);
+}
+
 // Of a field of the sample settings.
 Json DefaultOf(const Field& field) {
   return std::holds_alternative<field::NamedList>(field.slot) ? Json::array() : ValueOf(field);
@@ -82,13 +106,14 @@ Json& Inside(Json& place, const std::string& name) {
 }
 
 template <class Wants>
-std::string PresetJson(const FieldTable& table, const Wants& wants) {
+std::string PresetJson(Settings& settings, const Wants& wants) {
+  const FieldTable table = settings.Describe();
   Json preset = {{"version", kPresetVersion}};
   for (const Field& field : table.fields()) {
     if (!wants(field)) continue;
     Json* place = &preset;
     for (const std::string_view name : Split(field.key, '.')) place = &Inside(*place, std::string(name));
-    *place = ValueOf(field);
+    *place = ValueIn(settings, field);
   }
   return FormatJson(preset);
 }
@@ -104,20 +129,28 @@ Settings SampleSettings() {
   return settings;
 }
 
+Json ValueIn(const Settings& settings, const Field& field) {
+  const auto keyed = settings.keyframes.find(field.key);
+  return keyed != settings.keyframes.end() ? keyed->second.ToJson(field) : ValueOf(field);
+}
+
 std::string ResolvedJson(Settings settings) {
-  return PresetJson(settings.Describe(), [](const Field&) { return true; });
+  return PresetJson(settings, [](const Field&) { return true; });
 }
 
 std::string SparseJson(Settings settings, const std::vector<std::string>& also) {
   Settings sample = SampleSettings();
   const FieldTable defaults = sample.Describe();
-  return PresetJson(settings.Describe(), [&](const Field& field) {
+  return PresetJson(settings, [&](const Field& field) {
     const Field* same = defaults.Find(field.key);
     if (same == nullptr) {  // It is in a list's entry.
       const size_t name = field.key.find('.') + 1;
       same = defaults.Find(std::string(field.key).replace(name, field.key.find('.', name) - name, kSampleEntry));
     }
-    return ValueOf(field) != DefaultOf(*same) || std::ranges::count(also, field.key) > 0;
+    // A share that is set may differ from its default once other keys are.
+    const auto* share = std::get_if<field::Share>(&field.slot);
+    if (share != nullptr) return share->value->has_value();
+    return ValueIn(settings, field) != DefaultOf(*same) || std::ranges::count(also, field.key) > 0;
   });
 }
 
@@ -141,7 +174,8 @@ std::string SchemaJson() {
     }
     *place = SchemaOf(field);
     const Json initial = DefaultOf(field);
-    if (initial.is_null()) (*place)["type"] = Json::array({(*place)["type"], "null"});
+    if (Keyframes::CanVary(field)) AllowKeyframes(*place);
+    if (initial.is_null()) AllowType("null", *place);
     (*place)["default"] = initial;
     (*place)["description"] = field.doc;
   }
@@ -152,7 +186,8 @@ std::string KeyReference() {
   std::string text =
       "# Preset keys\n\nThis page is the output of `hdrgrade preset keys`. [Presets](presets.md) says how keys are "
       "written and\n"
-      "layered, and [Operators](operators.md) what they do.\n";
+      "layered, and [Operators](operators.md) what they do. Numbers and colours can take "
+      "[keyframes](automatic.md#keyframes),\nunless they are marked as fixed.\n";
   Settings defaults = SampleSettings();
   const FieldTable table = defaults.Describe();
   std::string section;
@@ -163,9 +198,9 @@ std::string KeyReference() {
     if (heading != section) text += "\n## " + heading + "\n\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
     section = heading;
     const Json initial = DefaultOf(field);
-    text +=
-        fmt::format("| `{}` | {} | {} | {} |\n", field.key,
-                    initial.is_null() ? "not set" : "`" + FormatJsonLine(initial) + "`", Expectation(field), field.doc);
+    text += fmt::format("| `{}` | {} | {} | {} |\n", field.key,
+                        initial.is_null() ? "not set" : "`" + FormatJsonLine(initial) + "`",
+                        Expectation(field) + (field.is_fixed ? "; fixed" : ""), field.doc);
   }
   return text;
 }

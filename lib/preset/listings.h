@@ -12,6 +12,9 @@ namespace hdrgrade {
 inline constexpr const char* kSampleEntry = "NAME";
 Settings SampleSettings();
 
+// The field's keyframes if it has them, and else its value. It is one of the settings' own.
+nlohmann::ordered_json ValueIn(const Settings& settings, const Field& field);
+
 // A preset with every key, which gives the same settings from any folder.
 std::string ResolvedJson(Settings settings);
 // A preset with the keys that are not at their defaults, and those in `also`.

@@ -2,7 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
+#include "base/fail.h"
+#include "base/json.h"
 #include "base/timecode.h"
+#include "preset/values.h"
 
 namespace hdrgrade {
 namespace {
@@ -15,7 +20,7 @@ void DescribeMovie(MovieOptions& movie, double fps, FieldTable& table) {
   table.Section("output.movie");
   table.Add("codec", field::OneOf(&movie.codec, {kAuto, "h264", "hevc", "prores", "dnxhr"}),
             "With auto: prores in .mov, else hevc for PQ and HLG, else h264.");
-  table.Add("crf", field::Number{&movie.crf, {0, 51}}, "For h264 and hevc. Lower is better, and larger.");
+  table.Add("crf", field::Number{&movie.crf, {0, 51}}, "For h264 and hevc. Lower is better, and larger.").Fixed();
   table.Add("audio", field::Path{&movie.audio, {}}, "A sound file, which is cut or padded to the movie's length.");
   table.Add("timecode", field::Text{&movie.timecode, &kTimecodeForm},
             "That of the sequence's first frame. With auto, the frame number as a count from zero.");
@@ -35,20 +40,21 @@ FieldTable Settings::Describe() {
   table
       .Add("working_space", OneOf(&look.working_space, {"lin_rec709", "lin_p3d65", "lin_rec2020", "acescg"}),
            "The primaries that the grade works in.")
-      .ShapesMeasurements();
+      .Shapes(MeasurementSet::All());
 
   table.Section("input");
-  table.Add("layer", field::Text{&input.layer}, "The layer, part, view or channel to grade.").ShapesMeasurements();
+  table.Add("layer", field::Text{&input.layer}, "The layer, part, view or channel to grade.")
+      .Shapes(MeasurementSet::All());
   table
       .Add("color_space",
            OneOf(&input.color_space, {kAuto, "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1", "srgb",
                                       "display_p3", "rec709", "rec2100_pq", "rec2100_hlg", "acescct", "cineon"}),
            "What the stored values mean. Overrides the file's tags.")
-      .ShapesMeasurements();
+      .Shapes(MeasurementSet::All());
   table
       .Add("alpha", OneOf(&input.alpha, {kAuto, "premultiplied", "straight", "ignore"}),
            "How the colour relates to alpha, if not as the format defines it; or that alpha is of no use.")
-      .ShapesMeasurements();
+      .Shapes(MeasurementSet::All());
   table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.");
 
   look.Describe(table);
@@ -72,15 +78,19 @@ FieldTable Settings::Describe() {
   table.Add("background", field::Rgb{&look.get<Background>().color},
             "What shows through when flattening, and what pads a picture without alpha, as display light.");
   table.Add("dither", field::Flag{&look.get<Dither>().enabled}, "Hides banding in integer output.");
-  table.Add("white_nits", field::Number{&output.white_nits, {1, 10000}}, "The luminance of 1.0 in PQ and HLG output.");
+  table.Add("white_nits", field::Number{&output.white_nits, {1, 10000}}, "The luminance of 1.0 in PQ and HLG output.")
+      .Fixed();
   output.framing.Describe(table);
-  table.Add("jpeg_quality", field::Integer{&output.codec.jpeg_quality, {1, 100}},
-            "For JPEG, with full-size chroma from 90 up, and WebP, which is lossless at 100.");
+  table
+      .Add("jpeg_quality", field::Integer{&output.codec.jpeg_quality, {1, 100}},
+           "For JPEG, with full-size chroma from 90 up, and WebP, which is lossless at 100.")
+      .Fixed();
   table.Add("gain_map", field::Flag{&output.gain_map},
             "Makes a JPEG Ultra HDR, with brighter highlights where a screen can show them.");
-  table.Add("gain_map_peak", field::Number{&output.gain_map_peak, {1.1, 49}},
-            "The most that the gain map brightens by.");
-  table.Add("avif_quality", field::Integer{&output.codec.avif_quality, {1, 100}}, "For AVIF.");
+  table
+      .Add("gain_map_peak", field::Number{&output.gain_map_peak, {1.1, 49}}, "The most that the gain map brightens by.")
+      .Fixed();
+  table.Add("avif_quality", field::Integer{&output.codec.avif_quality, {1, 100}}, "For AVIF.").Fixed();
   table.Add("png_compression", OneOf(&output.codec.png_compression, {"fast", "small"}), "Speed, or file size.");
   table.Add("exr_compression",
             OneOf(&output.codec.exr_compression,
@@ -90,6 +100,29 @@ FieldTable Settings::Describe() {
             "TIFF's codec. All are lossless; lzw is for old readers, and can make a noisy picture larger.");
   DescribeMovie(output.movie, look.get<Exposure>().fps, table);
   return table;
+}
+
+Settings Settings::AtFrame(std::optional<int64_t> frame, const Look& loaded) const {
+  Settings fixed{description, input, loaded, output, {}, preset_files, warnings};
+  if (keyframes.empty()) return fixed;
+  const FieldTable table = fixed.Describe();
+  for (const Field& field : table.fields()) {
+    if (const auto keyed = keyframes.find(field.key); keyed != keyframes.end())
+      keyed->second.SetField(field, frame, look.working());
+  }
+  fixed.look.Link();
+  if (const FieldTable now = fixed.Describe(); !now.conflicts().empty()) {
+    const FieldTable::Conflict& conflict = now.conflicts().front();
+    FailUsage("keyframes: {} is {}{}, expected {}", conflict.key, FormatJsonLine(ValueOf(*now.Find(conflict.key))),
+              frame ? fmt::format(" at frame {}", *frame) : "", conflict.expected);
+  }
+  return fixed;
+}
+
+std::vector<int64_t> Settings::KeyedFrames() const {
+  std::set<int64_t> frames;
+  for (const auto& [key, keyed] : keyframes) std::ranges::copy(keyed.Frames(), std::inserter(frames, frames.end()));
+  return {frames.begin(), frames.end()};
 }
 
 }  // namespace hdrgrade

@@ -10,6 +10,7 @@
 #include "image/source.h"
 #include "ops/finish/framing.h"
 #include "pipeline/look.h"
+#include "preset/keyframes.h"
 
 namespace hdrgrade {
 
@@ -43,11 +44,19 @@ struct Settings {
   InputSettings input;
   Look look;
   OutputSettings output;
+  KeyedFields keyframes;                  // What their fields hold is one of the keys' values.
   std::vector<std::string> preset_files;  // Those that were read, which no output may replace.
   std::vector<std::string> warnings;      // What the presets ask for in vain.
 
   // The table points into this object.
   FieldTable Describe();
+  // With that frame's values as constants; without a frame, the first keys'. Throws a usage error if they break a rule
+  // between keys.
+  Settings AtFrame(std::optional<int64_t> frame) const { return AtFrame(frame, look); }
+  // The same, from a copy of the look that has loaded its files.
+  Settings AtFrame(std::optional<int64_t> frame, const Look& loaded) const;
+  // Those at which any field has a key, rising.
+  std::vector<int64_t> KeyedFrames() const;
 };
 
 }  // namespace hdrgrade

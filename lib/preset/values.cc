@@ -15,8 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr Range kFrameRange{-1e15, 1e15};
-
 std::string Words(Range range) { return fmt::format("{:g} to {:g}", range.min, range.max); }
 
 bool IsReserved(const field::Path& path, const std::string& text) {
@@ -86,6 +84,11 @@ bool ReadFlag(const Input& in) {
   const std::string text = Lower(in.value().is_string() ? in.Text() : in.value().dump());
   if (text != "true" && text != "false" && text != "1" && text != "0") in.Refuse();
   return text == "true" || text == "1";
+}
+
+double ReadShare(const Input& in) {
+  const std::string text = Lower(in.value().is_string() ? in.Text() : in.value().dump());
+  return text == "true" ? 1 : text == "false" ? 0 : in.Number(in.value(), {0, 1});
 }
 
 double ReadFraction(const Input& in, Range range) {
@@ -221,6 +224,8 @@ void ReadValue(const Field& field, const Json& value, const std::string& source,
             [&](const field::OptionalNumber& f) {
               *f.value = unset ? std::nullopt : std::optional(in.Number(value, f.range));
             },
+            [&](const field::Share& f) { *f.value = unset ? std::nullopt : std::optional(ReadShare(in)); },
+            [&](const field::OptionalPair& f) { unset ? f.value->reset() : in.Numbers(f.range, f.value->emplace()); },
             [&](const field::Integer& f) { *f.value = Int(in.Whole(value, f.range)); },
             [&](const field::Seconds& f) { *f.value = ReadFraction(in, f.range); },
             [&](const field::Rate& f) { *f.value = ReadFraction(in, f.range); },
@@ -244,6 +249,10 @@ Json ValueOf(const Field& field) {
           [](const field::Number& f) { return JsonNumber(*f.value); },
           [](const field::OptionalNumber& f) {
             return f.value->has_value() ? JsonNumber(f.value->value_or(0)) : Json();
+          },
+          [](const field::Share& f) { return JsonNumber(f.value->value_or(f.otherwise)); },
+          [](const field::OptionalPair& f) {
+            return f.value->has_value() ? JsonNumbers(f.value->value_or(Pair())) : Json();
           },
           [](const field::Integer& f) { return Json(*f.value); },
           [](const field::Seconds& f) {
@@ -283,6 +292,8 @@ std::string Expectation(const Field& field) {
       Cases{[](const field::Flag&) -> Phrase { return "true or false"; },
             [](const field::Number& f) { return Words(f.range); },
             [](const field::OptionalNumber& f) { return Words(f.range); },
+            [](const field::Share&) -> Phrase { return "0 to 1, or true or false"; },
+            [](const field::OptionalPair& f) { return "two numbers from " + Words(f.range); },
             [](const field::Integer& f) { return "a whole number from " + Words(f.range); },
             [](const field::Seconds& f) { return Words(f.range) + " seconds, or a fraction such as \"1/200\""; },
             [](const field::Rate& f) { return Words(f.range) + ", or a fraction such as \"24000/1001\""; },

@@ -12,6 +12,7 @@ namespace hdrgrade {
 inline constexpr size_t kMaxCurveKeys = 1024;
 inline constexpr const char* kEntryNameKey = "name";
 inline constexpr Range kColorRange{0, 1e9};
+inline constexpr Range kFrameRange{-1e15, 1e15};
 
 // What a curve key may have besides x and y.
 struct CurveKeyPart {

@@ -1,40 +1,80 @@
 #include "sequence/exposure_plan.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/fail.h"
+#include "color/illuminant.h"
+#include "sequence/measurement_json.h"
 
 namespace hdrgrade {
 
-ExposurePlan::ExposurePlan(const Settings& settings, const std::vector<Item>& items, MeasureFile measure_file)
+using Adaptation = Exposure::Adaptation;
+
+ExposurePlan::ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra,
+                           const std::vector<Item>& items, MeasureFile measure_file)
     : settings_(settings),
-      exposure_(settings.look.get<Exposure>()),
+      needed_(needed),
+      wanted_(needed | extra),
       items_(items),
       measure_file_(std::move(measure_file)) {
-  if (!settings.look.needs().measurements) return;
+  if (!needed) return;
   readings_ = std::make_shared<Readings>();
   readings_->of_items.resize(items.size());
-  for (size_t first = 0, end = 0; first < items.size(); first = end) {
-    std::vector<int64_t> frames;
-    for (end = first; end < items.size() && items[end].sequence == items[first].sequence; ++end)
-      frames.push_back(items[end].frame);
-    if (items[first].sequence == Item::kStill) continue;
-    const auto target = [this, first](size_t i) { return exposure_.Target(Reading(first + i)); };
-    sequences_.emplace(items[first].sequence, Sequence{first, Adapter(exposure_, std::move(frames), target)});
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (items[i].sequence != Item::kStill)
+      sequences_.try_emplace(items[i].sequence, Sequence{i}).first->second.frames.push_back(items[i].frame);
   }
 }
 
+ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
+  const auto found = sequences_.find(items_[item].sequence);
+  if (found == sequences_.end()) return nullptr;
+  Sequence& sequence = found->second;
+  if (sequence.of_exposure) return &sequence;
+  Adapt(sequence, settings_.look.get<Exposure>());
+  // The eye's lag is for brightness. A colour that lags looks like a fault.
+  AdaptationSettings steady = sequence.exposure;
+  if (steady.adaptation == Adaptation::kEye) steady.adaptation = Adaptation::kSmooth;
+  for (size_t c = 0; c < 3 && needed_.Has(Measurement::kIlluminant); ++c) {
+    sequence.of_cones.emplace_back(steady, sequence.frames, [this, &sequence, cone = ConesFrom(kRec709)[c]](size_t i) {
+      const std::optional<Vec3> light = Reading(sequence.first_item + i).illuminant;
+      return light ? std::optional(std::log(Dot(cone, *light))) : std::nullopt;
+    });
+  }
+  return &sequence;
+}
+
+void ExposurePlan::Adapt(Sequence& sequence, const Exposure& exposure) {
+  sequence.exposure = exposure;
+  sequence.of_exposure.emplace(exposure, sequence.frames, [this, &sequence](size_t i) {
+    return sequence.exposure.Target(Reading(sequence.first_item + i));
+  });
+}
+
 void ExposurePlan::LoadTrack(const std::string& path) {
-  if (!readings_)
-    FailUsage("{}: an exposure track needs exposure.mode auto or histogram, and this run does not meter", path);
+  if (!readings_) {
+    FailUsage(
+        "{}: an exposure track needs exposure.mode auto or histogram, or white_balance.auto, and this run does not "
+        "meter",
+        path);
+  }
   std::optional<Track>& track = readings_->track;
-  (track ? *track : track.emplace(MeasuringSettings(settings_))).Load(path);
+  (track ? *track : track.emplace(settings_, wanted_)).Load(path);
+}
+
+std::string ExposurePlan::DoubtAboutTracks() const {
+  const MeasurementSet lacking =
+      readings_ && readings_->track ? needed_ - readings_->track->Complete() : MeasurementSet();
+  if (!lacking) return {};
+  return fmt::format("the exposure track lacks {}, which is measured afresh; `hdrgrade meter` with this preset adds it",
+                     NamesOf(lacking));
 }
 
 void ExposurePlan::ShareReadingsOf(const ExposurePlan& other) {
-  if (readings_ && other.readings_ &&
-      std::ranges::equal(MeasuringSettings(settings_), MeasuringSettings(other.settings_), {}, &KeyValue::json,
-                         &KeyValue::json))
+  const auto same = [](const KeyValue& a, const KeyValue& b) { return a.key == b.key && a.json == b.json; };
+  if (readings_ && needed_ == other.needed_ && wanted_ == other.wanted_ &&
+      std::ranges::equal(MeasuringSettings(settings_, wanted_), MeasuringSettings(other.settings_, wanted_), same))
     readings_ = other.readings_;
 }
 
@@ -49,19 +89,23 @@ std::optional<Measurements> ExposurePlan::Known(size_t item) {
   return readings_->of_items[item];
 }
 
-bool ExposurePlan::Measure(size_t item, const InputFile& file, const std::function<Measurements()>& measure) {
+bool ExposurePlan::Measure(size_t item, const InputFile& file,
+                           const std::function<Measurements(MeasurementSet)>& measure) {
   if (!readings_ || Known(item)) return false;
   const std::optional<Track>& track = readings_->track;
   const Measurements* tracked = track && !track->empty() ? track->Find(Fingerprint::Of(file)) : nullptr;
-  Store(item, tracked != nullptr ? *tracked : measure());
-  return tracked == nullptr;
+  Measurements reading = tracked != nullptr ? *tracked : Measurements();
+  const bool lacks_any = static_cast<bool>(needed_ - reading.taken);
+  if (lacks_any) reading.FillFrom(measure(wanted_ - reading.taken));
+  Store(item, reading);
+  return lacks_any;
 }
 
 Measurements ExposurePlan::Reading(size_t item) {
   if (const auto known = Known(item)) return *known;
   try {
     const auto file = InputFile::Open(items_[item].path);
-    Measure(item, *file, [&] { return measure_file_(file); });
+    Measure(item, *file, [&](MeasurementSet wanted) { return measure_file_(items_[item], file, wanted); });
   } catch (const std::exception&) {
     MarkUnreadable(item);  // The run that grades this frame reports why.
   }
@@ -69,27 +113,42 @@ Measurements ExposurePlan::Reading(size_t item) {
 }
 
 std::vector<size_t> ExposurePlan::NeededAhead(const std::vector<size_t>& graded) {
+  const Adaptation adaptation = settings_.look.get<Exposure>().adaptation;
+  const bool looks_ahead =
+      adaptation != Adaptation::kNone && (adaptation != Adaptation::kEye || needed_.Has(Measurement::kIlluminant));
   std::vector<size_t> needed;
-  const auto adaptation = exposure_.adaptation;
-  const bool looks_ahead = adaptation == Exposure::Adaptation::kSmooth || adaptation == Exposure::Adaptation::kLock;
   size_t next = 0;
   for (const size_t item : graded) {
-    const auto sequence = sequences_.find(items_[item].sequence);
-    if (sequence == sequences_.end()) continue;
-    const size_t first = sequence->second.first_item;
-    const Adapter::Span span = sequence->second.adapter.Needs(item - first);
-    for (next = std::max(next, first + span.begin); next < first + span.end; ++next) {
+    const Sequence* sequence = SequenceOf(item);
+    if (sequence == nullptr) continue;
+    const size_t index = item - sequence->first_item;
+    Adapter::Span span{index, index + 1};
+    const auto include = [&](const Adapter& adapter) {
+      const Adapter::Span more = adapter.Needs(index);
+      span = {std::min(span.begin, more.begin), std::max(span.end, more.end)};
+    };
+    if (sequence->of_exposure && needed_.Has(Measurement::kMetered)) include(*sequence->of_exposure);
+    if (!sequence->of_cones.empty()) include(sequence->of_cones.front());
+    for (next = std::max(next, sequence->first_item + span.begin); next < sequence->first_item + span.end; ++next) {
       if (looks_ahead || next != item) needed.push_back(next);
     }
   }
   return needed;
 }
 
-void ExposurePlan::Inform(size_t item, FrameContext& context) {
+void ExposurePlan::Inform(size_t item, const Exposure& exposure, FrameContext& context) {
   if (!readings_) return;
   context.measured = Reading(item);
-  if (const auto sequence = sequences_.find(items_[item].sequence); sequence != sequences_.end())
-    context.adapted_ev100 = sequence->second.adapter.At(item - sequence->second.first_item);
+  Sequence* sequence = SequenceOf(item);
+  if (sequence == nullptr) return;
+  const size_t index = item - sequence->first_item;
+  if (sequence->exposure != exposure) Adapt(*sequence, exposure);
+  if (sequence->of_exposure && needed_.Has(Measurement::kMetered))
+    context.adapted_ev100 = sequence->of_exposure->At(index);
+  Vec3 cones{};
+  for (size_t c = 0; c < sequence->of_cones.size(); ++c)
+    cones[c] = std::exp(sequence->of_cones[c].At(index).value_or(-INFINITY));
+  if (cones != Vec3{}) context.adapted_illuminant = IlluminantOf(cones);
 }
 
 }  // namespace hdrgrade

@@ -16,19 +16,23 @@ namespace hdrgrade {
 class ExposurePlan {
  public:
   // Opens and measures a frame that is needed only for its neighbours' sake. It may throw.
-  using MeasureFile = std::function<Measurements(const std::shared_ptr<const InputFile>&)>;
+  using MeasureFile = std::function<Measurements(const Item&, const std::shared_ptr<const InputFile>&, MeasurementSet)>;
 
-  // The settings and the items must outlive the plan.
-  ExposurePlan(const Settings& settings, const std::vector<Item>& items, MeasureFile measure_file);
+  // `extra` are taken along with the `needed` ones, but no frame is read for their sake. The settings and the items
+  // must outlive the plan, which may not move once it is in use.
+  ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra, const std::vector<Item>& items,
+               MeasureFile measure_file);
 
   // Throws a usage error if the track does not fit the settings.
   void LoadTrack(const std::string& path);
+  // Says what the tracks lack; else empty.
+  std::string DoubtAboutTracks() const;
   // If both plans measure alike, a frame that is measured for one is from now on known to the other.
   void ShareReadingsOf(const ExposurePlan& other);
 
-  // Calls `measure` unless the item's reading is known or in a track, and returns whether it did. Safe for different
-  // items side by side.
-  bool Measure(size_t item, const InputFile& file, const std::function<Measurements()>& measure);
+  // Calls `measure` for what is neither known of the item nor in a track, and returns whether it did. Safe for
+  // different items side by side.
+  bool Measure(size_t item, const InputFile& file, const std::function<Measurements(MeasurementSet)>& measure);
   // Gives it an empty reading, unless it has one.
   void MarkUnreadable(size_t item) { Store(item, {}); }
 
@@ -37,13 +41,17 @@ class ExposurePlan {
   // Opens and measures the item if its reading is not known yet.
   Measurements Reading(size_t item);
 
-  // Fills in what was measured and what adaptation makes of it, if the look measures. From one thread at a time.
-  void Inform(size_t item, FrameContext& context);
+  // Fills in what was measured and what adaptation makes of it, if the look measures. `exposure` is this frame's: it
+  // counts for the whole sequence, as a constant one would. From one thread at a time.
+  void Inform(size_t item, const Exposure& exposure, FrameContext& context);
 
  private:
   struct Sequence {
-    size_t first_item;
-    Adapter adapter;
+    size_t first_item = 0;
+    std::vector<int64_t> frames = {};
+    Exposure exposure = {};  // What the next is for.
+    std::optional<Adapter> of_exposure = std::nullopt;
+    std::vector<Adapter> of_cones = {};  // The logarithms of the light's.
   };
 
   struct Readings {
@@ -52,11 +60,13 @@ class ExposurePlan {
     std::vector<std::optional<Measurements>> of_items;
   };
 
+  Sequence* SequenceOf(size_t item);
+  void Adapt(Sequence& sequence, const Exposure& exposure);
   void Store(size_t item, const Measurements& reading);
   std::optional<Measurements> Known(size_t item);
 
   const Settings& settings_;
-  const Exposure& exposure_;
+  MeasurementSet needed_, wanted_;
   const std::vector<Item>& items_;
   MeasureFile measure_file_;
   std::map<int, Sequence> sequences_;

@@ -6,7 +6,7 @@
 #include "base/fail.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "preset/values.h"
+#include "sequence/measurement_json.h"
 
 namespace hdrgrade {
 namespace {
@@ -35,12 +35,12 @@ Fingerprint Fingerprint::Of(const InputFile& file) {
   return {ValidUtf8(std::filesystem::path(file.name()).filename().string()), file.size(), HashText(sample)};
 }
 
-std::vector<KeyValue> MeasuringSettings(Settings settings) {
+std::vector<KeyValue> MeasuringSettings(Settings settings, MeasurementSet measurements) {
   std::vector<KeyValue> values;
   const FieldTable table = settings.Describe();
   for (const Field& field : table.fields()) {
-    if (!field.shapes_measurements) continue;
-    values.push_back({field.key, FormatJsonLine(ValueOf(field))});
+    if (!(field.shapes & measurements)) continue;
+    values.push_back({field.key, FormatJsonLine(ValueIn(settings, field))});
     const auto* path = std::get_if<field::Path>(&field.slot);
     if (path == nullptr || path->value->empty()) continue;
     const auto file = InputFile::Open(*path->value);
@@ -63,40 +63,67 @@ void Track::Parse(const std::string& text, const std::string& source) {
     FailUsage("{}: the track's version is {}, and this hdrgrade reads version {}", source,
               FormatJsonLine(Member(track, "version")), kVersion);
   }
+
+  std::vector<std::pair<Fingerprint, Measurements>> frames;
+  MeasurementSet held{Measurement::kMetered};
+  for (const Json& frame : track["frames"]) {
+    const auto damaged = [&](const char* expected) {
+      FailUsage("{}: frames[{}] is damaged, expected {}", source, frames.size(), expected);
+    };
+    if (!Member(frame, "name").is_string() || !Member(frame, "size").is_number_unsigned() ||
+        !Member(frame, "hash").is_string())
+      damaged("name, size and hash");
+    Measurements measured;
+    if (const char* key = ReadMeasurements(frame, measured)) damaged(key);
+    if (!measured.taken.Has(Measurement::kMetered)) damaged("metered_ev100");
+    held = held | measured.taken;
+    frames.push_back(
+        {{frame["name"].get<std::string>(), frame["size"].get<uint64_t>(), frame["hash"].get<std::string>()},
+         measured});
+  }
+  // What this run does not want may have been measured in any way, and is left out.
+  CheckSettings(recorded, held & wanted_, source);
+  for (auto& [frame, measured] : frames) {
+    Measurements used;
+    measured.taken = measured.taken & wanted_;
+    used.FillFrom(measured);
+    Add(frame, used);
+  }
+}
+
+void Track::CheckSettings(const Json& recorded, MeasurementSet used, const std::string& source) const {
   const auto refuse = [&](const std::string& key, const std::string& ours) {
     FailUsage("{}: was metered with {} {}, but this run has {}; meter again with this run's preset", source, key,
               recorded.contains(key) ? "at " + FormatJsonLine(recorded[key]) : "not in use", ours);
   };
   // A key that is younger than the track had its default.
   const std::vector<KeyValue> defaults = KeyValues(Settings());
-  for (const auto& [key, json] : settings_) {
+  const std::vector<KeyValue> ours = MeasuringSettings(settings_, used);
+  for (const auto& [key, json] : ours) {
     const auto initial = std::ranges::find(defaults, key, &KeyValue::key);
     const bool is_default = initial != defaults.end() && initial->json == json;
     if (recorded.contains(key) ? recorded[key] != Json::parse(json) : !is_default) refuse(key, json);
   }
+  Settings copy = settings_;
+  const FieldTable table = copy.Describe();
   for (const auto& item : recorded.items()) {
-    if (std::ranges::find(settings_, item.key(), &KeyValue::key) == settings_.end())
+    const Field* field = table.Find(item.key());
+    const MeasurementSet shaped = field != nullptr && field->could_shape ? field->could_shape : MeasurementSet::All();
+    if (shaped & used && std::ranges::find(ours, item.key(), &KeyValue::key) == ours.end())
       refuse(item.key(), "it out of use");
   }
+}
 
-  size_t index = 0;
-  for (const Json& frame : track["frames"]) {
-    const auto damaged = [&](const char* expected) {
-      FailUsage("{}: frames[{}] is damaged, expected {}", source, index, expected);
-    };
-    if (!Member(frame, "name").is_string() || !Member(frame, "size").is_number_unsigned() ||
-        !Member(frame, "hash").is_string())
-      damaged("name, size and hash");
-    Measurements measured;
-    for (const MeasurementField& field : kMeasurementFields) {
-      const Json& value = Member(frame, field.key);
-      const bool plausible = value.is_number() && std::abs(value.get<double>()) < field.most;
-      if (!frame.contains(field.key) || !(plausible || value.is_null())) damaged(field.key);
-      if (plausible) measured.*field.value = value.get<double>();
-    }
-    Add({frame["name"].get<std::string>(), frame["size"].get<uint64_t>(), frame["hash"].get<std::string>()}, measured);
-    ++index;
-  }
+void Track::Add(const Fingerprint& frame, Measurements measured) {
+  Measurements& entry = entries_[frame];
+  measured.FillFrom(entry);
+  entry = measured;
+}
+
+MeasurementSet Track::Complete() const {
+  MeasurementSet complete = MeasurementSet::All();
+  for (const auto& [frame, measured] : entries_) complete = complete & measured.taken;
+  return complete;
 }
 
 const Measurements* Track::Find(const Fingerprint& frame) const {
@@ -106,11 +133,12 @@ const Measurements* Track::Find(const Fingerprint& frame) const {
 
 std::string Track::Format() const {
   std::vector<std::string> settings;
-  for (const auto& [key, json] : settings_) settings.push_back(fmt::format("\n    \"{}\": {}", key, json));
+  for (const auto& [key, json] : MeasuringSettings(settings_, wanted_))
+    settings.push_back(fmt::format("\n    \"{}\": {}", key, json));
   std::vector<std::string> frames;
   for (const auto& [frame, measured] : entries_) {
     Json entry = {{"name", frame.name}, {"size", frame.size}, {"hash", frame.hash}};
-    for (const MeasurementField& field : kMeasurementFields) entry[field.key] = OrNull(measured.*field.value);
+    PutMeasurements(measured, measured.taken, entry);
     frames.push_back("\n    " + FormatJsonLine(entry));
   }
   return fmt::format(

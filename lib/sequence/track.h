@@ -26,26 +26,33 @@ struct Fingerprint {
   }
 };
 
-// The keys that the field tables mark as shaping the measurements, with a file given by its content.
-std::vector<KeyValue> MeasuringSettings(Settings settings);
+// The keys that the field tables mark as shaping any of these measurements, with a file given by its content.
+std::vector<KeyValue> MeasuringSettings(Settings settings, MeasurementSet measurements);
 
 class Track {
  public:
-  explicit Track(std::vector<KeyValue> settings) : settings_(std::move(settings)) {}
+  // For a run with these settings that wants these measurements.
+  Track(Settings settings, MeasurementSet wanted) : settings_(std::move(settings)), wanted_(wanted) {}
 
   // Both throw a usage error for a track that is damaged, newer, or metered with other settings.
   void Load(const std::string& path);
   void Parse(const std::string& text, const std::string& source);
 
-  void Add(const Fingerprint& frame, const Measurements& measured) { entries_[frame] = measured; }
+  // What is known of the frame already, and not in `measured`, is kept.
+  void Add(const Fingerprint& frame, Measurements measured);
   // Null if the frame is not known.
   const Measurements* Find(const Fingerprint& frame) const;
   bool empty() const { return entries_.empty(); }
+  // Those that every frame in it has.
+  MeasurementSet Complete() const;
 
   std::string Format() const;
 
  private:
-  std::vector<KeyValue> settings_;
+  void CheckSettings(const nlohmann::ordered_json& recorded, MeasurementSet used, const std::string& source) const;
+
+  Settings settings_;
+  MeasurementSet wanted_;
   std::map<Fingerprint, Measurements> entries_;
 };
 

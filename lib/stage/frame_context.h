@@ -28,7 +28,10 @@ struct FrameContext {
   std::span<const MetadataItem> metadata = {};
   Measurements measured = {};
   std::optional<double> adapted_ev100 = std::nullopt;  // What its sequence's measurements ask for, smoothed over time.
-  std::optional<FrameLabels> labels = std::nullopt;    // Set on the way to a file, and only then is text burnt in.
+  std::optional<Vec3> adapted_illuminant = std::nullopt;  // Likewise.
+  std::optional<FrameLabels> labels = std::nullopt;       // Set on the way to a file, and only then is text burnt in.
+
+  std::optional<Vec3> illuminant() const { return adapted_illuminant ? adapted_illuminant : measured.illuminant; }
 
   // Operators count places from the display window's top left, and never see the data window: where nothing is
   // stored, they get zeros.

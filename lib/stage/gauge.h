@@ -1,13 +1,15 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <vector>
 
 #include "image/pixels.h"
 #include "stage/measurements.h"
 
 namespace hdrgrade {
 
-// Measures one frame, run by run and in any order.
+// Measures one frame. Rows come in any order, and each one's runs go to one kernel, from left to right.
 class Gauge {
  public:
   // `sound` is 0 for each pixel that held NaN or infinity, and else 1. It is null if none did.
@@ -19,5 +21,7 @@ class Gauge {
   // After the last run.
   virtual void Record(Measurements& measurements) = 0;
 };
+
+using Gauges = std::vector<std::unique_ptr<Gauge>>;
 
 }  // namespace hdrgrade

@@ -1,22 +1,30 @@
 #pragma once
 
-#include <array>
 #include <optional>
+
+#include "color/matrix.h"
+#include "params/measurement_set.h"
 
 namespace hdrgrade {
 
-// What has been measured in one frame. A value is not set if the look does not ask for it, or if nothing had weight.
+// What has been measured in one frame. One that was taken has no value if nothing had weight.
 struct Measurements {
-  std::optional<double> metered_ev100;
-};
+  MeasurementSet taken = {};
+  std::optional<double> metered_ev100 = std::nullopt;
+  std::optional<double> highlight_ev100 = std::nullopt;
+  std::optional<Vec3> illuminant = std::nullopt;  // In linear Rec.709, with luminance 1.
+  bool illuminant_is_doubtful = false;
 
-// How tracks and reports store each.
-struct MeasurementField {
-  const char* key;
-  std::optional<double> Measurements::*value;
-  double most;  // A track with a larger magnitude is damaged.
+  // Takes over those that this lacks.
+  void FillFrom(const Measurements& other) {
+    const MeasurementSet added = other.taken - taken;
+    taken = taken | added;
+    if (added.Has(Measurement::kMetered)) metered_ev100 = other.metered_ev100;
+    if (added.Has(Measurement::kHighlight)) highlight_ev100 = other.highlight_ev100;
+    if (!added.Has(Measurement::kIlluminant)) return;
+    illuminant = other.illuminant;
+    illuminant_is_doubtful = other.illuminant_is_doubtful;
+  }
 };
-inline constexpr std::array kMeasurementFields = {
-    MeasurementField{"metered_ev100", &Measurements::metered_ev100, 1000}};
 
 }  // namespace hdrgrade

@@ -13,6 +13,7 @@
 #include "params/fields.h"
 #include "stage/frame_context.h"
 #include "stage/frame_view.h"
+#include "stage/gauge.h"
 #include "stage/stage.h"
 
 namespace hdrgrade {
@@ -33,15 +34,15 @@ enum class Phase {
 // What an operator asks of the pipeline, and what the pipeline must know of it.
 struct Needs {
   std::vector<PassRequest> passes = {};
-  bool measurements = false;     // Its gauge must read the frame first.
-  bool whole_frame = false;      // It looks at Setup::picture, so the frame is held.
-  double border = 0;             // How far it looks into the overscan, as a fraction of the longer side.
-  uint64_t working_bytes = 0;    // About the most that it allocates for a frame.
-  uint64_t bytes_per_pixel = 0;  // And so much more for each of the frame's pixels.
-  bool position = false;         // Its result depends on a pixel's place or coverage.
-  bool fills = false;            // It makes light where nothing is stored.
-  bool makes_glow = false;       // It fills Companions::glow.
-  bool reads_exposed = false;    // And these two read their Companions.
+  MeasurementSet measurements = {};  // Gauges must read the frame first.
+  bool whole_frame = false;          // It looks at Setup::picture, so the frame is held.
+  double border = 0;                 // How far it looks into the overscan, as a fraction of the longer side.
+  uint64_t working_bytes = 0;        // About the most that it allocates for a frame.
+  uint64_t bytes_per_pixel = 0;      // And so much more for each of the frame's pixels.
+  bool position = false;             // Its result depends on a pixel's place or coverage.
+  bool fills = false;                // It makes light where nothing is stored.
+  bool makes_glow = false;           // It fills Companions::glow.
+  bool reads_exposed = false;        // And these two read their Companions.
   bool reads_lit = false;
   bool tone_maps = false;     // It turns scene light into display light, which has an upper end.
   bool encodes = false;       // It makes a picture for a display out of anything, data included.
@@ -51,6 +52,8 @@ struct Needs {
   // Whether a LUT could do its work.
   bool by_color_alone() const { return passes.empty() && !measurements && !whole_frame && !position; }
   void Add(const Needs& other);
+  // For one that runs in its place, not beside it.
+  void Include(const Needs& other);
 };
 
 // How an operator gets its files, once for all frames. The functions throw file errors.
@@ -90,7 +93,8 @@ struct Setup {
 //   void Describe(FieldTable&), and `enabled`      its section of a preset; without `enabled`, its named list
 //   void Load(const Loader&)                       to keep what its files hold; called whether it is active or not
 //   void Follow(const Other&)                      to copy settings of another operator, once both are loaded
-//   std::unique_ptr<Gauge> NewGauge(const Setup&)  with Needs::measurements
+//   void AddGauges(const Setup&, MeasurementSet, Gauges&)  for those of the set that are its own; also if it is not
+//   active
 // Before kColor it must be comparable, so that outputs can tell what they have in common.
 template <class T>
 concept IsOperator = requires(const T op, const Setup& setup, StageList& stages) {

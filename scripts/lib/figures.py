@@ -106,6 +106,22 @@ def tools(scene: str) -> None:
     sheet("lens", [(name, graded(scene, f"-e -1 {flags}")) for name, flags in lenses.items()], 2, 480)
 
 
+def automatic(forest: str) -> None:
+    pair("highlights", view("courtyard", 0.45), "-p review -s exposure.highlight_priority=0",
+         "-s exposure.highlight_priority=0.6", ("priority 0", "priority 0.6"))
+    hdrgrade(forest, "-t", "none", "-s", "white_balance.temperature=70", "-o", "warm.exr")
+    pair("balance", "warm.exr", "", "-s white_balance.auto=1", ("as lit", "white_balance.auto=1"))
+    spheres, filmic = (str(ROOT / "testdata" / name) for name in ("spheres.exr", "spheres_blender_filmic.png"))
+    hdrgrade("match", spheres, filmic, "-o", "match.json")
+    sheet("match", [("input", graded(spheres)), ("matched", graded(spheres, "-p match.json")),
+                    ("reference", graded(filmic, "-t none"))], 3, 360)
+    keys = {"exposure.compensation": [[1001, -5], [1010, 1.4]], "white_balance.temperature": [[1012, 0], [1024, -35]],
+            "bloom.intensity": [[1012, 0], [1024, 0.8]]}
+    Path("keyed.json").write_text(json.dumps({"extends": "review", "exposure.smooth_seconds": 0.1, "bloom.threshold": 0,
+                                              **{key: {"keys": frames} for key, frames in keys.items()}}))
+    sheet("keyframes", [(str(n), graded(TUNNEL, f"-p keyed.json --frames {n}")) for n in range(1003, 1025, 3)], 8, 160)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -134,6 +150,7 @@ def main() -> None:
     os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
+    automatic(forest)
     adaptation()
     delivery(interior)
 

@@ -112,6 +112,22 @@ def tools(_):
         row(f"4K plain, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
 
 
+def automatic(_):
+    for name, flags, most in [("highlight priority", "-s exposure.highlight_priority=0.6", 1.05),
+                              ("automatic white balance", "-s white_balance.auto=1", 1.15)]:
+        time, usual = in_turns([f"hdrgrade {frame()} {FULL} {flags} -o ours.png",
+                                f"hdrgrade {frame()} {FULL} -o full.png"], 15, 3)
+        assert 0.002 < np.abs(read("ours.png") - read("full.png")).mean() < 0.2
+        row(f"4K full, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
+    for name, reference in ("the same view", frame(seed=2)), ("another view", frame(kind="pan", seed=100)):
+        time, plain = in_turns([f"hdrgrade match {frame()} {reference} -o match.json",
+                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 3, 3)
+        subprocess.run(f"hdrgrade {frame()} {PLAIN} -p match.json -o ours.png".split(), check=True)
+        assert np.abs(read("ours.png") - read("plain.png")).mean() * 255 < 1
+        row(f"match of two 4K frames, {name}", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms", time / plain,
+            most=10)
+
+
 def frames(_):
     results = []
     for count in 1000, 10000:
@@ -149,7 +165,7 @@ def write_chart(path, groups):
 
 def main():
     sections = {section.__name__: section
-                for section in (targets, inputs, outputs, delivery, effects, tools, frames, kernels)}
+                for section in (targets, inputs, outputs, delivery, effects, tools, automatic, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")

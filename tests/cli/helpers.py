@@ -18,6 +18,7 @@ CASES = DATA / "cases"
 SPHERES = DATA / "spheres.exr"
 TUNNEL = DATA / "tunnel/tunnel.####.exr"
 FULL_LOOK = ROOT / "tests/bench/full-look.json"
+HDRIS = Path("/usr/share/blender/datafiles/studiolights/world")
 ORANGE = [0.5, 0.2, 0.05]
 LINEAR = ("-t", "none", "-s", "output.type=float")
 
@@ -113,6 +114,18 @@ def srgb(linear):
 
 def unsrgb(encoded):
     return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
+
+
+def relit(pixels, kelvin):
+    """Under a black body's light instead of one at 6504 K: Bradford's adaptation, and Krystek's fit of the locus."""
+    def white(t):
+        u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t * t) / (1 + 8.42420235e-4 * t + 7.08145163e-7 * t * t)
+        v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t * t) / (1 - 2.89741816e-5 * t + 1.61456053e-7 * t * t)
+        return bradford @ [1.5 * u / v, 1, (4 - u - 10 * v) / (2 * v)]
+
+    bradford = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+    cones = bradford @ [[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]]
+    return pixels @ (np.linalg.inv(cones) @ np.diag(white(kelvin) / white(6504)) @ cones).T
 
 
 def contents(folder):

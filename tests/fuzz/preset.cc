@@ -25,7 +25,7 @@ void Fuzz(const std::string& input) {
     std::abort();
   }
   // Without the operators that would need their files.
-  Look look = settings.look;
+  Look look = settings.AtFrame(5).look;
   look.get<Lut>().enabled = false;
   if (look.get<Tonemap>().op == Tonemap::Operator::kOcio) look.get<Tonemap>().enabled = false;
   const StageList grade = GradeChain(look, {}, {.color_space = NamedColorSpace("srgb")}, Scope::kEveryRun);

@@ -9,7 +9,9 @@
 void Fuzz(const std::string& input) {
   using namespace hdrgrade;
   if (input.starts_with('{')) {
-    Track track(std::vector<KeyValue>{{"exposure.mode", "\"auto\""}});
+    Settings settings;
+    settings.look.get<Exposure>().mode = Exposure::Mode::kAuto;
+    Track track(settings, MeasurementSet::All());
     track.Parse(input, "fuzz.json");
     track.Parse(track.Format(), "formatted");
     return;

@@ -65,6 +65,10 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                    [&](const field::OptionalNumber& f) {
                      *f.value = dice.Near(std::midpoint(f.range.min, f.range.max) / 2, f.range);
                    },
+                   [&](const field::Share& f) { *f.value = dice.Unit(); },
+                   [&](const field::OptionalPair& f) {
+                     *f.value = {dice.Unit(), dice.Unit()};
+                   },
                    [&](const field::Integer& f) { *f.value = Int(std::lround(dice.Near(*f.value, f.range))); },
                    [&](const field::Choice& f) { f.set(dice.Below(f.names.size())); },
                    [&](const field::Numbers& f) { each_near(f.value, f.range); },

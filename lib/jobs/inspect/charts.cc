@@ -11,6 +11,8 @@
 namespace hdrgrade {
 namespace {
 
+constexpr std::array kChannelStyles = {"red", "green", "blue"};
+
 template <class Function>
 std::vector<Pair> Sampled(Range range, const Function& function) {
   constexpr int kSteps = 200;
@@ -32,6 +34,29 @@ std::vector<Pair> Thinned(const std::vector<Pair>& points) {
   std::vector<Pair> kept;
   for (size_t i = 0; i < points.size(); i += points.size() / 1000 + 1) kept.push_back(points[i]);
   return kept;
+}
+
+struct Line {
+  std::vector<Pair> points;
+  const char* style = "";
+};
+
+// There must be a point.
+Plot OverTime(const std::vector<Line>& lines, const char* label, double least_margin,
+              std::optional<double> shown_frame) {
+  Range frames{shown_frame.value_or(INFINITY), shown_frame.value_or(-INFINITY)};
+  Range values{INFINITY, -INFINITY};
+  for (const Line& line : lines) {
+    frames = Including(frames, line.points, 0);
+    values = Including(values, line.points, 1);
+  }
+  const double margin = std::max(least_margin, (values.max - values.min) / 20);
+  Plot plot({frames, "frame"}, {{values.min - margin, values.max + margin}, label});
+  for (const Line& line : lines) {
+    if (!line.points.empty()) plot.Line(line.points, line.style);
+  }
+  if (shown_frame) plot.Mark(*shown_frame, "shown", "guide");
+  return plot;
 }
 
 void AddCurveCharts(const std::string& section, const Curves& curves, std::vector<Chart>& charts) {
@@ -60,9 +85,12 @@ void AddCurveCharts(const std::string& section, const Curves& curves, std::vecto
 
 }  // namespace
 
-std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, double metered, const Exposure& exposure) {
+std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, const Measurements& measured,
+                           const Exposure& exposure) {
+  const double metered = measured.metered_ev100.value_or(0);
+  const double highlight = measured.highlight_ev100.value_or(metered);
   const Range range{std::floor(PercentileEv100(bins, 0.05, exposure) - 0.5),
-                    std::ceil(PercentileEv100(bins, 99.95, exposure) + 0.5)};
+                    std::ceil(std::max(PercentileEv100(bins, 99.95, exposure), highlight) + 0.5)};
   std::array<double, 120> bars{};
   const double per_bar = (range.max - range.min) / bars.size();
   for (const auto& bin : bins) {
@@ -75,6 +103,7 @@ std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, double 
   Plot plot({range, "EV100"}, {{0, 1.3 * std::ranges::max(bars)}, ""});
   plot.Area(outline, "muted");
   plot.Mark(metered, fmt::format("metered {:.2f}", metered), "accent");
+  if (highlight >= range.min) plot.Mark(highlight, fmt::format("highlights {:.2f}", highlight), "blue");
   for (const double percent : exposure.percentiles)
     plot.Mark(PercentileEv100(bins, percent, exposure), fmt::format("{:g}%", percent), "guide");
   return plot.Svg("Histogram of exposure values");
@@ -95,7 +124,7 @@ std::string ToneChart(const Look& look) {
   if (std::ranges::equal(channels[0], channels[1], near) && std::ranges::equal(channels[1], channels[2], near)) {
     plot.Line(channels[1], "accent");
   } else {
-    for (size_t c = 0; c < 3; ++c) plot.Line(channels[c], std::array{"red", "green", "blue"}[c]);
+    for (size_t c = 0; c < 3; ++c) plot.Line(channels[c], kChannelStyles[c]);
   }
   return plot.Svg("Tone curve");
 }
@@ -109,13 +138,42 @@ std::vector<Chart> CurveCharts(const Look& look) {
   return charts;
 }
 
-std::string TimelineChart(const std::vector<Pair>& metered, const std::vector<Pair>& applied, double shown_frame) {
-  const Range evs = Including(Including({applied[0][1], applied[0][1]}, applied, 1), metered, 1);
-  Plot plot({Including({shown_frame, shown_frame}, applied, 0), "frame"}, {{evs.min - 0.5, evs.max + 0.5}, "EV100"});
-  plot.Line(Thinned(metered), "muted");
-  plot.Line(Thinned(applied), "accent");
-  plot.Mark(shown_frame, "shown", "guide");
-  return plot.Svg("Metered and applied exposure over time");
+std::string TimelineChart(const std::vector<Pair>& metered, const std::vector<Pair>& highlights,
+                          const std::vector<Pair>& applied, double shown_frame) {
+  return OverTime({{Thinned(metered), "muted"}, {Thinned(highlights), "blue"}, {Thinned(applied), "accent"}}, "EV100",
+                  0.5, shown_frame)
+      .Svg("Metered and applied exposure over time");
+}
+
+std::string LightChart(const ChannelPoints& measured, const ChannelPoints& applied, double shown_frame) {
+  std::vector<Line> lines;
+  for (size_t c = 0; c < 3; ++c)
+    lines.push_back({Thinned(measured[c]), applied[c].empty() ? kChannelStyles[c] : "muted"});
+  for (size_t c = 0; c < 3; ++c) lines.push_back({Thinned(applied[c]), kChannelStyles[c]});
+  return OverTime(lines, "illuminant", 0.05, shown_frame).Svg("The light over time");
+}
+
+std::vector<Chart> KeyframeCharts(Settings settings, std::optional<Range> sequence,
+                                  std::optional<int64_t> shown_frame) {
+  constexpr double kMostSteps = 400;
+  std::vector<Chart> charts;
+  const FieldTable table = settings.Describe();
+  for (const Field& field : table.fields()) {
+    const auto found = settings.keyframes.find(field.key);
+    if (found == settings.keyframes.end()) continue;
+    const Keyframes& keyed = found->second;
+    const Range frames = sequence.value_or(Range{Double(keyed.Frames().front()), Double(keyed.Frames().back())});
+    const int steps = Int(std::clamp(frames.max - frames.min, 1.0, kMostSteps));
+    std::vector<Line> lines(Keyframes::NumbersIn(field));
+    for (int step = 0; step <= steps; ++step) {
+      const int64_t frame = std::llround(std::lerp(frames.min, frames.max, Double(step) / steps));
+      const Vec3 value = keyed.ValueAt(frame, settings.look.working()).In(settings.look.working());
+      for (size_t c = 0; c < lines.size(); ++c) lines[c].points.push_back({Double(frame), value[c]});
+    }
+    for (size_t c = 0; c < lines.size(); ++c) lines[c].style = lines.size() == 1 ? "accent" : kChannelStyles[c];
+    charts.push_back({field.key, OverTime(lines, "value", 0, shown_frame).Svg("Its value over time")});
+  }
+  return charts;
 }
 
 }  // namespace hdrgrade

@@ -1,14 +1,13 @@
 #include "jobs/inspect/page.h"
 
 #include <cmath>
-#include <map>
 
 #include "base/embedded.h"
 #include "base/text.h"
 #include "jobs/inspect/charts.h"
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
-#include "jobs/meter.h"
+#include "jobs/inspect/timeline.h"
 #include "pipeline/measure.h"
 #include "preset/listings.h"
 
@@ -51,49 +50,39 @@ std::string FalseColorLegend() {
   return legend;
 }
 
-// A sequence's exposure over time.
-struct Timeline {
-  std::vector<Pair> metered;
-  std::vector<Pair> applied;
-  std::map<int64_t, std::optional<double>> adapted_ev100;  // Of the frames that could be read.
-  int exit_code = 0;
-};
+std::string Key(const char* style, const char* label) {
+  return fmt::format(R"(<span class="key"><i class="{}"></i>{}</span> )", style, label);
+}
 
-Timeline MeterSequence(const GraderCore& grader, const InspectJob& job, const Observer& observer) {
-  const Exposure& exposure = grader.look().get<Exposure>();
-  Timeline timeline;
-  Observer collector = observer;
-  collector.frame = [&](const FrameReport& report) {
-    if (!report.exposure || !report.frame) return observer.frame(report);
-    const AppliedExposure applied = exposure.meters() ? *report.exposure : exposure.AppliedTo({});
-    timeline.adapted_ev100[*report.frame] = report.exposure->ev100;
-    timeline.applied.push_back({Double(*report.frame), applied.ev100.value_or(exposure.Ev100For(applied.multiplier))});
-    if (const auto metered = report.measured.metered_ev100)
-      timeline.metered.push_back({Double(*report.frame), *metered});
-  };
-  timeline.exit_code =
-      RunMeterJob(grader.settings(), {{job.selection.inputs}, "", job.tracks, "", grader.max_pixels()}, collector);
-  return timeline;
+std::string LightSwatch(const Measurements& measured) {
+  const Vec3 light = measured.illuminant.value_or(Vec3{1, 1, 1});
+  SrgbBytes color{};
+  for (size_t c = 0; c < 3; ++c)
+    color[c] =
+        static_cast<uint8_t>(std::lround(255 * SrgbFromLinear(std::max(light[c], 0.0) / std::ranges::max(light))));
+  return measured.illuminant ? Swatch(color, IlluminantInWords(measured)) : IlluminantInWords(measured);
 }
 
 class PageMaker {
  public:
-  PageMaker(const GraderCore& grader, const Item& item, std::optional<double> adapted_ev100)
+  PageMaker(const GraderCore& grader, const Item& item, const Timeline::Adapted& adapted)
       : grader_(grader),
-        look_(grader.look()),
+        look_(grader.LookAt(item.number_in_name())),
         input_(grader.Open(InputFile::Open(item.path))),
         frame_(input_.source),
         context_(ContextOf(input_, item)),
         report_(item) {
     look_.get<Dither>().enabled = false;
     report_.Describe(input_);
-    // The histogram is shown whether the look meters or not.
-    const auto meter = look_.get<Exposure>().NewGauge({context_, look_.working()});
+    if (grader.is_keyed() && !context_.number) report_.warnings.push_back(std::string("it ") + kFirstKeysWarning);
+    // All of them are shown, whether the look uses them or not.
+    const auto meter = look_.get<Exposure>().NewMeter({context_, look_.working()});
     report_.measured = context_.measured =
-        ReadGauges(look_, frame_, frame_.spec().display, std::array<Gauge*, 1>{meter.get()}, true);
+        MeasureFrame(look_, frame_, true, MeasurementSet::All() - MeasurementSet{Measurement::kMetered}, {meter.get()});
     bins_ = meter->bins();
     report_.Describe(frame_, false);
-    context_.adapted_ev100 = adapted_ev100;
+    context_.adapted_ev100 = adapted.ev100;
+    context_.adapted_illuminant = adapted.illuminant;
     exposure_ = look_.get<Exposure>().AppliedTo(context_);
     previews_ = GradePreviews(frame_, context_, Requests());
   }
@@ -102,15 +91,11 @@ class PageMaker {
 
   std::string Html(const Timeline& timeline) const {
     const Preview& graded = previews_[kGraded];
-    const std::optional<double> metered = context_.measured.metered_ev100;
-    std::string exposure = !metered ? Figure("Histogram", "<p>Nothing in this frame can be metered.</p>")
-                                    : Figure("Histogram", HistogramChart(bins_, *metered, look_.get<Exposure>()),
-                                             "Before exposure, weighted as the meter weighs it.");
-    if (!timeline.applied.empty()) {
-      exposure += Figure(
-          "Over time", TimelineChart(timeline.metered, timeline.applied, Double(context_.number.value_or(0))),
-          R"(<span class="key"><i class="muted"></i>metered</span> <span class="key"><i class="accent"></i>applied</span>)");
-    }
+    std::string exposure = bins_.empty()
+                               ? Figure("Histogram", "<p>Nothing in this frame can be metered.</p>")
+                               : Figure("Histogram", HistogramChart(bins_, context_.measured, look_.get<Exposure>()),
+                                        "Before exposure, weighted as the meter weighs it.");
+    exposure += OverTime(timeline);
     std::string curves =
         Figure("Tone curve", ToneChart(look_), "Grey through the whole grade. The dashed line is no grade.");
     for (const Chart& chart : CurveCharts(look_)) curves += Figure(chart.title, chart.svg);
@@ -121,7 +106,7 @@ class PageMaker {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <link rel="icon" href="data:,"><title>{0} - hdrgrade</title><style>
 {1}</style></head><body><h1>{0}</h1>
-{2}{3}{4}{5}{6}{7}<section id="preset"><h2>Resolved preset</h2><details><summary>Every key</summary><pre>{8}</pre></details></section>
+{2}{3}{4}{10}{5}{6}{7}<section id="preset"><h2>Resolved preset</h2><details><summary>Every key</summary><pre>{8}</pre></details></section>
 <script>
 {9}</script></body></html>
 )",
@@ -130,12 +115,35 @@ class PageMaker {
         Section("scopes", "Scopes",
                 Figure("Waveform", Waveform(graded.picture)) + Figure("Vectorscope", Vectorscope(graded.picture))),
         Section("curves", "Curves", curves), Section("tonemappers", "Every tonemapper", Tonemappers()),
-        ResolvedPreset(), Asset("page.js"));
+        ResolvedPreset(), Asset("page.js"), KeyedValues(timeline));
   }
 
  private:
   // Places in `previews_`.
   static constexpr size_t kGraded = 0, kUngraded = 1, kFalseColor = 2, kClipping = 3, kFirstTonemapper = 4;
+
+  std::string OverTime(const Timeline& timeline) const {
+    if (timeline.applied.empty()) return {};
+    const auto shown = Double(context_.number.value_or(0));
+    std::string figures =
+        Figure("Over time", TimelineChart(timeline.metered, timeline.highlights, timeline.applied, shown),
+               Key("muted", "metered") + (timeline.highlights.empty() ? "" : Key("blue", "highlights")) +
+                   Key("accent", "applied"));
+    if (timeline.measured_light[0].empty()) return figures;
+    return figures + Figure("The light over time", LightChart(timeline.measured_light, timeline.applied_light, shown),
+                            timeline.applied_light[0].empty()
+                                ? "Red, green and blue, as measured."
+                                : "Red, green and blue, as smoothed. " + Key("muted", "measured"));
+  }
+
+  std::string KeyedValues(const Timeline& timeline) const {
+    std::optional<Range> frames;
+    if (!timeline.applied.empty()) frames = {timeline.applied.front()[0], timeline.applied.back()[0]};
+    std::string figures;
+    for (const Chart& chart : KeyframeCharts(grader_.settings(), frames, context_.number))
+      figures += Figure(chart.title, chart.svg);
+    return figures.empty() ? "" : Section("keyframes", "Keyframes", figures);
+  }
 
   // OpenColorIO is among them only if the look has loaded it.
   std::vector<Tonemap::Operator> TonemappersShown() const {
@@ -191,6 +199,8 @@ class PageMaker {
     add("Colour space", report_.color_space + ": " + report_.color_reason);
     add("Exposure", fmt::format("x{:.4g} ({:+.2f} stops){}", exposure_.multiplier, std::log2(exposure_.multiplier),
                                 exposure_.ev100 ? fmt::format(", EV100 {:.2f}", *exposure_.ev100) : ""));
+    add("Highlights", fmt::format("EV100 {:.2f}", context_.measured.highlight_ev100.value_or(0)));
+    facts += "<dt>Illuminant</dt><dd>" + LightSwatch(context_.measured) + "</dd>";
     add("Clipped",
         fmt::format("{:.2f}%, and {:.2f}% crushed", 100 * result.clipped_fraction, 100 * result.crushed_fraction));
     const std::string& space = grader_.settings().output.color_space;
@@ -254,11 +264,11 @@ int WriteInspectionPage(const GraderCore& grader, const InspectJob& job, const O
   for (const Item& item : list.items) {
     if (!item.selected) continue;
     item.CheckFault();
-    if (!sequence || timeline.adapted_ev100.contains(item.frame)) candidates.push_back(&item);
+    if (!sequence || timeline.adapted.contains(item.frame)) candidates.push_back(&item);
   }
   if (candidates.empty()) FailFile(job.selection.inputs.front(), "none of its frames can be read");
   const Item& item = *candidates[candidates.size() / 2];
-  const PageMaker maker(grader, item, sequence ? timeline.adapted_ev100.at(item.frame) : std::nullopt);
+  const PageMaker maker(grader, item, sequence ? timeline.adapted.at(item.frame) : Timeline::Adapted());
   WriteWholeFile(job.output, maker.Html(timeline));
   observer.frame(maker.report());
   return timeline.exit_code;

@@ -1,5 +1,7 @@
 #include "ops/color/white_balance.h"
 
+#include "measure/light_gauges.h"
+
 namespace hdrgrade {
 namespace {
 
@@ -23,6 +25,8 @@ Vec3 LmsOfWhite(double temperature, double tint) {
   return kCat02 * XyzOf({x, daylight_y + kTintStep * tint / kSliderPerUnit});
 }
 
+double ShareByDefault(const WhiteBalance& keys) { return keys.neutral ? 1 : 0; }
+
 }  // namespace
 
 Mat3 BalanceMatrix(double temperature, double tint, const Primaries& primaries) {
@@ -37,8 +41,15 @@ void DescribeBalance(double& temperature, double& tint, FieldTable& table) {
 
 void WhiteBalance::Describe(FieldTable& table) {
   DescribeBalance(temperature, tint, table);
-  table.Add("kelvin", field::Number{&kelvin, {1667, 25000}},
+  table.Add("kelvin", field::Number{&kelvin, {kLeastKelvin, kMostKelvin}},
             "The temperature of the scene's light, which is made white.");
+  table.Add("auto", field::Share{&automatic, ShareByDefault(*this)},
+            "How much of the measured cast is removed, before the other keys. With neutral the default is 1.");
+  table
+      .Add("neutral", field::OptionalPair{&neutral, {0, 1}},
+           "Where to measure the light: a spot that should be grey, as fractions from the top left.")
+      .Shapes({Measurement::kIlluminant}, neutral.has_value())
+      .Fixed();
 }
 
 void WhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
@@ -48,6 +59,22 @@ void WhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
     stages.AddMatrix(Inverse(xyz_from_rgb) * adaptation * xyz_from_rgb);
   }
   if (temperature != 0 || tint != 0) stages.AddMatrix(BalanceMatrix(temperature, tint, setup.working));
+}
+
+void MeasuredWhiteBalance::Follow(const WhiteBalance& keys) {
+  share = keys.enabled ? keys.automatic.value_or(ShareByDefault(keys)) : 0;
+  neutral = keys.neutral;
+}
+
+void MeasuredWhiteBalance::AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const {
+  if (!wanted.Has(Measurement::kIlluminant)) return;
+  gauges.push_back(neutral ? NewSpotLightGauge(*neutral, setup.frame, setup.working)
+                           : NewFrameLightGauge(setup.frame, setup.working));
+}
+
+void MeasuredWhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
+  if (const std::optional<Vec3> light = setup.frame.illuminant())
+    stages.AddMatrix(CastRemoval(*light, share, setup.working));
 }
 
 }  // namespace hdrgrade

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "color/illuminant.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
@@ -12,16 +15,33 @@ void DescribeBalance(double& temperature, double& tint, FieldTable& table);
 struct WhiteBalance {
   static constexpr const char* kName = "white_balance";
   static constexpr Phase kPhase = Phase::kColor;
-  static constexpr double kNeutralKelvin = 6504;
 
   bool enabled = true;
   double temperature = 0;
   double tint = 0;
   double kelvin = kNeutralKelvin;
+  // These two are for MeasuredWhiteBalance.
+  std::optional<double> automatic = std::nullopt;
+  std::optional<Pair> neutral = std::nullopt;
 
   bool active() const { return enabled && (temperature != 0 || tint != 0 || kelvin != kNeutralKelvin); }
   Needs needs() const { return {}; }
   void Describe(FieldTable& table);
+  void Prepare(const Setup& setup, StageList& stages) const;
+};
+
+// Takes away the cast of the light that is measured. It comes earlier.
+struct MeasuredWhiteBalance {
+  static constexpr const char* kName = "white balance";
+  static constexpr Phase kPhase = Phase::kColor;
+
+  double share = 0;
+  std::optional<Pair> neutral;
+
+  void Follow(const WhiteBalance& keys);
+  bool active() const { return share > 0; }
+  Needs needs() const { return {.measurements = {Measurement::kIlluminant}}; }
+  void AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

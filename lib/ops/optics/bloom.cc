@@ -47,9 +47,11 @@ void Bloom::Describe(FieldTable& table) {
   table.Add("downsample", Integer{&gaussian.downsample, {0, 8}}, "Halvings of the frame before the blur.");
   table.Section("bloom.convolution");
   table.Add("kernel", field::Path{&convolution.kernel, kStar}, "star, or an image of what a point of light becomes.");
-  table.Add("size", Number{&convolution.size, {0.001, 2}}, "The kernel's longer side, as a fraction of the frame's.");
-  table.Add("blades", Integer{&convolution.blades, {2, 32}}, "The star's spikes; twice as many if odd.");
-  table.Add("rotation", Number{&convolution.rotation, {-360, 360}}, "Turns the star anticlockwise, in degrees.");
+  table.Add("size", Number{&convolution.size, {0.001, 2}}, "The kernel's longer side, as a fraction of the frame's.")
+      .Fixed();
+  table.Add("blades", Integer{&convolution.blades, {2, 32}}, "The star's spikes; twice as many if odd.").Fixed();
+  table.Add("rotation", Number{&convolution.rotation, {-360, 360}}, "Turns the star anticlockwise, in degrees.")
+      .Fixed();
 }
 
 void Bloom::Load(const Loader& loader) {

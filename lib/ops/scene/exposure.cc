@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/fail.h"
+#include "measure/highlights.h"
 
 namespace hdrgrade {
 namespace {
@@ -22,49 +23,64 @@ void Exposure::Describe(FieldTable& table) {
   using field::Number;
   using field::Numbers;
   constexpr Range kEvs{-32, 64};
+  constexpr MeasurementSet kOwn{Measurement::kMetered, Measurement::kHighlight};
   table
       .Add("mode", field::OneOf(&mode, {"manual", "ev100", "camera", "auto", "histogram"}),
            "Where the exposure comes from. The last two meter the frame.")
-      .ShapesMeasurements();
+      .Shapes(kOwn);
   table.Add("compensation", Number{&compensation, {-40, 40}}, "Stops to brighten by, in every mode.");
   table.Add("ev100", Number{&ev100, kEvs}, "The exposure value, for mode ev100.");
   table.Add("aperture", Number{&aperture, {0.5, 256}}, "The f-number, for mode camera.");
   table.Add("shutter", field::Seconds{&shutter, {1e-6, 3600}}, "The shutter time, for mode camera.");
   table.Add("iso", Number{&iso, {1, 1e7}}, "The sensitivity, for mode camera.");
-  table.Add("calibration", Number{&calibration, {1, 100}}, "The light meter's constant K.").ShapesMeasurements();
+  table.Add("calibration", Number{&calibration, {1, 100}}, "The light meter's constant K.").Shapes(kOwn).Fixed();
   table.Add("lens_attenuation", Number{&lens_attenuation, {0.01, 2}}, "The lens's factor q.");
 
   table
       .Add("metering", field::OneOf(&metering, {"center_weighted", "average", "spot", "ellipse", "mask"}),
            "How much each pixel counts.")
-      .ShapesMeasurements();
+      .Shapes(kOwn);
   table.Add("center", Numbers{center, {0, 1}}, "The middle of the metered area, as fractions from the top left.")
-      .ShapesMeasurements(metering != Metering::kAverage && metering != Metering::kMask);
+      .Shapes(kOwn, metering != Metering::kAverage && metering != Metering::kMask)
+      .Fixed();
   table
       .Add("spot_radius", Number{&spot_radius, {0, 2}},
            "The spot's radius, as a fraction of the mean of width and height.")
-      .ShapesMeasurements(metering == Metering::kSpot);
+      .Shapes(kOwn, metering == Metering::kSpot)
+      .Fixed();
   table.Add("radii", Numbers{radii, {0.001, 10}}, "The ellipse's radii, as fractions of width and height.")
-      .ShapesMeasurements(metering == Metering::kEllipse);
+      .Shapes(kOwn, metering == Metering::kEllipse)
+      .Fixed();
   table.Add("softness", Number{&softness, {0, 10}}, "How gradually the ellipse's weight falls. 0 is a hard edge.")
-      .ShapesMeasurements(metering == Metering::kEllipse);
+      .Shapes(kOwn, metering == Metering::kEllipse)
+      .Fixed();
   table.Add("mask", field::Path{&mask, {}}, "An image whose first channel is the weight, for metering mask.")
-      .ShapesMeasurements(metering == Metering::kMask);
+      .Shapes(kOwn, metering == Metering::kMask);
   table.Add("percentiles", Numbers{percentiles, {0, 100}}, "The part of the histogram that is averaged.")
-      .ShapesMeasurements(mode == Mode::kHistogram);
-  table.Add("floor", Number{&floor, {1e-12, 1e6}}, "Darker pixels count as this luminance.").ShapesMeasurements();
+      .Shapes(kOwn, mode == Mode::kHistogram)
+      .Fixed();
+  table.Add("floor", Number{&floor, {1e-12, 1e6}}, "Darker pixels count as this luminance.").Shapes(kOwn).Fixed();
+  table.Add("highlight_priority", Number{&highlight_priority, {0, 1}},
+            "How far a metered exposure gives way to highlights.");
+  table.Add("highlight_range", Number{&highlight_range, {0, 40}},
+            "Stops above the metered value that they may reach before it does.");
   table.Add("remap", field::Curve{&remap, {-1000, 1000}, {-1000, 1000}, false},
             "A curve from metered EV to the EV used.");
   table.Add("limits", Numbers{limits, kEvs}, "The lowest and highest EV that metering may give.");
 
   table.Add("adaptation", field::OneOf(&adaptation, {"eye", "smooth", "lock", "none"}),
-            "How a metered exposure moves through a sequence.");
-  table.Add("fps", field::Rate{&fps, kFrameRates}, "Frames a second, for adaptation, movies and timecode.");
-  table.Add("speed_dark_to_light", Number{&speed_dark_to_light, {0, 10000}},
-            "Halvings of the gap a second as the scene brightens.");
-  table.Add("speed_light_to_dark", Number{&speed_light_to_dark, {0, 10000}},
-            "Halvings of the gap a second as it darkens.");
-  table.Add("smooth_seconds", Number{&smooth_seconds, {0, 3600}}, "The Gaussian's sigma, for adaptation smooth.");
+            "How a metered exposure and a measured white balance move through a sequence.");
+  table.Add("fps", field::Rate{&fps, kFrameRates}, "Frames a second, for adaptation, movies and timecode.").Fixed();
+  table
+      .Add("speed_dark_to_light", Number{&speed_dark_to_light, {0, 10000}},
+           "Halvings of the gap a second as the scene brightens.")
+      .Fixed();
+  table
+      .Add("speed_light_to_dark", Number{&speed_light_to_dark, {0, 10000}},
+           "Halvings of the gap a second as it darkens.")
+      .Fixed();
+  table.Add("smooth_seconds", Number{&smooth_seconds, {0, 3600}}, "The Gaussian's sigma, for adaptation smooth.")
+      .Fixed();
   table.Add("cuts", field::FrameNumbers{&cuts}, "Frames that start a new shot.");
 
   table.Require(percentiles[0] <= percentiles[1], "percentiles", "the lower one first");
@@ -82,14 +98,28 @@ void Exposure::Load(const Loader& loader) {
   }
 }
 
-std::unique_ptr<LightMeter> Exposure::NewGauge(const Setup& setup) const {
+Needs Exposure::needs() const {
+  if (!meters()) return {};
+  return {.measurements = highlight_priority > 0 ? MeasurementSet{Measurement::kMetered, Measurement::kHighlight}
+                                                 : MeasurementSet{Measurement::kMetered}};
+}
+
+void Exposure::AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const {
+  if (wanted.Has(Measurement::kMetered)) gauges.push_back(NewMeter(setup));
+  if (wanted.Has(Measurement::kHighlight))
+    gauges.push_back(std::make_unique<HighlightMeter>(*this, setup.frame.display()));
+}
+
+std::unique_ptr<LightMeter> Exposure::NewMeter(const Setup& setup) const {
   return std::make_unique<LightMeter>(*this, mode == Mode::kAuto ? Pair{0, 100} : percentiles, setup.working,
                                       setup.frame.display());
 }
 
 std::optional<double> Exposure::Target(const Measurements& measured) const {
   if (!measured.metered_ev100) return std::nullopt;
-  const double metered = *measured.metered_ev100;
+  double metered = *measured.metered_ev100;
+  if (measured.highlight_ev100)
+    metered += highlight_priority * std::max(*measured.highlight_ev100 - highlight_range - metered, 0.0);
   return (remap.empty() ? metered : Spline(remap, Spline::Ends::kHold)(metered)) - compensation;
 }
 

@@ -33,14 +33,17 @@ struct Exposure : MeterSettings, AdaptationSettings {
   double lens_attenuation = 0.65;
   std::string mask;
   Pair percentiles{40, 90};
+  double highlight_priority = 0;
+  double highlight_range = 3;
   CurveKeys remap;
 
   bool operator==(const Exposure&) const = default;
   bool active() const { return enabled; }
-  Needs needs() const { return {.measurements = meters()}; }
+  Needs needs() const;
   void Describe(FieldTable& table);
   void Load(const Loader& loader);
-  std::unique_ptr<LightMeter> NewGauge(const Setup& setup) const;
+  void AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const;
+  std::unique_ptr<LightMeter> NewMeter(const Setup& setup) const;
   void Prepare(const Setup& setup, StageList& stages) const {
     stages.AddMatrix(Scaling(AppliedTo(setup.frame).multiplier));
   }

@@ -14,8 +14,10 @@ constexpr double kHdrNits = 1000;  // The Academy's first HDR level, and that of
 }  // namespace
 
 void Aces2::Describe(FieldTable& table) {
-  table.Add("peak_nits", field::OptionalNumber{&peak_nits, {kReferenceNits, 10000}},
-            "The display's brightest. If not set, 1000 for PQ and HLG output, else 100.");
+  table
+      .Add("peak_nits", field::OptionalNumber{&peak_nits, {kReferenceNits, 10000}},
+           "The display's brightest. If not set, 1000 for PQ and HLG output, else 100.")
+      .Fixed();
   table.Add("gamut", field::OneOf(&gamut, {kAuto, "rec709", "p3d65", "rec2020"}),
             "What colours are kept within. With auto, p3d65 for Display P3, PQ and HLG output, else rec709.");
 }

@@ -19,9 +19,9 @@ TEST(ExposureTest, RemapComesBeforeCompensationAndLimitsAfter) {
   const Exposure e =
       Parse(R"({"exposure": {"mode": "auto", "remap": [[0, 2], [10, 7]], "compensation": 1, "limits": [0, 5]}})")
           .look.get<Exposure>();
-  EXPECT_NEAR(e.AppliedTo({.measured = {4}}).ev100.value_or(0), 3, 1e-12);
-  EXPECT_EQ(e.AppliedTo({.measured = {20}}).ev100, 5);
-  EXPECT_EQ(e.AppliedTo({.measured = {std::nullopt}}).multiplier, 2);
+  EXPECT_NEAR(e.AppliedTo({.measured = {.metered_ev100 = 4}}).ev100.value_or(0), 3, 1e-12);
+  EXPECT_EQ(e.AppliedTo({.measured = {.metered_ev100 = 20}}).ev100, 5);
+  EXPECT_EQ(e.AppliedTo({.measured = {}}).multiplier, 2);
 }
 
 }  // namespace

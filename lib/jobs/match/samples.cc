@@ -1,0 +1,133 @@
+#include "jobs/match/samples.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "image/unpack.h"
+
+namespace hdrgrade {
+namespace {
+
+constexpr int kMostSamplesASide = 512;
+
+// Keeps the middle pixel of each square of `step`.
+class SamplingSink final : public StripSink {
+ public:
+  SamplingSink(const OutputSpec& output, int step, Samples& samples)
+      : StripSink(output), step_(step), samples_(samples) {}
+  std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<Encoder>(*this); }
+
+  static int Middle(int index, int step, int size) { return std::min(index * step + step / 2, size - 1); }
+
+ private:
+  class Encoder final : public StripEncoder {
+   public:
+    explicit Encoder(const SamplingSink& sink) : sink_(sink) {}
+    void EndStrip(int /*strip*/, int /*rows*/) override {}
+
+    void Put(const Pixels& pixels, int /*column*/, int /*row*/) override {
+      Samples& samples = sink_.samples_;
+      const int step = sink_.step_;
+      if (pixels.y != Middle(pixels.y / step, step, samples.display.height)) return;
+      for (int column = pixels.x / step; column < samples.columns; ++column) {
+        const int i = Middle(column, step, samples.display.width) - pixels.x;
+        if (i >= pixels.count) break;
+        if (i >= 0) samples.colors[Size(pixels.y / step * samples.columns + column)] = pixels.color(i);
+      }
+    }
+
+   private:
+    const SamplingSink& sink_;
+  };
+
+  int step_;
+  Samples& samples_;
+};
+
+std::vector<bool> OpaqueSamples(const Frame& frame, int step, const Samples& samples) {
+  constexpr float kOpaque = 0.995F;
+  const ImageSpec& spec = frame.spec();
+  std::vector<bool> is_opaque(samples.colors.size(), true);
+  Run alpha;
+  for (size_t i = 0; i < is_opaque.size() && spec.has_alpha(); ++i) {
+    UnpackPass(spec, frame.planes(), spec.alpha,
+               spec.display.x + SamplingSink::Middle(Int(i) % samples.columns, step, spec.display.width),
+               spec.display.y + SamplingSink::Middle(Int(i) / samples.columns, step, spec.display.height), 1, alpha);
+    is_opaque[i] = alpha[0] > kOpaque;
+  }
+  return is_opaque;
+}
+
+// The mean brightness of each block of samples, as its rank among the blocks from 0 to 1. A rising curve leaves that
+// alone.
+std::vector<double> RanksOfBlocks(const Samples& samples, int side) {
+  const int columns = samples.columns / side;
+  std::vector<double> sums(Size(columns * (samples.rows() / side)));
+  for (int y = 0; y < samples.rows() / side * side; ++y) {
+    for (int x = 0; x < columns * side; ++x) {
+      const Sample& c = samples.colors[Size(y * samples.columns + x)];
+      sums[Size(y / side * columns + x / side)] += c[0] + 2 * c[1] + c[2];
+    }
+  }
+  std::vector<double> sorted = sums;
+  std::ranges::sort(sorted);
+  for (double& sum : sums) {
+    const auto equal = std::ranges::equal_range(sorted, sum);
+    sum = Double((equal.begin() - sorted.begin()) + (equal.end() - sorted.begin())) / Double(2 * sorted.size());
+  }
+  return sums;
+}
+
+}  // namespace
+
+Samples SampleGrade(Frame& frame, const Look& look, const FrameContext& context, const ColorSpace& space) {
+  const Window display = frame.spec().display;
+  const int step = DivideUp(display.longer_side(), kMostSamplesASide);
+  Samples samples{display.From(display), DivideUp(display.width, step)};
+  samples.colors.resize(Size(samples.columns * DivideUp(display.height, step)));
+  frame.Hold();
+  SamplingSink sink({display, display, 1, PixelType::kFloat, AlphaStorage::kNone, space}, step, samples);
+  GradeFrame(frame, {look, context, sink});
+  samples.is_opaque = OpaqueSamples(frame, step, samples);
+  return samples;
+}
+
+std::vector<Sample> Through(const StageList& stages, std::vector<Sample> colors) {
+  Pixels run;
+  run.alpha.values.fill(1);
+  ForEachRun(0, Int(colors.size()), [&](int first, int count) {
+    run.count = count;
+    for (int i = 0; i < count; ++i) run.set_color(i, colors[Size(first + i)]);
+    stages(run);
+    for (int i = 0; i < count; ++i) colors[Size(first + i)] = run.color(i);
+  });
+  return colors;
+}
+
+// Brightness alone will not do: any two views with sky above and ground below agree in that.
+bool ShowTheSame(const Samples& a, const Samples& b) {
+  constexpr int kMostBlocksASide = 128;
+  constexpr double kLeastCorrelation = 0.7;
+  if (a.display != b.display) return false;
+  const int side = std::min({DivideUp(std::max(a.columns, a.rows()), kMostBlocksASide), a.columns, a.rows()});
+  const size_t columns = Size(a.columns / side);
+  const std::vector<double> first = RanksOfBlocks(a, side);
+  const std::vector<double> second = RanksOfBlocks(b, side);
+  std::array<Vec3, 2> sums{};  // Across and down: of the steps' products, and of each one's squares.
+  for (size_t i = 0; i < first.size(); ++i) {
+    for (size_t axis = 0; axis < 2; ++axis) {
+      const size_t next = i + (axis == 0 ? 1 : columns);
+      if (next >= first.size() || (axis == 0 && next % columns == 0)) continue;
+      const double p = first[next] - first[i];
+      const double q = second[next] - second[i];
+      sums[axis] = {sums[axis][0] + p * q, sums[axis][1] + p * p, sums[axis][2] + q * q};
+    }
+  }
+  // An axis along which neither changes to speak of has no say.
+  const double all = sums[0][1] + sums[0][2] + sums[1][1] + sums[1][2];
+  return all > 0 && std::ranges::all_of(sums, [&](const Vec3& sum) {
+           return sum[1] + sum[2] < 0.02 * all || sum[0] > kLeastCorrelation * std::sqrt(sum[1] * sum[2]);
+         });
+}
+
+}  // namespace hdrgrade
