@@ -53,6 +53,7 @@ std::optional<Survey> SurveyOf(const Greyness& cells) {
   constexpr double kLeastScale = 0.01;  // In a noiseless render, indices below this are all as good.
   constexpr double kScalesThatVote = 2.5;
   constexpr float kFullContrast = 2;
+  constexpr double kIndexOfNoise = 0.03;
   const int width = cells.index.width();
   const int height = cells.index.height();
   const auto cones_at = [&](int x, int y) {
@@ -79,7 +80,7 @@ std::optional<Survey> SurveyOf(const Greyness& cells) {
   for_each([&](int x, int y, float contrast, float index) {
     if (contrast <= kLeastContrast || index > kScalesThatVote * scale) return;
     const Hue hue = HueOf(cones_at(x, y));
-    const double strength = std::min(contrast, kFullContrast);
+    const double strength = std::min(contrast, kFullContrast) / (index + kIndexOfNoise);
     if (std::max(std::abs(hue[0]), std::abs(hue[1])) < kReach)
       survey.votes.push_back({hue, strength * strength * std::exp(-(index / scale) * (index / scale)), index});
   });
@@ -111,8 +112,8 @@ double Likelihood(const Hue& hue, const Hue& highlights) {
               (1 + SquaredDistance(hue, highlights) / (kOffHighlights * kOffHighlights)));
 }
 
-// The mean of the votes around the best hue.
-Hue Winner(const Survey& survey) {
+// The mean of the votes around the best hue. It leaves each vote with the weight that it counted for.
+Hue Winner(Survey& survey) {
   constexpr double kRadius = 0.13;
   Grid worth = DensityOf(survey.votes);  // Then what each vote in a bin is worth.
   Hue best{};
@@ -128,11 +129,11 @@ Hue Winner(const Survey& survey) {
       density = Float(score / density);
     }
   }
+  for (Vote& vote : survey.votes) vote.weight *= worth.Row(0, BinOf(vote.hue[1]))[BinOf(vote.hue[0])];
   for (int round = 0; round < 2; ++round) {
     Vec3 sums{};
     for (const Vote& vote : survey.votes) {
-      const double weight = vote.weight * worth.Row(0, BinOf(vote.hue[1]))[BinOf(vote.hue[0])] *
-                            std::exp(-SquaredDistance(vote.hue, best) / (2 * kRadius * kRadius));
+      const double weight = vote.weight * std::exp(-SquaredDistance(vote.hue, best) / (2 * kRadius * kRadius));
       sums = {sums[0] + weight * vote.hue[0], sums[1] + weight * vote.hue[1], sums[2] + weight};
     }
     best = {sums[0] / sums[2], sums[1] / sums[2]};
@@ -140,10 +141,10 @@ Hue Winner(const Survey& survey) {
   return best;
 }
 
-// Either few votes are near it, or those that are come from cells that hardly look grey.
+// Either many votes are far from it, or those that are near come from cells that hardly look grey.
 bool IsDoubtful(const Hue& winner, std::span<const Vote> votes) {
-  constexpr double kNear = 0.15;
-  constexpr double kLeastShare = 0.15;
+  constexpr double kNear = 0.3;
+  constexpr double kLeastShare = 0.65;
   constexpr double kMostIndex = 0.5;
   double all = 0;
   double near = 0;
@@ -160,7 +161,7 @@ bool IsDoubtful(const Hue& winner, std::span<const Vote> votes) {
 }  // namespace
 
 std::optional<LightEstimate> LightOnGreySurfaces(const Grid& colors, const Grid& weights, const Mat3& to_cones) {
-  const std::optional<Survey> survey = SurveyOf(GreynessOf(colors, weights, to_cones));
+  std::optional<Survey> survey = SurveyOf(GreynessOf(colors, weights, to_cones));
   if (!survey) return std::nullopt;
   const Hue hue = Winner(*survey);
   return LightEstimate{{std::exp(hue[0]), 1, std::exp(hue[1])}, IsDoubtful(hue, survey->votes)};

@@ -105,7 +105,7 @@ class FrameLightGauge final : public RowGauge {
  public:
   FrameLightGauge(const FrameContext& frame, const Primaries& working) : RowGauge(frame, working) {
     // A cell needs no more rows than this to calm a render's noise.
-    constexpr int kRowsInACell = 3;
+    constexpr int kRowsInACell = 2;
     const Window display = frame.display();
     const auto cells = [](int pixels, double longer_side) {
       return std::clamp(Int(std::lround(pixels * kGreySurfacesSide / longer_side)), 1, pixels);

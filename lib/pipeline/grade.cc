@@ -145,11 +145,11 @@ void RunGroup(Frame& frame, const Group& group, std::vector<StageTime> times) {
   for (const Sweep& sweep : group.sweeps) {
     const Stopwatch watch;
     const auto error = no_light ? no_light : ErrorOf([&] { RunSweep(frame, light, sweep); });
+    const double seconds = watch.Seconds();
     for (Target* target : sweep.targets) {
       if (error) target->result.error = error;
       target->result.times = times;
-      target->result.times.push_back(
-          {frame.is_held() ? "grade and encode" : "decode, grade and encode", watch.Seconds()});
+      target->result.times.push_back({frame.is_held() ? "grade and encode" : "decode, grade and encode", seconds});
       if (!target->result.error) Conclude(*target);
     }
   }

@@ -106,10 +106,10 @@ def tools(scene: str) -> None:
     sheet("lens", [(name, graded(scene, f"-e -1 {flags}")) for name, flags in lenses.items()], 2, 480)
 
 
-def automatic(forest: str) -> None:
-    pair("highlights", view("courtyard", 0.45), "-p review -s exposure.highlight_priority=0",
+def automatic() -> None:
+    pair("highlights", TUNNEL.replace("####", "1009"), "-p review -s exposure.highlight_priority=0",
          "-s exposure.highlight_priority=0.6", ("priority 0", "priority 0.6"))
-    hdrgrade(forest, "-t", "none", "-s", "white_balance.temperature=70", "-o", "warm.exr")
+    hdrgrade(view("city", 0.2, 0.5), "-t", "none", "-s", "white_balance.temperature=70", "-o", "warm.exr")
     pair("balance", "warm.exr", "", "-s white_balance.auto=1", ("as lit", "white_balance.auto=1"))
     spheres, filmic = (str(ROOT / "testdata" / name) for name in ("spheres.exr", "spheres_blender_filmic.png"))
     hdrgrade("match", spheres, filmic, "-o", "match.json")
@@ -150,7 +150,7 @@ def main() -> None:
     os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
-    automatic(forest)
+    automatic()
     adaptation()
     delivery(interior)
 

@@ -64,7 +64,8 @@ def test_a_spot_is_made_grey_before_the_mood_is_set():
         luminance * np.array([1.08807, 0.99235, 0.84402]), abs=1e-4)
     for off in sets(white_balance__auto=0), sets(white_balance__enabled="false"):
         assert linear(source, *SPOT, *off) == pytest.approx(WARM)
-    assert linear(source, *sets(white_balance__auto=0, white_balance="null"), *SPOT)[0] == pytest.approx(luminance, 1e-4)
+    reset = sets(white_balance__auto=0, white_balance="null")
+    assert linear(source, *reset, *SPOT)[0] == pytest.approx(luminance, 1e-4)
     assert report(source, *SPOT, "-o", "a.png")[0]["illuminant"] == pytest.approx(WARM / luminance, abs=1e-5)
 
 
@@ -142,6 +143,6 @@ def test_a_track_of_another_spot_is_refused_only_if_the_light_is_wanted():
 def test_inspect_shows_the_light_and_the_highlights():
     run("inspect", flickering(), *SPOT, "-o", "page.html")
     page = Path("page.html").read_text()
-    assert all(text in page for text in ("<dt>Illuminant", " K</span>", "<dt>Highlights", "The light over time"))
+    assert all(text in page for text in ("<dt>Illuminant", " K</dd>", "<dt>Highlights", "The light over time"))
     run("inspect", SPHERES, "-o", "page.html")
     assert "nearest to" in Path("page.html").read_text() and ">highlights " in Path("page.html").read_text()

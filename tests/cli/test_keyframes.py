@@ -90,8 +90,9 @@ def test_bake_takes_a_frame():
 
 
 def test_a_rule_that_breaks_between_keys_is_found_before_any_frame():
-    error = run(shot(), *sets(fog__camera_fov=50, fog__top_height=json.dumps(keyed([1, 1], [6, 9], interpolation="step")),
-                              fog__base_height=json.dumps(keyed([1, 0], [6, 8]))), "-o", "out/", status=2).err
+    top, base = json.dumps(keyed([1, 1], [6, 9], interpolation="step")), json.dumps(keyed([1, 0], [6, 8]))
+    error = run(shot(), *sets(fog__camera_fov=50, fog__top_height=top, fog__base_height=base), "-o", "out/",
+                status=2).err
     assert "fog.top_height is 1 at frame 3" in error and not Path("out").exists()
 
 

@@ -31,7 +31,8 @@ def regraded(pixels):
 def test_a_finished_picture_of_the_same_frame_is_fitted_pixel_by_pixel():
     result, aim = match(SPHERES, FILMIC), read(FILMIC) * 255
     for key, flags in ("before", ()), ("after", ("-p", "look.json")):
-        assert result[key] == pytest.approx(np.abs(shown(SPHERES, *flags) - aim)[aim[..., 3] == 255][:, :3].mean(), abs=0.3)
+        opaque = np.abs(shown(SPHERES, *flags) - aim)[aim[..., 3] == 255]
+        assert result[key] == pytest.approx(opaque[:, :3].mean(), abs=0.3)
     assert result["method"] == "pixels" and result["after"] < 1.5 < result["before"]
     assert shown(SPHERES, "-p", "look.json", *sets(output__alpha="flatten"))[0, 0].max() == 0
 
@@ -101,14 +102,16 @@ def test_it_says_what_it_did_and_threads_change_nothing():
 def test_a_black_or_flat_picture_has_nothing_to_match(value, says, name):
     write(name, flat([value, value / 2, value], 64, 36), dtype="uint8" if name.endswith("png") else "half")
     for pictures in (name, SPHERES), (SPHERES, name):
-        assert f"{name}: is {says}, so there is nothing to match" in run("match", *pictures, "-o", "a.json", status=3).err
+        error = run("match", *pictures, "-o", "a.json", status=3).err
+        assert f"{name}: is {says}, so there is nothing to match" in error
     assert not Path("a.json").exists()
 
 
 def test_bad_usage_loses_nothing():
     Path("base.json").write_text("{}")
     for arguments in ((SPHERES, FILMIC, "-p", "base.json", "-o", "base.json"), (SPHERES, FILMIC, "-o", "a.png"),
-                      (TUNNEL, FILMIC, "-o", "a.json"), (SPHERES, "-o", "a.json"), (SPHERES, FILMIC, "--json", "-o", "-")):
+                      (TUNNEL, FILMIC, "-o", "a.json"), (SPHERES, "-o", "a.json"),
+                      (SPHERES, FILMIC, "--json", "-o", "-")):
         run("match", *arguments, status=2)
     assert "missing.png" in run("match", SPHERES, "missing.png", "-o", "a.json", status=3).err
     assert os.listdir() == ["base.json"] and Path("base.json").read_text() == "{}"

@@ -20,10 +20,11 @@ TEST(IlluminantTest, AShareScalesTheLogarithmsAndKeepsTheLuminance) {
 TEST(IlluminantTest, TheNearestKelvinIsTheOneThatMakesItWhite) {
   for (const double kelvin : {1667.0, 3200.0, 6504.0, 9000.0, 25000.0})
     EXPECT_NEAR(NearestKelvin(IlluminantAt(kelvin)), kelvin, 1);
-  // CIE illuminant A is a black body at 2856 K, and D50 correlates with 5003 K.
+  // CIE illuminant A is a black body at 2856 K, and D50 correlates with 5003 K. Ours are a little lower, because
+  // the key adapts to a black body at 6504 K, which is not quite D65.
   const Mat3 from_xyz = Inverse(XyzFromRgb(kRec709));
-  EXPECT_NEAR(NearestKelvin(from_xyz * XyzOf({0.44757, 0.40745})), 2856, 40);
-  EXPECT_NEAR(NearestKelvin(from_xyz * XyzOf(kD50)), 5003, 40);
+  EXPECT_NEAR(NearestKelvin(from_xyz * XyzOf({0.44757, 0.40745})), 2856, 0.03 * 2856);
+  EXPECT_NEAR(NearestKelvin(from_xyz * XyzOf(kD50)), 5003, 0.03 * 5003);
 }
 
 }  // namespace

@@ -60,7 +60,7 @@ std::string LightSwatch(const Measurements& measured) {
   for (size_t c = 0; c < 3; ++c)
     color[c] =
         static_cast<uint8_t>(std::lround(255 * SrgbFromLinear(std::max(light[c], 0.0) / std::ranges::max(light))));
-  return measured.illuminant ? Swatch(color, IlluminantInWords(measured)) : IlluminantInWords(measured);
+  return (measured.illuminant ? Swatch(color, "") : "") + IlluminantInWords(measured);
 }
 
 class PageMaker {

@@ -72,8 +72,8 @@ std::vector<double> RanksOfBlocks(const Samples& samples, int side) {
   std::vector<double> sorted = sums;
   std::ranges::sort(sorted);
   for (double& sum : sums) {
-    const auto equal = std::ranges::equal_range(sorted, sum);
-    sum = Double((equal.begin() - sorted.begin()) + (equal.end() - sorted.begin())) / Double(2 * sorted.size());
+    const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), sum);
+    sum = Double((first - sorted.begin()) + (last - sorted.begin())) / Double(2 * sorted.size());
   }
   return sums;
 }
