@@ -102,7 +102,7 @@ def test_it_says_what_it_did_and_threads_change_nothing():
 def test_a_black_or_flat_picture_has_nothing_to_match(value, says, name):
     write(name, flat([value, value / 2, value], 64, 36), dtype="uint8" if name.endswith("png") else "half")
     for pictures in (name, SPHERES), (SPHERES, name):
-        error = run("match", *pictures, "-o", "a.json", status=3).err
+        error = run("match", *pictures, "-p", "cinematic", "-o", "a.json", status=3).err
         assert f"{name}: is {says}, so there is nothing to match" in error
     assert not Path("a.json").exists()
 

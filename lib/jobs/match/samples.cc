@@ -1,8 +1,9 @@
 #include "jobs/match/samples.h"
 
 #include <cmath>
-#include <numeric>
+#include <numbers>
 
+#include "base/fail.h"
 #include "image/unpack.h"
 
 namespace hdrgrade {
@@ -90,6 +91,47 @@ Samples SampleGrade(Frame& frame, const Look& look, const FrameContext& context,
   GradeFrame(frame, {look, context, sink});
   samples.is_opaque = OpaqueSamples(frame, step, samples);
   return samples;
+}
+
+Places UsablePlaces(const Samples& samples, const Samples* same_picture) {
+  for (const bool needs_opacity : {true, false}) {
+    Places places;
+    for (size_t i = 0; i < samples.colors.size(); ++i) {
+      const bool is_opaque = samples.is_opaque[i] && (same_picture == nullptr || same_picture->is_opaque[i]);
+      if ((is_opaque || !needs_opacity) && (same_picture != nullptr || std::ranges::max(samples.colors[i]) > 0))
+        places.push_back(i);
+    }
+    if (!needs_opacity || places.size() > samples.colors.size() / 200) return places;
+  }
+  return {};
+}
+
+// They are spread by the golden ratio so that no pattern in the picture can bias them.
+std::vector<Sample> ColorsAt(const Places& places, const Samples& samples, size_t most) {
+  std::vector<Sample> colors(std::min(places.size(), most));
+  const double step = Double(places.size()) / Double(colors.size());
+  for (size_t i = 0; i < colors.size(); ++i) {
+    const double jitter = step > 1 ? std::fmod(Double(i) * std::numbers::phi, 1) : 0;
+    colors[i] = samples.colors[places[std::min(Size((Double(i) + jitter) * step), places.size() - 1)]];
+  }
+  return colors;
+}
+
+void RequireDetail(const Samples& samples, const std::string& file, float least_step) {
+  constexpr float kNoise = 0.12F;
+  const std::vector<Sample> colors = ColorsAt(UsablePlaces(samples), samples);
+  float brightest = 0;
+  std::vector<float> values(colors.size());
+  for (size_t c = 0; c < 3 && !colors.empty(); ++c) {
+    std::ranges::transform(colors, values.begin(), [c](const Sample& color) { return color[c]; });
+    const auto low = values.begin() + Int(values.size() / 100);
+    const auto high = values.end() - 1 - Int(values.size() / 100);
+    std::ranges::nth_element(values, high);
+    std::nth_element(values.begin(), low, high);
+    if (*high > 0 && *high - *low > (least_step > 0 ? least_step : *low * kNoise)) return;
+    brightest = std::max(brightest, *high);
+  }
+  FailFile(file, "is {}, so there is nothing to match", brightest <= least_step ? "black" : "flat");
 }
 
 std::vector<Sample> Through(const StageList& stages, std::vector<Sample> colors) {

@@ -1,6 +1,8 @@
 // A graded picture, thinned to a grid of some of its pixels.
 #pragma once
 
+#include <cstdint>
+#include <string>
 #include <vector>
 
 #include "pipeline/grade.h"
@@ -20,6 +22,18 @@ struct Samples {
 
 // Flattened, and in `space`.
 Samples SampleGrade(Frame& frame, const Look& look, const FrameContext& context, const ColorSpace& space);
+
+using Places = std::vector<size_t>;
+
+// The opaque samples, unless they are too few to go by. With `same_picture`, those that are opaque in both. Without,
+// none that is black: bars and empty backdrops are no part of a distribution.
+Places UsablePlaces(const Samples& samples, const Samples* same_picture = nullptr);
+// At most `most` of them.
+std::vector<Sample> ColorsAt(const Places& places, const Samples& samples, size_t most = SIZE_MAX);
+
+// Throws a file error unless some channel's values differ by over `least_step`, or without one by more than noise
+// makes them.
+void RequireDetail(const Samples& samples, const std::string& file, float least_step = 0);
 
 // The stages must be able to run on lone colours.
 std::vector<Sample> Through(const StageList& stages, std::vector<Sample> colors);

@@ -1,0 +1,103 @@
+#include "jobs/match/matcher.h"
+
+#include <cmath>
+
+#include "pipeline/chain.h"
+
+namespace hdrgrade {
+namespace {
+
+constexpr size_t kSamplesFitted = 6000;
+constexpr size_t kSamplesCompared = 60000;
+constexpr double kStiffnessByPixels = 0.3;
+constexpr double kStiffnessByDistribution = 8;
+
+// The look as far as the end of its scene corrections, where the match goes.
+Look UpToTheMatch(Look look) {
+  look.get<Tonemap>().enabled = look.get<Lut>().enabled = false;
+  look.get<Background>() = {};
+  std::erase_if(look.get<Corrections>().entries,
+                [](const Correction& entry) { return entry.place != Correction::Place::kScene; });
+  look.Link();
+  return look;
+}
+
+StageList AfterTheMatch(const Look& look, const FrameContext& frame) {
+  StageList stages;
+  AddPhase(look, Phase::kDisplay,
+           {.frame = frame, .working = look.working(), .output = {.color_space = NamedColorSpace("srgb")}},
+           Scope::kColorAlone, stages);
+  stages.Add(ClampStage(0, 1));
+  return stages;
+}
+
+// The stops that give the light the same median brightness on the display as the aim.
+double ExposureByMedian(const std::vector<Sample>& light, const StageList& to_display, const std::vector<Sample>& aim) {
+  const auto median = [](std::vector<Sample> colors) {
+    const auto middle = colors.begin() + Int(colors.size() / 2);
+    std::ranges::nth_element(colors, middle, {}, [](const Sample& c) { return c[0] + 2 * c[1] + c[2]; });
+    return Vec3{(*middle)[0], (*middle)[1], (*middle)[2]};
+  };
+  const auto brightness = [](const Vec3& c) { return Dot({0.25, 0.5, 0.25}, c); };
+  const double wanted = std::clamp(brightness(median(aim)), 0.02, 0.95);
+  const Vec3 own = median(light);
+  Range stops{-30, 30};
+  for (int round = 0; round < 16; ++round) {
+    const double middle = (stops.min + stops.max) / 2;
+    (brightness(to_display(Scaling(std::exp2(middle)) * own)) < wanted ? stops.min : stops.max) = middle;
+  }
+  return stops.min;
+}
+
+}  // namespace
+
+Matcher::Matcher(Look look, HeldPicture& input, const Samples& aim)
+    : input_(input),
+      look_(std::move(look)),
+      working_(NamedColorSpace(look_.working_space)),
+      to_display_(AfterTheMatch(look_, input.context())),
+      light_(input.Under(UpToTheMatch(look_), working_)),
+      aim_(aim) {
+  RequireDetail(light_, "the input under this look");
+  rough_stops_ =
+      ExposureByMedian(ColorsAt(UsablePlaces(light_), light_), to_display_, ColorsAt(UsablePlaces(aim), aim));
+  StageList roughly;
+  roughly.AddMatrix(Scaling(std::exp2(rough_stops_)));
+  roughly.Append(to_display_);
+  Samples shown = light_;
+  shown.colors = Through(roughly, light_.colors);
+  by_pixels_ = ShowTheSame(shown, aim);
+  places_ = UsablePlaces(light_, by_pixels_ ? &aim : nullptr);
+  aim_places_ = by_pixels_ ? places_ : UsablePlaces(aim);
+}
+
+std::unique_ptr<Aim> Matcher::AimFor(size_t samples) const {
+  return by_pixels_ ? NewPixelAim(ColorsAt(aim_places_, aim_, samples))
+                    : NewDistributionAim(ColorsAt(aim_places_, aim_, kSamplesCompared));
+}
+
+MatchProblem Matcher::ProblemFor(size_t samples, const Aim& aim) const {
+  return {ColorsAt(places_, light_, samples), working_.primaries, to_display_, aim,
+          by_pixels_ ? kStiffnessByPixels : kStiffnessByDistribution};
+}
+
+Correction Matcher::Sliders() const {
+  return FitSliders(ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)), rough_stops_);
+}
+
+Correction Matcher::WithCurves(const Correction& sliders) const {
+  return FitCurves(ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)), sliders);
+}
+
+double Matcher::DifferenceWith(const Correction& correction) const {
+  const std::unique_ptr<Aim> aim = AimFor(kSamplesCompared);
+  return aim->MeanDifference(ProblemFor(kSamplesCompared, *aim).ResultOf(correction));
+}
+
+// Bloom and local exposure are not linear, so the light must be made again.
+void Matcher::Brighten(double stops) {
+  look_.get<Exposure>().compensation += stops;
+  light_ = input_.Under(UpToTheMatch(look_), working_);
+}
+
+}  // namespace hdrgrade
