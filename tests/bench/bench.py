@@ -107,7 +107,7 @@ def tools(_):
             ("lens and grain", "-s lens.distortion=0.3 -s lens.chromatic_aberration=0.5 -s grain.intensity=0.1", 2),
             ("aces2", "-t aces2", 2.5), ("agx_blender", "-t agx_blender", None)]:
         time, usual = in_turns([f"hdrgrade {frame()} {PLAIN} {flags} -o ours.png",
-                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 7, 3)
+                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 15, 3)
         assert 0.002 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.15
         row(f"4K plain, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
 
