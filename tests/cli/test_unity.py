@@ -170,9 +170,10 @@ def test_every_route_gives_the_same_bytes_and_a_valid_preset():
     jsonschema.validate(json.loads(Path("sub/look.json").read_text()), json.loads(run("preset", "schema").stdout))
     Path("child.json").write_text(json.dumps({"extends": str(SAMPLE)}))
     Path("unnamed").write_bytes(SAMPLE.read_bytes())
-    Path("json.asset").write_bytes(Path("sub/look.json").read_bytes())
+    for name in "json.asset", "json.unity":
+        Path(name).write_bytes(Path("sub/look.json").read_bytes())
     pictures = {run(SPHERES, "-p", preset, "-o", "-", input=SAMPLE.read_bytes()).stdout
-                for preset in (SAMPLE, "sub/look.json", "child.json", "unnamed", "json.asset", "-")}
+                for preset in (SAMPLE, "sub/look.json", "child.json", "unnamed", "json.asset", "json.unity", "-")}
     assert len(pictures) == 1 and run(SPHERES, "-o", "-").stdout not in pictures
 
 

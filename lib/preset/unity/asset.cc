@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "base/fail.h"
+#include "base/input_file.h"
 #include "base/module.h"
 #include "base/numbers.h"
 #include "base/text.h"
@@ -21,6 +22,8 @@ constexpr std::string_view kObjectHeader = "--- !u!";
 constexpr std::string_view kLfsPointer = "version https://git-lfs";
 
 std::string ExtensionOf(const std::string& path) { return Lower(std::filesystem::path(path).extension().string()); }
+
+bool MayBeJson(std::string_view text) { return Trim(text).starts_with('{') || Trim(text).starts_with('/'); }
 
 [[noreturn]] void FailScene(const std::string& source) {
   FailUsage("{}: is a scene or prefab; give the profile that its Volume names, which is an .asset file", source);
@@ -97,13 +100,17 @@ bool IsAsset(std::string_view bytes, const std::string& path) {
        {std::string_view("%YAML"), std::string_view("%TAG"), kObjectHeader, kLfsPointer}) {
     if (text.starts_with(mark)) return true;
   }
-  const bool may_be_json = text.starts_with('{') || text.starts_with('/');
   const std::string extension = ExtensionOf(path);
-  return !may_be_json && (extension == ".asset" || extension == ".meta");
+  return !MayBeJson(text) && (extension == ".asset" || extension == ".meta");
 }
 
 void RefuseSceneName(const std::string& path) {
-  if (const std::string extension = ExtensionOf(path); extension == ".unity" || extension == ".prefab") FailScene(path);
+  constexpr size_t kStartBytes = 4096;
+  const std::string extension = ExtensionOf(path);
+  std::error_code error;
+  if ((extension != ".unity" && extension != ".prefab") || !std::filesystem::is_regular_file(path, error)) return;
+  const std::string start = AsUsageError("preset", [&] { return InputFile::Open(path)->ReadUpTo(0, kStartBytes); });
+  if (!MayBeJson(DecodeTextFile(start))) FailScene(path);
 }
 
 std::optional<Value> Value::Find(std::string_view key) const {

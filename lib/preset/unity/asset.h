@@ -15,7 +15,7 @@ inline constexpr uint64_t kMaxAssetBytes = uint64_t{16} << 20;
 
 // Whether the file is meant as one of Unity's, rather than as JSON.
 bool IsAsset(std::string_view bytes, const std::string& path);
-// A scene is known by its name, and may be too large to read.
+// A scene may be too large to read, so it is known by its name, unless it starts as JSON does.
 void RefuseSceneName(const std::string& path);
 
 // A place in an asset, with the words for refusing what stands there. The asset must outlive it.
