@@ -37,6 +37,19 @@ def test_a_finished_picture_of_the_same_frame_is_fitted_pixel_by_pixel():
     assert shown(SPHERES, "-p", "look.json", *sets(output__alpha="flatten"))[0, 0].max() == 0
 
 
+def test_another_backdrop_does_not_hide_that_it_is_the_same_frame():
+    run(SPHERES, "-t", "agx", *sets(output__background=1), "-o", "aim.jpg")
+    result = match(SPHERES, "aim.jpg")
+    assert result["method"] == "pixels" and result["after"] < 4
+
+
+def test_a_match_that_stays_far_off_is_warned_of():
+    stripes = flat([0.02, 0.02, 0.02], 64, 36)
+    stripes[:, ::2] = [0.9, 0.01, 0.9]
+    assert "codes of difference are left" in run("match", SPHERES, write("a.exr", stripes), "-o", "a.json").err
+    assert run("match", SPHERES, FILMIC, "-o", "a.json").err == ""
+
+
 def test_the_preset_is_short_and_its_curves_rise():
     match(SPHERES, FILMIC)
     preset = json.loads(Path("look.json").read_text())

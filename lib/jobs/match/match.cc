@@ -13,6 +13,7 @@ namespace {
 
 constexpr const char* kEntryName = "match";
 constexpr float kLeastVisibleStep = 2.5F / 255;
+constexpr double kMostGoodDifference = 10;  // In 8-bit codes.
 constexpr const char* kCompensation = "exposure.compensation";
 
 Item OneFile(const std::string& path) {
@@ -85,6 +86,10 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
   entry = matcher.WithCurves(entry);
   result.after = matcher.DifferenceWith(entry);
   input.AddWarningsTo(result.warnings);
+  if (result.after > kMostGoodDifference) {
+    result.warnings.push_back(fmt::format("{}: no such preset comes near it; {:.0f} codes of difference are left",
+                                          job.reference, result.after));
+  }
 
   std::vector<Correction>& entries = settings.look.get<Corrections>().entries;
   if (entries.size() == field::NamedList::kMaxEntries)

@@ -59,17 +59,32 @@ std::vector<bool> OpaqueSamples(const Frame& frame, int step, const Samples& sam
   return is_opaque;
 }
 
-// The mean brightness of each block of samples, as its rank among the blocks from 0 to 1. A rising curve leaves that
-// alone.
-std::vector<double> RanksOfBlocks(const Samples& samples, int side) {
+// Calls `visit` with each sample's index and its block's. Samples past the last whole block are left out.
+template <class Visit>
+void ForEachInBlocks(const Samples& samples, int side, const Visit& visit) {
   const int columns = samples.columns / side;
-  std::vector<double> sums(Size(columns * (samples.rows() / side)));
   for (int y = 0; y < samples.rows() / side * side; ++y) {
-    for (int x = 0; x < columns * side; ++x) {
-      const Sample& c = samples.colors[Size(y * samples.columns + x)];
-      sums[Size(y / side * columns + x / side)] += c[0] + 2 * c[1] + c[2];
-    }
+    for (int x = 0; x < columns * side; ++x) visit(Size(y * samples.columns + x), Size(y / side * columns + x / side));
   }
+}
+
+// Those that are opaque in both, since backdrops may differ; all, if these are too few.
+std::vector<bool> ComparableBlocks(const Samples& a, const Samples& b, int side) {
+  constexpr int kLeastBlocks = 200;
+  std::vector<bool> blocks(Size((a.columns / side) * (a.rows() / side)), true);
+  ForEachInBlocks(a, side,
+                  [&](size_t i, size_t block) { blocks[block] = blocks[block] && a.is_opaque[i] && b.is_opaque[i]; });
+  if (std::count(blocks.begin(), blocks.end(), true) < kLeastBlocks) blocks.assign(blocks.size(), true);
+  return blocks;
+}
+
+// The mean brightness of each of those, as its rank from 0 to 1. A rising curve leaves that alone.
+std::vector<double> RanksOfBlocks(const Samples& samples, int side, const std::vector<bool>& comparable) {
+  std::vector<double> sums(comparable.size());
+  ForEachInBlocks(samples, side, [&](size_t i, size_t block) {
+    const Sample& c = samples.colors[i];
+    if (comparable[block]) sums[block] += c[0] + 2 * c[1] + c[2];
+  });
   std::vector<double> sorted = sums;
   std::ranges::sort(sorted);
   for (double& sum : sums) {
@@ -153,13 +168,14 @@ bool ShowTheSame(const Samples& a, const Samples& b) {
   if (a.display != b.display) return false;
   const int side = std::min({DivideUp(std::max(a.columns, a.rows()), kMostBlocksASide), a.columns, a.rows()});
   const size_t columns = Size(a.columns / side);
-  const std::vector<double> first = RanksOfBlocks(a, side);
-  const std::vector<double> second = RanksOfBlocks(b, side);
+  const std::vector<bool> comparable = ComparableBlocks(a, b, side);
+  const std::vector<double> first = RanksOfBlocks(a, side, comparable);
+  const std::vector<double> second = RanksOfBlocks(b, side, comparable);
   std::array<Vec3, 2> sums{};  // Across and down: of the steps' products, and of each one's squares.
   for (size_t i = 0; i < first.size(); ++i) {
     for (size_t axis = 0; axis < 2; ++axis) {
       const size_t next = i + (axis == 0 ? 1 : columns);
-      if (next >= first.size() || (axis == 0 && next % columns == 0)) continue;
+      if (next >= first.size() || (axis == 0 && next % columns == 0) || !comparable[i] || !comparable[next]) continue;
       const double p = first[next] - first[i];
       const double q = second[next] - second[i];
       sums[axis] = {sums[axis][0] + p * q, sums[axis][1] + p * p, sums[axis][2] + q * q};
