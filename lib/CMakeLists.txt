@@ -17,7 +17,8 @@ set_source_files_properties(base/module.cc PROPERTIES COMPILE_DEFINITIONS
 file(GLOB cold base/json.cc color/*.cc io/layers/*.cc io/exr/color_tags.cc io/icc.cc jobs/*.cc jobs/inspect/page.cc
      jobs/inspect/plot.cc jobs/inspect/charts.cc params/*.cc pipeline/look.cc preset/*.cc sequence/*.cc
      base/child_process.cc base/timecode.cc image/metadata.cc io/jpeg/ultra_hdr.cc io/movie/*.cc ops/finish/caption.cc
-     ops/finish/framing.cc ops/color/corrections.cc jobs/inspect/timeline.cc jobs/match/match.cc
+     ops/finish/framing.cc ops/color/corrections.cc ops/color/matte.cc ops/color/mattes.cc io/exr/exr_file.cc
+     io/exr/kept_layers.cc ops/scene/geometry.cc jobs/inspect/timeline.cc jobs/match/match.cc
      jobs/match/matcher.cc jobs/match/held_picture.cc preset/unity/*.cc)
 list(FILTER cold EXCLUDE REGEX "/diff\\.cc$")
 set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)

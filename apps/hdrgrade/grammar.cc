@@ -200,7 +200,18 @@ class Grammar {
     AddNumber(grade, "--max-clipped", a.max_clipped, {0, 100}, "PERCENT",
               "Exit 1 if more of a frame than this is clipped");
     grade.add_option("--view", a.view, "Write a diagnostic picture instead: " + Join(ViewNames()))
-        ->transform(CLI::IsMember(ViewNames(), FoldName).description(""))
+        ->transform(CLI::Validator(
+            [](std::string& view) {
+              // What follows a colon is for the preset to judge.
+              const auto head = [](const std::string& name) {
+                return FoldName(name.substr(0, std::min(name.find(':'), name.size()) + 1));
+              };
+              view.replace(0, head(view).size(), head(view));
+              return std::ranges::count(ViewNames(), head(view), head) > 0
+                         ? ""
+                         : view + " not in {" + Join(ViewNames(), ",") + "}";
+            },
+            ""))
         ->type_name("NAME");
     AddCommonFlags(grade);
   }

@@ -41,6 +41,9 @@ void PrintInfo(const FileInfo& info) {
   if (report.layer.empty()) return;
   Row("chosen layer",
       fmt::format("{}, {} alpha: {}", report.layer, info.has_alpha ? "with" : "without", report.layer_reason));
+  if (!info.passes.light_groups.empty()) Row("light groups", Join(info.passes.light_groups));
+  for (const PassListing::Cryptomatte& cryptomatte : info.passes.cryptomattes)
+    Row("Cryptomatte", cryptomatte.InWords());
   Row("colour space", report.color_space + ": " + report.color_reason);
   if (info.luminance) Row("luminance", fmt::format("{:.4g} to {:.4g}", info.luminance->least, info.luminance->most));
   if (info.measured.taken) Row("illuminant", IlluminantInWords(info.measured));

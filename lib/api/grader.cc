@@ -20,8 +20,9 @@ Grader::Grader(const Preset& preset) {
 
 Image Grader::Grade(const Image& scene) const {
   const Needs& needs = core_->needs();
-  if (!needs.passes.empty())
-    FailUsage("{}, which an Image does not have; use GradeFile or RunBatch", needs.passes.front().Purpose());
+  for (const PassRequest& pass : needs.passes) {
+    if (!pass.optional) FailUsage("{}, which an Image does not have; use GradeFile or RunBatch", pass.Purpose());
+  }
   Frame frame(SourceOf(scene));
   FrameContext context{frame.spec()};
   Look look = core_->LookAt(std::nullopt);

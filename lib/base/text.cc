@@ -219,6 +219,48 @@ std::string NearestName(std::string_view name, const std::vector<std::string>& c
   return nearest;
 }
 
+std::string JoinNearest(std::string_view name, const std::vector<std::string>& candidates, size_t most) {
+  // A list may have millions of names, and each may be long.
+  constexpr size_t kMostCompared = 100000;
+  constexpr size_t kMostBytes = 200;
+  const std::string folded = FoldName(name.substr(0, kMostBytes));
+  std::vector<std::pair<size_t, size_t>> ranked;
+  for (size_t i = 0; i < std::min(candidates.size(), kMostCompared); ++i)
+    ranked.emplace_back(EditDistance(folded, FoldName(candidates[i].substr(0, kMostBytes))), i);
+  std::ranges::sort(ranked);
+  std::vector<std::string> nearest;
+  for (size_t i = 0; i < std::min(most, ranked.size()); ++i)
+    nearest.push_back(candidates[ranked[i].second].substr(0, kMostBytes));
+  return Join(nearest) + (candidates.size() > most ? fmt::format(" and {} more", candidates.size() - most) : "");
+}
+
+bool MatchesGlob(std::string_view glob, std::string_view text) {
+  const auto after_character = [&](size_t at) {
+    constexpr int kTopTwoBits = 0xC0;
+    constexpr int kContinuation = 0x80;
+    for (++at; at < text.size() && (text[at] & kTopTwoBits) == kContinuation;) ++at;
+    return at;
+  };
+  size_t in_glob = 0;
+  std::optional<size_t> after_star;
+  size_t star_end = 0;  // Where the text that the last star takes ends.
+  for (size_t at = 0; at < text.size();) {
+    const bool more = in_glob < glob.size();
+    if (more && glob[in_glob] == '*') {
+      after_star = ++in_glob;
+      star_end = at;
+    } else if (more && (glob[in_glob] == '?' || glob[in_glob] == text[at])) {
+      at = glob[in_glob++] == '?' ? after_character(at) : at + 1;
+    } else if (after_star) {
+      in_glob = *after_star;
+      at = star_end = after_character(star_end);
+    } else {
+      return false;
+    }
+  }
+  return glob.find_first_not_of('*', in_glob) == std::string_view::npos;
+}
+
 std::string ValidUtf8(std::string_view text) { return Escaped(text, /*controls=*/false); }
 
 std::string Printable(std::string_view text) { return Escaped(text, /*controls=*/true); }

@@ -24,6 +24,12 @@ std::optional<int64_t> ParseInteger(std::string_view text);
 
 // The candidate with the least edit distance to `name`; empty if there are no candidates.
 std::string NearestName(std::string_view name, const std::vector<std::string>& candidates);
+// Joins the `most` nearest, the nearest first, and says how many are left.
+std::string JoinNearest(std::string_view name, const std::vector<std::string>& candidates, size_t most);
+
+// In a glob, * is any text and ? any one character. All else, brackets too, stands for itself.
+inline bool IsGlob(std::string_view text) { return text.find_first_of("*?") != std::string_view::npos; }
+bool MatchesGlob(std::string_view glob, std::string_view text);
 
 // `text` with each byte that is not UTF-8 written as \xNN.
 std::string ValidUtf8(std::string_view text);

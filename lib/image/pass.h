@@ -1,21 +1,47 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
+#include <vector>
 
 namespace hdrgrade {
 
-// Asks a reader for one channel besides the picture, as data: its values as they are stored.
+// Names or globs. A name that exists as it is written is no glob.
+using Pattern = std::vector<std::string>;
+
+// Asks a reader for channels besides the picture.
 struct PassRequest {
-  enum class Role { kDepth };
+  enum class Role {
+    kDepth,        // One channel of data.
+    kChannel,      // Likewise, and always by its name.
+    kLights,       // Red, green and blue of each light group, or other colour layer, that the pattern matches.
+    kLightGroups,  // The same for every light group.
+    kCryptomatte,  // ID and coverage of each rank, and the IDs that the pattern matches.
+  };
 
   Role role = Role::kDepth;
-  std::string name = "auto";  // A channel or a layer. With "auto" it is found by its role.
-  // For messages: who asks, and the preset key that holds `name`.
+  std::string name = "auto";  // A channel, a layer or a Cryptomatte. With "auto" it is found by its role.
+  // For messages: who asks, and the preset key that holds `name` or `pattern`.
   std::string user = {};
   std::string key = {};
+  Pattern pattern = {};
+  std::string kind = {};  // What a Cryptomatte tells apart: "object", "material" or "asset".
+  bool optional = false;  // What the file lacks is left out.
 
-  std::string Purpose() const { return user + " needs a depth pass"; }
+  bool is_light() const { return role == Role::kLights || role == Role::kLightGroups; }
+  std::string Purpose() const {
+    if (role == Role::kDepth) return user + " needs a depth pass";
+    if (role == Role::kChannel) return user + " needs the channel " + name;
+    return user + (is_light() ? " needs a light group" : " needs a Cryptomatte");
+  }
   bool operator==(const PassRequest&) const = default;
+};
+
+// What a reader has found.
+struct Pass {
+  PassRequest request;
+  std::vector<int> planes = {};    // Indices into ImageSpec::planes, in the order that the role gives.
+  std::vector<uint32_t> ids = {};  // Rising.
 };
 
 }  // namespace hdrgrade

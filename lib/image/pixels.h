@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <vector>
+#include <span>
 
 namespace hdrgrade {
 
@@ -24,6 +24,8 @@ struct alignas(64) Run {
 };
 
 struct Companions;
+struct ImageSpec;
+class Planes;
 
 struct Pixels {
   Run r, g, b;
@@ -62,10 +64,14 @@ struct Pixels {
 
 // What travels beside a run. Each is filled only if some operator's Needs say so.
 struct Companions {
-  std::vector<Run> passes;  // In the order of ImageSpec::passes. As stored, so they may hold NaN and infinity.
-  Pixels exposed;           // The colours as the exposure left them.
-  Pixels glow;              // Light that is added to the picture after alpha is divided out.
-  Pixels lit;               // The colours and their glow, just before the grade.
+  // The stored rows that the run is from, where a stage finds its passes. These two are always set.
+  const ImageSpec* spec = nullptr;
+  const Planes* planes = nullptr;
+  std::span<Run> mattes;  // As many as Needs::mattes, from 0 to 1.
+  Pixels exposed;         // The colours as the exposure left them.
+  Pixels glow;            // Light that is added to the picture after alpha is divided out.
+  Pixels lit;             // The colours and their glow, just before the grade.
+  Pixels shown;           // What a view shows in the picture's place, in the working space.
   // These three are an output's own.
   Run gain;       // What a gain map multiplies the graded light by.
   Run luminance;  // What weighs that gain in a picture that is resized.

@@ -247,6 +247,11 @@ Grid Resample(const Grid& in, const AxisFilter& across, const AxisFilter& down) 
   return out;
 }
 
+StretchedGrid StretchedGrid::Over(const std::shared_ptr<const Grid>& grid, int width, int height) {
+  const auto stretcher = [](int from, int to) { return BilinearFilter(from, to, Double(from) / to); };
+  return {grid, stretcher(grid->width(), width), stretcher(grid->height(), height)};
+}
+
 void StretchedGrid::Cursor::Read(int x, int y, int count, ChannelRows out) {
   HWY_DYNAMIC_DISPATCH(FilterRun)(*source_.grid, source_.across, source_.down, {x, y, count, 1}, scratch_, out);
 }

@@ -23,6 +23,9 @@ struct StretchedGrid {
   AxisFilter across;
   AxisFilter down;
 
+  // Bilinearly, over a frame of this size.
+  static StretchedGrid Over(const std::shared_ptr<const Grid>& grid, int width, int height);
+
   // One thread's view.
   class Cursor {
    public:

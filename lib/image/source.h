@@ -55,10 +55,6 @@ enum class AlphaChoice { kAuto, kPremultiplied, kStraight, kIgnore };
 
 struct ImageSpec {
   static constexpr int kAbsent = -1;
-  struct Pass {
-    PassRequest request;
-    int plane;
-  };
 
   Window data;
   Window display;

@@ -163,6 +163,16 @@ void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, i
   UnpackPlane(spec, planes, plane, y, OverlapOf(spec, x, y, count), count, 0, out, AsStored());
 }
 
+void UnpackColorPass(const Pixels& run, std::span<const int> planes, Pixels& out) {
+  const ImageSpec& spec = *run.beside->spec;
+  const int y = run.y + spec.display.y;
+  const Overlap part = OverlapOf(spec, run.x + spec.display.x, y, run.count);
+  out.PlaceLike(run);
+  out.alpha = run.alpha;
+  for (int c = 0; c < 3; ++c)
+    UnpackPlane(spec, *run.beside->planes, planes[Size(c)], y, part, run.count, 0, out.channel(c), RepairedColor());
+}
+
 // The part of the run from its first pixel that is not black to its last.
 Window LitPart(const Pixels& p) {
   V first = Splat(kRunPixels);
@@ -227,6 +237,7 @@ namespace hdrgrade {
 HWY_EXPORT(UnpackRepaired);
 HWY_EXPORT(UnpackStored);
 HWY_EXPORT(UnpackPass);
+HWY_EXPORT(UnpackColorPass);
 HWY_EXPORT(LitPart);
 HWY_EXPORT(MarkFinite);
 HWY_EXPORT(SurveyPlane);
@@ -242,6 +253,15 @@ void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int
 
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out) {
   HWY_DYNAMIC_DISPATCH(UnpackPass)(spec, planes, plane, x, y, count, out);
+}
+
+void UnpackPass(const Pixels& run, int plane, Run& out) {
+  const ImageSpec& spec = *run.beside->spec;
+  UnpackPass(spec, *run.beside->planes, plane, run.x + spec.display.x, run.y + spec.display.y, run.count, out);
+}
+
+void UnpackColorPass(const Pixels& run, std::span<const int> planes, Pixels& out) {
+  HWY_DYNAMIC_DISPATCH(UnpackColorPass)(run, planes, out);
 }
 
 Window LitPart(const Pixels& pixels) { return HWY_DYNAMIC_DISPATCH(LitPart)(pixels); }
@@ -262,12 +282,18 @@ void Survey::Merge(const Survey& other) {
 
 namespace {
 
-void CountNonFinite(const ImageSpec& spec, const Planes& planes, int y, Survey& survey) {
+void CountNonFinite(const ImageSpec& spec, const Planes& planes, int y, const std::vector<int>& faulty_passes,
+                    Survey& survey) {
   Pixels stored;
   Run finite;
+  Run pass;
   ForEachRun(spec.data.x, spec.data.right(), [&](int x, int count) {
     UnpackStored(spec, planes, x, y, count, stored);
     MarkFinite(stored, finite);
+    for (const int plane : faulty_passes) {
+      UnpackPass(spec, planes, plane, x, y, count, pass);
+      for (int i = 0; i < count; ++i) finite[i] = std::isfinite(pass[i]) ? finite[i] : 0;
+    }
     const float* begin = finite.data();
     survey.Merge({std::count(begin, begin + count, 0.F), x + Int(std::find(begin, begin + count, 0.F) - begin), y});
   });
@@ -285,7 +311,13 @@ Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int en
     };
     bool finite = is_finite(spec.alpha, survey.any_alpha);
     for (const int plane : spec.color) finite = is_finite(plane, survey.any_light) && finite;
-    if (!finite) CountNonFinite(spec, planes, y, survey);
+    std::vector<int> faulty_passes;
+    for (const Pass& pass : spec.passes) {
+      for (const int plane : pass.planes) {
+        if (bool any = false; pass.request.is_light() && !is_finite(plane, any)) faulty_passes.push_back(plane);
+      }
+    }
+    if (!finite || !faulty_passes.empty()) CountNonFinite(spec, planes, y, faulty_passes, survey);
     if (spec.alpha_is_assumed && !spec.straight_alpha)
       survey.uncovered_light_pixels += HWY_DYNAMIC_DISPATCH(CountUncoveredLight)(spec, planes, y, pixels);
   }

@@ -17,6 +17,10 @@ void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int
 
 // One plane as stored, and 0 outside the data window.
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out);
+// The same at the place of a frame's run. It may hold NaN and infinity.
+void UnpackPass(const Pixels& run, int plane, Run& out);
+// Three planes at that place as a colour, repaired, with the run's place and alpha.
+void UnpackColorPass(const Pixels& run, std::span<const int> planes, Pixels& out);
 
 // From the run's first pixel that is not black to its last. It is empty if all are black.
 Window LitPart(const Pixels& pixels);
@@ -25,8 +29,8 @@ Window LitPart(const Pixels& pixels);
 void MarkFinite(const Pixels& stored, Run& out);
 
 struct Survey {
-  int64_t non_finite_pixels = 0;
-  int first_x = 0;  // The first of them, in reading order and the file's coordinates.
+  int64_t non_finite_pixels = 0;  // In the picture, or in the light groups that are read with it.
+  int first_x = 0;                // The first of them, in reading order and the file's coordinates.
   int first_y = 0;
   bool any_light = false;  // Some colour sample is not zero.
   bool any_alpha = false;

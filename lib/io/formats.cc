@@ -95,6 +95,7 @@ const std::vector<Format>& Formats() {
        .alpha = kPremultiplied,
        .conveys = FitsExr,
        .keeps_windows = true,
+       .holds_layers = true,
        .new_sink = NewExrSink},
       {.name = "tiff",
        .recognises = IsTiff,

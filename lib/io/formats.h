@@ -13,11 +13,14 @@
 
 namespace hdrgrade {
 
+struct KeptLayers;
+
 // What a sink writes to, and with. All of it must outlive the sink.
 struct WriteTarget {
   OutputFile& file;
   const CodecOptions& codec;
   std::span<const MetadataItem> metadata = {};
+  std::shared_ptr<const KeptLayers> layers = nullptr;  // For a format that holds layers.
 };
 
 struct Raster;
@@ -44,6 +47,7 @@ struct Format {
   bool drops_negatives = false;
   bool holds_linear = true;
   bool holds_gain_map = false;
+  bool holds_layers = false;
   int max_side = kMaxSide;
   uint64_t bytes_per_pixel = 4;  // About what one picture takes in memory until it is delivered.
   std::unique_ptr<StripSink> (*new_sink)(const OutputSpec&, const WriteTarget&) = nullptr;  // Null for a movie.

@@ -37,6 +37,8 @@ inline ColorChoice ChosenColor(const ReadOptions& options) {
 // Ends a warning about a tag.
 inline constexpr const char* kSetColorSpace = "set input.color_space if the colours look wrong";
 
+struct ExrFile;
+
 struct Input {
   std::shared_ptr<const RowSource> source;
   std::string layer;
@@ -44,6 +46,7 @@ struct Input {
   std::string color_reason;
   std::vector<std::string> warnings;
   std::vector<MetadataItem> metadata;
+  std::shared_ptr<const ExrFile> exr = nullptr;  // For what it holds besides the picture, if it is one.
 };
 
 struct PartLayout {

@@ -29,7 +29,8 @@ class Destination {
   virtual bool HasAlpha(size_t /*item*/, bool frame_has_alpha) { return frame_has_alpha; }
 
   // These two are safe for several frames side by side. Complete comes once the sink is finished.
-  virtual Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame) const = 0;
+  virtual Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame,
+                       std::shared_ptr<const KeptLayers> layers) const = 0;
   virtual void Complete(Parcel& /*parcel*/) {}
   // Takes every frame, in order, with an empty parcel if it has no picture. A failure goes into the report.
   virtual void Deliver(size_t item, Parcel parcel, FrameReport& report) = 0;

@@ -48,7 +48,7 @@ class GradeRun {
       MeterAhead(output, output.plan().NeededAhead(own));
       if (own.size() > graded.size()) graded = std::move(own);
       loads.push_back(output.Load());
-      needs.Add(output.grader().needs());
+      needs.Add(output.needs());
     }
 
     slots_ = std::vector<Slot>(FramesInFlight(list_.items, graded, needs, max_pixels(), loads));
@@ -110,7 +110,7 @@ class GradeRun {
     std::vector<ReadOptions> wanted;
     for (const JobOutput& output : outputs_) {
       if (slot.takes.emplace_back(output.Start(selected_[n])).report.status == FrameReport::Status::kOk)
-        wanted.push_back(output.grader().read_options());
+        wanted.push_back(output.read_options());
     }
     slot.frame = std::make_unique<OpenFrame>(list_.items[selected_[n]].path, std::move(wanted));
     for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.takes[i], *slot.frame);

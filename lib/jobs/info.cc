@@ -1,6 +1,7 @@
 #include "jobs/info.h"
 
 #include "base/json.h"
+#include "io/exr/exr_file.h"
 #include "pipeline/measure.h"
 #include "sequence/measurement_json.h"
 
@@ -43,6 +44,10 @@ Json FileJson(const FileInfo& info) {
          {"color_space_reason", report.color_reason},
          {"luminance", info.luminance ? Json{{"min", info.luminance->least}, {"max", info.luminance->most}} : Json()},
          {"non_finite_pixels", OrNull(report.non_finite_pixels)}});
+    file["light_groups"] = info.passes.light_groups;
+    file["cryptomattes"] = Json::array();
+    for (const auto& [layer, names] : info.passes.cryptomattes)
+      file["cryptomattes"].push_back({{"layer", layer}, {"names", names}});
     PutMeasurements(info.measured, {Measurement::kIlluminant}, file);
     file["kelvin"] = info.measured.illuminant ? Json(Int(NearestKelvin(*info.measured.illuminant))) : Json();
   }
@@ -64,6 +69,7 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBa
     info.layers = ListLayers(parts);
     const Input input = OpenImage(file, options);
     info.report.Describe(input);
+    if (input.exr) info.passes = input.exr->ListPasses(info.report.warnings);
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;

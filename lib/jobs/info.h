@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/layers/passes.h"
 #include "jobs/report.h"
 #include "measure/compare.h"
 
@@ -14,6 +15,7 @@ struct FileInfo {
   FrameReport report;  // The choices, or why there are none.
   std::optional<FileLayout> layout;
   std::vector<LayerListing> layers;
+  PassListing passes;  // Of the chosen layer's view layer.
   bool has_alpha = false;
   std::optional<LuminanceRange> luminance;  // Of the chosen layer's finite pixels.
   Measurements measured;

@@ -4,6 +4,7 @@
 
 #include "base/stopwatch.h"
 #include "base/timecode.h"
+#include "io/exr/kept_layers.h"
 #include "jobs/movie_destination.h"
 #include "jobs/picture_destination.h"
 #include "pipeline/measure.h"
@@ -27,6 +28,7 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
                                 : MeasurementSet())),
       is_done_(inputs.items.size()) {
   CheckFixedSize(chooser_.output.framing, names_.format(), grader_.max_pixels());
+  if (keeps_layers()) CheckLayersCanBeKept(grader_.needs(), chooser_.output);
   // Values that keep a rule at their keys may still break it between them.
   for (size_t i = 0; i < inputs.items.size() && grader_.is_keyed(); ++i)
     grader_.LookAt(inputs.items[i].number_in_name());
@@ -48,6 +50,18 @@ std::vector<std::string> JobOutput::Warnings() const {
   if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
     warnings.emplace_back("--view bloom is black, since the preset has no bloom");
   return warnings;
+}
+
+Needs JobOutput::needs() const {
+  Needs needs = grader_.needs();
+  needs.Include(look_.needs());
+  return needs;
+}
+
+ReadOptions JobOutput::read_options() const {
+  ReadOptions options = grader_.read_options();
+  options.passes = needs().passes;
+  return options;
 }
 
 OutputLoad JobOutput::Load() const {
@@ -89,7 +103,7 @@ void JobOutput::Open(Take& take, OpenFrame& frame) {
       if (std::error_code error; item.path != "-" && !std::filesystem::exists(item.path, error)) frame.file();
       return;
     }
-    take.layer = &frame.LayerFor(grader_.read_options());
+    take.layer = &frame.LayerFor(read_options());
     report.Describe(take.layer->input);
     grader_.AddDoubts(take.layer->input, report.warnings);
     take.context = ContextOf(take.layer->input, item);
@@ -145,7 +159,12 @@ std::optional<FrameOutput> JobOutput::Begin(Take& take) {
     if (is_done_[take.item]) {
       take.nowhere = std::make_unique<NullSink>(spec);
     } else {
-      take.parcel = destination_->Begin(inputs_.items[take.item], spec, take.context);
+      const Input& input = take.layer->input;
+      const auto layers =
+          keeps_layers() && input.exr
+              ? std::make_shared<const KeptLayers>(input.exr, spec, take.context.input.color_space, report.warnings)
+              : nullptr;
+      take.parcel = destination_->Begin(inputs_.items[take.item], spec, take.context, layers);
     }
     output.emplace(
         FrameOutput{look, take.context, take.nowhere ? *take.nowhere : *take.parcel.sink, graded_alpha, placement});

@@ -33,6 +33,9 @@ class JobOutput {
   const OutputNamer& names() const { return names_; }
   ExposurePlan& plan() { return plan_; }
   bool is_closed() const { return destination_->is_closed(); }
+  // The grader's, with the passes of the view.
+  ReadOptions read_options() const;
+  Needs needs() const;
   std::vector<std::string> Warnings() const;
   OutputLoad Load() const;
 
@@ -51,6 +54,9 @@ class JobOutput {
  private:
   // A resumed run must fail where a whole one does, so with a check the frames that it skips are graded, to nowhere.
   bool has_checks() const { return !job_.dry_run && (job_.max_clipped_percent || grader_.fails_on_non_finite()); }
+  bool keeps_layers() const {
+    return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();
+  }
   const Look& LookOf(const Take& take) const { return take.keyed_look ? *take.keyed_look : look_; }
   FrameLabels LabelsOf(const Take& take) const;
 

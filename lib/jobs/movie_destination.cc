@@ -65,7 +65,8 @@ class MovieDestination final : public Destination {
     return has_alpha.emplace(has_alpha.value_or(frame_has_alpha));
   }
 
-  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& /*frame*/) const override {
+  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& /*frame*/,
+               std::shared_ptr<const KeptLayers> /*layers*/) const override {
     if (const std::string fault = common_.codec.SizeFault(spec.region.width, spec.region.height); !fault.empty())
       FailFile(item.path, "{}", fault);
     return {nullptr, std::make_unique<YcbcrSink>(spec, common_.codec.LayoutFor(spec))};

@@ -1,5 +1,6 @@
 #include "jobs/output_choice.h"
 
+#include "io/exr/header.h"
 #include "io/movie/codec.h"
 #include "pipeline/grade.h"
 
@@ -83,6 +84,17 @@ void CheckFixedSize(const Framing& framing, const Format& format, int64_t max_pi
   }
   if (least.area() > max_pixels)
     FailUsage("{} has {} pixels, past the limit of {} (--max-pixels changes it)", key, least.area(), max_pixels);
+}
+
+void CheckLayersCanBeKept(const Needs& needs, const OutputSettings& output) {
+  if (const std::string& codec = output.codec.exr_compression; kExrCodecs.at(ExrCodecNumber(codec)).is_lossy())
+    FailUsage(
+        "output.exr_compression is {}, which is lossy; with output.layers=keep, expected zip, zips, piz, rle or none",
+        codec);
+  if (needs.moves_pixels || output.framing.active()) {
+    FailUsage("output.layers is keep, but {} moves the picture's pixels, so the other layers would not fit it",
+              needs.moves_pixels ? "the lens" : "output.crop or output.size");
+  }
 }
 
 OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const std::string& file) const {

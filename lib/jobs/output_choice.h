@@ -17,6 +17,8 @@ ColorSpace DisplaySpace(const Look& look);
 OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, const Format& format);
 // Throws a usage error if no frame could be given this size.
 void CheckFixedSize(const Framing& framing, const Format& format, int64_t max_pixels);
+// Throws a usage error if the other layers would be spoilt, or would no longer fit the picture.
+void CheckLayersCanBeKept(const Needs& needs, const OutputSettings& output);
 
 struct OutputChoice {
   OutputSpec spec;

@@ -29,10 +29,12 @@ class PictureDestination final : public Destination {
   }
   bool is_closed() const override { return closed_; }
 
-  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame) const override {
+  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame,
+               std::shared_ptr<const KeptLayers> layers) const override {
     Parcel parcel;
     parcel.file = std::make_unique<OutputFile>(names_.PathFor(item));
-    parcel.sink = NewSink(names_.format(), spec, {*parcel.file, grader_.settings().output.codec, frame.metadata});
+    parcel.sink = NewSink(names_.format(), spec,
+                          {*parcel.file, grader_.settings().output.codec, frame.metadata, std::move(layers)});
     return parcel;
   }
 

@@ -11,6 +11,7 @@ struct ClipCounts {
   int64_t crushed = 0;
   int64_t clipped = 0;
 
+  bool operator==(const ClipCounts&) const = default;
   void Add(const ClipCounts& other, int64_t times = 1) {
     crushed += other.crushed * times;
     clipped += other.clipped * times;

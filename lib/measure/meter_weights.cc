@@ -49,10 +49,8 @@ HWY_EXPORT(PlaceWeights);
 
 MeterWeights::MeterWeights(const MeterSettings& settings, const Window& display)
     : settings_(settings), display_(display) {
-  if (settings.metering != MeterSettings::Metering::kMask) return;
-  const auto stretcher = [](int from, int to) { return BilinearFilter(from, to, Double(from) / to); };
-  const Grid& mask = *settings.mask_image;
-  mask_ = {settings.mask_image, stretcher(mask.width(), display.width), stretcher(mask.height(), display.height)};
+  if (settings.metering == MeterSettings::Metering::kMask)
+    mask_ = StretchedGrid::Over(settings.mask_image, display.width, display.height);
 }
 
 MeterWeights::Cursor::Cursor(const MeterWeights& weights) : weights_(weights) {

@@ -1,8 +1,10 @@
 #include "params/fields.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/numbers.h"
+#include "base/text.h"
 
 namespace hdrgrade {
 
@@ -18,6 +20,34 @@ field::Choice field::OutputSpace(std::string* value) {
 
 Field& FieldTable::Add(const std::string& key, Field::Slot slot, std::string doc) {
   return fields_.emplace_back(Field{FullKey(key), std::move(slot), std::move(doc)});
+}
+
+Field& FieldTable::AddAlias(const std::string& key, const std::string& main_key) {
+  Field& alias = Add(key, Find(main_key)->slot, "Another name for " + main_key + ".");
+  alias.same_as = main_key;
+  return alias;
+}
+
+void FieldTable::AddOptional(const std::string& key, bool* present, std::string doc,
+                             const std::function<void()>& describe) {
+  Add(key, field::Presence{present}, std::move(doc));
+  const size_t first = fields_.size();
+  const std::string outer = std::exchange(section_, FullKey(key));
+  describe();
+  section_ = outer;
+  for (size_t i = first; i < fields_.size(); ++i) fields_[i].presence = present;
+}
+
+void FieldTable::ShapeAllFrom(size_t first) {
+  for (size_t i = first; i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
+}
+
+void FieldTable::RequireEntry(const std::string& list, const std::string& name, const std::string& key) {
+  if (name.empty()) return;
+  const std::vector<std::string> names = std::get<field::NamedList>(Find(list)->slot).names();
+  Require(std::ranges::count(names, FoldName(name), FoldName) > 0, key,
+          "a name from the list " + list + ", which has no " + name.substr(0, field::NamedList::kMaxNameBytes) +
+              (names.empty() ? "" : "; it has " + Join(names)));
 }
 
 const Field* FieldTable::Find(std::string_view key) const {

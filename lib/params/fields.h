@@ -55,6 +55,7 @@ struct Number {
 struct OptionalNumber {
   std::optional<double>* value;
   Range range;
+  std::optional<double> otherwise = std::nullopt;  // What it shows as, if it is not set.
 };
 // From 0 to 1, or false or true. If it is not set, it counts and shows as `otherwise`.
 struct Share {
@@ -84,6 +85,20 @@ struct Form {
 struct Text {
   std::string* value;
   const Form* form = nullptr;
+};
+// One text, or a list of them.
+struct Texts {
+  static constexpr size_t kMaxItems = 4096;
+  std::vector<std::string>* value;
+};
+// Two or four numbers in order, or none.
+struct Band {
+  std::vector<double>* value;
+  Range range;
+};
+// A section that is there or not. Its keys follow it, and setting one brings it in.
+struct Presence {
+  bool* value;
 };
 // [x, y, width, height] in pixels, within the largest picture.
 struct Rectangle {
@@ -164,10 +179,10 @@ Choice OutputSpace(std::string* value);
 }  // namespace field
 
 struct Field {
-  using Slot =
-      std::variant<field::Flag, field::Number, field::OptionalNumber, field::Share, field::OptionalPair, field::Integer,
-                   field::Seconds, field::Rate, field::Rectangle, field::Text, field::Path, field::Choice,
-                   field::Numbers, field::PerChannel, field::Rgb, field::Curve, field::FrameNumbers, field::NamedList>;
+  using Slot = std::variant<field::Flag, field::Number, field::OptionalNumber, field::Share, field::OptionalPair,
+                            field::Integer, field::Seconds, field::Rate, field::Rectangle, field::Text, field::Path,
+                            field::Choice, field::Numbers, field::PerChannel, field::Rgb, field::Curve,
+                            field::FrameNumbers, field::NamedList, field::Texts, field::Band, field::Presence>;
   std::string key;  // With its sections: "bloom.pyramid.levels".
   Slot slot;
   std::string doc;
@@ -177,7 +192,10 @@ struct Field {
   // It holds for a whole run, and takes no keyframes: it sets how to read or meter, builds a table, or shapes the
   // output.
   bool is_fixed = false;
+  bool* presence = nullptr;  // Of the section that it is in, if that has one.
+  std::string same_as = {};  // The key that this is an older name for.
 
+  const std::string& main_key() const { return same_as.empty() ? key : same_as; }
   Field& Shapes(MeasurementSet measurements, bool when = true) {
     could_shape = measurements;
     if (when) shapes = measurements;
@@ -201,6 +219,14 @@ class FieldTable {
   void Section(const std::string& name) { section_ = entry_ + name; }
   // The result is valid until the next call.
   Field& Add(const std::string& key, Field::Slot slot, std::string doc);
+  // Another name for a key that has been added.
+  Field& AddAlias(const std::string& key, const std::string& main_key);
+  // A Presence, and the keys that `describe` adds inside it.
+  void AddOptional(const std::string& key, bool* present, std::string doc, const std::function<void()>& describe);
+  // The fields from number `first` on are for a result that gets measured.
+  void ShapeAllFrom(size_t first);
+  // That a list which has been added has an entry of this name, unless the name is empty.
+  void RequireEntry(const std::string& list, const std::string& name, const std::string& key);
   void Require(bool holds, const std::string& key, std::string expected);
 
   // Opens an operator's section, adds `enabled`, and then the operator's own keys. With `is_measured`, its result is
@@ -211,7 +237,7 @@ class FieldTable {
     Section(Operator::kName);
     Add("enabled", field::Flag{&parameters.enabled}, "False switches the effect off and keeps its settings.");
     parameters.Describe(*this);
-    for (size_t i = first; is_measured && i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
+    if (is_measured) ShapeAllFrom(first);
   }
 
   // Adds a list at the top level, and then its entries' keys. An entry has `name` and Describe.

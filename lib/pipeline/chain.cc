@@ -39,7 +39,8 @@ StageList SceneChain(const Look& look, const FrameContext& frame, Phase last, Sc
 }
 
 StageList GradeChain(const Look& look, const FrameContext& frame, const OutputSpec& output, Scope scope) {
-  const Setup setup{.frame = frame, .working = look.working(), .output = output};
+  const Setup setup{
+      .frame = frame, .working = look.working(), .output = output, .has_mattes = scope == Scope::kEveryRun};
   StageList stages;
   AddPhase(look, Phase::kColor, setup, scope, stages);
   if (output.gain_map_peak && scope == Scope::kEveryRun) {

@@ -63,17 +63,21 @@ StageList PrepareLight(const Look& look, const FrameContext& context, const Fram
   const Primaries working = look.working();
   StageList exposed;
   StageList optics;
-  if (look.needs().reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
+  const Needs needs = look.needs();
+  if (needs.reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
   const auto prepare = [&](const ActiveOperator& op, const StageList before, const Window& where, StageList& stages) {
     if (!op.needs.whole_frame) return op.prepare({context, working}, stages);
     const Stopwatch watch;
+    const bool is_last = op.phase == Phase::kLens;
     const FrameView picture{spec,
                             frame.planes(),
                             before,
                             ExtentOf(context, frame.planes(), op.needs.border),
                             where.From(spec.display),
-                            op.phase == Phase::kLens && look.needs().makes_glow,
-                            look.needs().is_view};
+                            is_last && needs.makes_glow,
+                            needs.is_view,
+                            is_last && needs.makes_shown,
+                            is_last ? needs.mattes : 0};
     op.prepare({context, working, &picture}, stages);
     times.push_back({InWords(op.name), watch.Seconds()});
   };

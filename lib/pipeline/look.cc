@@ -102,8 +102,13 @@ std::vector<std::string> Look::ViewNames() {
 Look Look::WithView(std::string_view name) const {
   Look look = *this;
   ForEach(look.operators, [&]<class Operator>(Operator& op) {
-    if constexpr (Operator::kPhase == Phase::kView) op.shown = name == Operator::kName;
+    if constexpr (requires { op.Show(name); }) {
+      op.Show(name);
+    } else if constexpr (Operator::kPhase == Phase::kView) {
+      op.shown = name == Operator::kName;
+    }
   });
+  look.Link();
   return look;
 }
 

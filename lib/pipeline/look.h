@@ -51,7 +51,8 @@ struct Look {
   void TakeLightOf(const Look& other);
 
   static std::vector<std::string> ViewNames();
-  // A copy that shows the view of this name. With an empty name it shows the grade.
+  // A copy that shows the view of this name. With an empty name it shows the grade. It may need more passes.
+  // Throws a usage error if the view's argument is wrong.
   Look WithView(std::string_view name) const;
 };
 

@@ -6,6 +6,7 @@
 #include "ops/color/adjust.h"
 #include "ops/color/corrections.h"
 #include "ops/color/curves.h"
+#include "ops/color/mattes.h"
 #include "ops/color/white_balance.h"
 #include "ops/finish/background.h"
 #include "ops/finish/burn_in.h"
@@ -20,6 +21,8 @@
 #include "ops/scene/decoding.h"
 #include "ops/scene/exposure.h"
 #include "ops/scene/fog.h"
+#include "ops/scene/geometry.h"
+#include "ops/scene/lights.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
 
@@ -27,12 +30,16 @@ namespace hdrgrade {
 
 // clang-format off
 using Operators = std::tuple<
+    Geometry,
+    Mattes,
     Decoding,
+    Lights,
     Fog,
     // The frame is measured here.
     Exposure,
     Bloom,
     LocalExposure,
+    MattesInUse,
     Lens,
     // Alpha is divided out here, and the glow is added.
     Vignette,
@@ -52,6 +59,7 @@ using Operators = std::tuple<
     FalseColorView,
     ClippingView,
     MeterWeightsView,
+    MatteView,
     // The picture is cropped and resized here.
     Grain,
     // And padded here.

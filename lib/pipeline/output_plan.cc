@@ -52,7 +52,8 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
     unpremultiply = UnpremultiplyStage();
     graded_black = by_color(Vec3{});
   }
-  Setup setup{frame, look.working(), nullptr, output, &route.grade, route.clip_levels, needs.exact_colors, &warnings};
+  Setup setup{frame,    look.working(), nullptr, output, true, &route.grade, route.clip_levels, needs.exact_colors,
+              &warnings};
   AddPhase(look, Phase::kView, setup, Scope::kEveryRun, view);
   setup.output = spec;
   AddPhase(look, Phase::kFinish, setup, Scope::kEveryRun, reframing ? reframing->finish : route.finish);
@@ -139,8 +140,8 @@ void OutputWorker::PutAlphaBack(Pixels& pixels, bool under_glow) {
     graded_glow_.CopyColor(pixels.beside->glow);
     grade(graded_glow_);
   }
-  // A lifted black has grain, which must not show where nothing is.
-  if (!route_.sized.empty() && plan_.graded_black != Vec3{}) {
+  // A lifted black has grain, and may follow a matte. Neither must show where nothing is.
+  if (plan_.needs.mattes > 0 || (!route_.sized.empty() && plan_.graded_black != Vec3{})) {
     graded_black_ = {};
     graded_black_.PlaceLike(pixels);
     grade(graded_black_);
@@ -152,16 +153,24 @@ EmptyPixel::EmptyPixel(const Look& look, const FrameContext& frame, const Output
   ImageSpec nothing = frame.input;
   nothing.data = {};
   const StageList exposed = SceneChain(look, frame, Phase::kExposure);
+  const Planes no_planes;
   RunReader reader(nothing, exposed);
-  // In the middle, which a vignette darkens least.
-  Pixels& pixel = reader.Read(Planes(), nothing.display.x + nothing.display.width / 2,
-                              nothing.display.y + nothing.display.height / 2, 1);
-  OutputWorker worker(plan);
-  worker.Grade(pixel);
-  counts = worker.counts();
-  constexpr float kLargestZeroHalf = 0x1p-25F;
-  for (const float value : pixel.color(0))
-    stays_zero = stays_zero && std::abs(value) <= (plan.output.type == PixelType::kHalf ? kLargestZeroHalf : 0);
+  std::vector<Run> mattes(plan.needs.mattes);
+  // Outside every matte, and then inside.
+  for (int inside = 0; inside <= (mattes.empty() ? 0 : 1); ++inside) {
+    // In the middle, which a vignette darkens least.
+    Pixels& pixel = reader.Read(no_planes, nothing.display.x + nothing.display.width / 2,
+                                nothing.display.y + nothing.display.height / 2, 1);
+    for (Run& matte : mattes) matte[0] = Float(inside);
+    pixel.beside->mattes = mattes;
+    OutputWorker worker(plan);
+    worker.Grade(pixel);
+    if (inside == 0) counts = worker.counts();
+    stays_zero = stays_zero && counts == worker.counts();
+    constexpr float kLargestZeroHalf = 0x1p-25F;
+    for (const float value : pixel.color(0))
+      stays_zero = stays_zero && std::abs(value) <= (plan.output.type == PixelType::kHalf ? kLargestZeroHalf : 0);
+  }
 }
 
 }  // namespace hdrgrade

@@ -71,17 +71,9 @@ class Assigner {
   void AssignBelow(const std::string& entry, const std::string& sample, const std::string& rest, const Json& value) {
     const std::string key = entry + rest;
     if (const Field* field = table_.Find(key)) {
-      Claim(key);
-      settings_.keyframes.erase(key);
-      if (Keyframes::AreIn(*field, value)) {
-        settings_.keyframes.emplace(key, Keyframes(*field, value, from_.source));
-        return;
-      }
-      // A share's default depends on other keys.
-      if (!value.is_null() || std::holds_alternative<field::Share>(field->slot))
-        return ReadValue(*field, value, from_.source, from_.folder);
-      Settings defaults = SampleSettings();
-      return ReadValue(*field, ValueOf(*defaults.Describe().Find(sample + rest)), from_.source, {});
+      if (!std::holds_alternative<field::Presence>(field->slot)) return AssignField(*field, sample + rest, value);
+      ReadValue(*field, value, from_.source, {});
+      if (!value.is_object() && !value.is_null()) return;
     }
     const std::vector<std::string> names = NamesUnder(table_, key + ".");
     if (names.empty()) FailUnknownKey(table_, key, from_.source);
@@ -92,6 +84,41 @@ class Assigner {
     RequireObject(key, value);
     for (const auto& inner : value.items())
       AssignBelow(entry, sample, rest + "." + FoldName(inner.key()), inner.value());
+  }
+
+  void AssignField(const Field& field, const std::string& sample_key, const Json& value) {
+    Claim(field.key);
+    if (field.presence != nullptr && !value.is_null()) *field.presence = true;
+    const auto twin = std::ranges::find_if(table_.fields(), [&](const Field& other) {
+      return &other != &field && other.main_key() == field.main_key() && from_.keys.contains(other.key);
+    });
+    if (twin == table_.fields().end()) return Store(field, sample_key, value);
+    // `preset show` gives a setting under both its names. The one that is changed counts.
+    const Json initial = DefaultAt(field.key);
+    if (value.is_null() || value == initial) return;
+    const Json before = ValueIn(settings_, field);
+    const bool was_set = ValueIn(settings_, *twin) != DefaultAt(twin->key);
+    Store(field, sample_key, value);
+    if (was_set && ValueIn(settings_, field) != before)
+      FailUsage("{}: {} and {} are one setting, and differ; expected only one of them", from_.source, twin->key,
+                field.key);
+  }
+
+  void Store(const Field& field, const std::string& sample_key, const Json& value) {
+    settings_.keyframes.erase(field.main_key());
+    if (Keyframes::AreIn(field, value)) {
+      settings_.keyframes.emplace(field.main_key(), Keyframes(field, value, from_.source));
+      return;
+    }
+    // A share's default depends on other keys.
+    if (!value.is_null() || std::holds_alternative<field::Share>(field.slot))
+      return ReadValue(field, value, from_.source, from_.folder);
+    ReadValue(field, DefaultAt(field.same_as.empty() ? sample_key : field.same_as), from_.source, {});
+  }
+
+  static Json DefaultAt(const std::string& sample_key) {
+    Settings defaults = SampleSettings();
+    return ValueOf(*defaults.Describe().Find(sample_key));
   }
 
   // A list of entries, or an object with their names as its keys.

@@ -8,6 +8,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "preset/assignment.h"
+#include "preset/listings.h"
 #include "preset/unity/asset.h"
 #include "preset/unity/import.h"
 #include "preset/values.h"
@@ -133,10 +134,12 @@ void SettingsBuilder::Apply(const std::string& key, const Json& value, Layer& la
 
 void SettingsBuilder::Set(const std::string& key, const std::string& value, const std::string& source) {
   const std::string name(Trim(key));
-  const FieldTable table = settings_.Describe();
-  const Field* field = table.Find(FoldName(name));
-  const bool takes_text = field != nullptr && (std::holds_alternative<field::Text>(field->slot) ||
-                                               std::holds_alternative<field::Path>(field->slot));
+  Settings sample = SampleSettings();
+  const FieldTable table = sample.Describe();
+  const Field* field = table.Find(SampleKey(table, FoldName(name)));
+  const bool takes_list = field != nullptr && std::holds_alternative<field::Texts>(field->slot);
+  const bool takes_text = takes_list || (field != nullptr && (std::holds_alternative<field::Text>(field->slot) ||
+                                                              std::holds_alternative<field::Path>(field->slot)));
   Json parsed = value;
   try {
     parsed = ParseJson(value, source);
@@ -144,7 +147,8 @@ void SettingsBuilder::Set(const std::string& key, const std::string& value, cons
     if (value.starts_with('{') && !takes_text) throw;
   }
   Layer layer{{source}};
-  Apply(name, takes_text && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, layer);
+  const bool is_list = takes_list && parsed.is_array() && !parsed.empty() && parsed.front().is_string();
+  Apply(name, takes_text && !is_list && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, layer);
 }
 
 void SettingsBuilder::SetString(const std::string& key, const std::string& value, const std::string& source) {

@@ -70,6 +70,17 @@ Json SchemaOf(const Field& field) {
             [](const field::FrameNumbers&) {
               return Json{{"type", "array"}, {"items", Type("integer")}};
             },
+            [](const field::Texts&) {
+              Json schema = ListSchema(Type("string"), 0, field::Texts::kMaxItems);
+              schema["type"] = Json::array({"array", "string"});
+              return schema;
+            },
+            [](const field::Band& f) {
+              Json schema = ListSchema(NumberSchema(f.range), 2, 4);
+              schema["not"] = ListSchema(Json::object(), 3, 3);
+              return schema;
+            },
+            [](const field::Presence&) { return Section(); },
             [](const field::NamedList&) { return ListSchema(EntrySchema(), 0, field::NamedList::kMaxEntries); }},
       field.slot);
 }
@@ -110,7 +121,7 @@ std::string PresetJson(Settings& settings, const Wants& wants) {
   const FieldTable table = settings.Describe();
   Json preset = {{"version", kPresetVersion}};
   for (const Field& field : table.fields()) {
-    if (!wants(field)) continue;
+    if (!wants(field) || (field.presence != nullptr && !*field.presence)) continue;
     Json* place = &preset;
     for (const std::string_view name : Split(field.key, '.')) place = &Inside(*place, std::string(name));
     *place = ValueIn(settings, field);
@@ -129,8 +140,15 @@ Settings SampleSettings() {
   return settings;
 }
 
+std::string SampleKey(const FieldTable& table, std::string key) {
+  const size_t dot = key.find('.');
+  const Field* top = dot == std::string::npos ? nullptr : table.Find(key.substr(0, dot));
+  if (top == nullptr || !std::holds_alternative<field::NamedList>(top->slot)) return key;
+  return key.replace(dot + 1, key.find('.', dot + 1) - dot - 1, kSampleEntry);
+}
+
 Json ValueIn(const Settings& settings, const Field& field) {
-  const auto keyed = settings.keyframes.find(field.key);
+  const auto keyed = settings.keyframes.find(field.main_key());
   return keyed != settings.keyframes.end() ? keyed->second.ToJson(field) : ValueOf(field);
 }
 
@@ -142,11 +160,7 @@ std::string SparseJson(Settings settings, const std::vector<std::string>& also) 
   Settings sample = SampleSettings();
   const FieldTable defaults = sample.Describe();
   return PresetJson(settings, [&](const Field& field) {
-    const Field* same = defaults.Find(field.key);
-    if (same == nullptr) {  // It is in a list's entry.
-      const size_t name = field.key.find('.') + 1;
-      same = defaults.Find(std::string(field.key).replace(name, field.key.find('.', name) - name, kSampleEntry));
-    }
+    const Field* same = defaults.Find(SampleKey(defaults, field.key));
     // A share that is set may differ from its default once other keys are.
     const auto* share = std::get_if<field::Share>(&field.slot);
     if (share != nullptr) return share->value->has_value();

@@ -11,6 +11,8 @@ namespace hdrgrade {
 // The defaults, and in each named list one entry of this name.
 inline constexpr const char* kSampleEntry = "NAME";
 Settings SampleSettings();
+// The key that stands for this one there.
+std::string SampleKey(const FieldTable& table, std::string key);
 
 // The field's keyframes if it has them, and else its value. It is one of the settings' own.
 nlohmann::ordered_json ValueIn(const Settings& settings, const Field& field);

@@ -75,6 +75,8 @@ FieldTable Settings::Describe() {
             "with no lut.color_space.");
   table.Add("alpha", OneOf(&output.alpha, {"keep", "flatten"}),
             "Whether alpha is written, where the format can hold it.");
+  table.Add("layers", OneOf(&output.layers, {"none", "keep"}),
+            "With keep, an EXR output has the input's other layers too, bit for bit.");
   table.Add("background", field::Rgb{&look.get<Background>().color},
             "What shows through when flattening, and what pads a picture without alpha, as display light.");
   table.Add("dither", field::Flag{&look.get<Dither>().enabled}, "Hides banding in integer output.");

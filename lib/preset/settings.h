@@ -27,10 +27,12 @@ struct InputSettings {
 
 struct OutputSettings {
   enum class Alpha { kKeep, kFlatten };
+  enum class Layers { kNone, kKeep };
 
   std::optional<PixelType> type;  // Not set for auto.
   std::string color_space = kAuto;
   Alpha alpha = Alpha::kKeep;
+  Layers layers = Layers::kNone;
   double white_nits = 203;
   Framing framing;
   CodecOptions codec;

@@ -106,6 +106,23 @@ std::string ReadText(const Input& in, const field::Form* form) {
   return text;
 }
 
+std::vector<std::string> ReadTexts(const Input& in) {
+  if (in.value().size() > field::Texts::kMaxItems) in.Refuse(fmt::format("; the limit is {}", field::Texts::kMaxItems));
+  std::vector<std::string> texts;
+  for (const Json& item : in.value().is_array() ? in.value() : Json::array({in.value()})) {
+    texts.push_back(item.is_string() ? in.Part(item, "", "text").Text() : "");
+    if (texts.back().empty()) in.Refuse();
+  }
+  return texts;
+}
+
+std::vector<double> ReadBand(const Input& in, Range range) {
+  std::vector<double> numbers(in.value().size() == 4 ? 4 : 2);
+  in.Numbers(range, numbers);
+  if (!std::ranges::is_sorted(numbers)) in.Refuse("; they are out of order");
+  return numbers;
+}
+
 Window ReadRectangle(const Input& in) {
   const Json& list = in.value();
   if (!list.is_array() || list.size() != 4) in.Refuse();
@@ -238,6 +255,9 @@ void ReadValue(const Field& field, const Json& value, const std::string& source,
             [&](const field::Rgb& f) { *f.value = ReadColor(in); },
             [&](const field::Curve& f) { *f.value = unset ? CurveKeys() : ReadCurve(in, f); },
             [&](const field::FrameNumbers& f) { *f.value = ReadFrameNumbers(in); },
+            [&](const field::Texts& f) { *f.value = unset ? std::vector<std::string>() : ReadTexts(in); },
+            [&](const field::Band& f) { *f.value = unset ? std::vector<double>() : ReadBand(in, f.range); },
+            [&](const field::Presence& f) { *f.value = value.is_object() || (!unset && ReadFlag(in)); },
             [&](const field::NamedList&) { in.Refuse(); }},
       field.slot);
 }
@@ -248,7 +268,7 @@ Json ValueOf(const Field& field) {
           [](const field::Flag& f) { return Json(*f.value); },
           [](const field::Number& f) { return JsonNumber(*f.value); },
           [](const field::OptionalNumber& f) {
-            return f.value->has_value() ? JsonNumber(f.value->value_or(0)) : Json();
+            return *f.value || f.otherwise ? JsonNumber(f.value->value_or(f.otherwise.value_or(0))) : Json();
           },
           [](const field::Share& f) { return JsonNumber(f.value->value_or(f.otherwise)); },
           [](const field::OptionalPair& f) {
@@ -278,6 +298,11 @@ Json ValueOf(const Field& field) {
           [](const field::Rgb& f) { return f.value->hex.empty() ? JsonNumbers(f.value->linear) : Json(f.value->hex); },
           [](const field::Curve& f) { return CurveJson(*f.value); },
           [](const field::FrameNumbers& f) { return Json(*f.value); },
+          [](const field::Texts& f) {
+            return f.value->empty() ? Json() : f.value->size() == 1 ? Json(f.value->front()) : Json(*f.value);
+          },
+          [](const field::Band& f) { return f.value->empty() ? Json() : JsonNumbers(*f.value); },
+          [](const field::Presence& f) { return *f.value ? Json::object() : Json(); },
           [](const field::NamedList& f) {
             Json list = Json::array();
             for (const std::string& name : f.names()) list.push_back({{kEntryNameKey, name}});
@@ -310,6 +335,9 @@ std::string Expectation(const Field& field) {
             [](const field::Rgb&) -> Phrase { return "three linear values from 0 up, or \"#rrggbb\""; },
             [](const field::Curve&) -> Phrase { return "a list of curve keys"; },
             [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; },
+            [](const field::Texts&) -> Phrase { return "a name, or a list of names"; },
+            [](const field::Band& f) { return "two or four rising numbers from " + Words(f.range); },
+            [](const field::Presence&) -> Phrase { return "an object, which may be empty"; },
             [](const field::NamedList&) {
               return fmt::format("a list of up to {} entries, each with a name", field::NamedList::kMaxEntries);
             }},

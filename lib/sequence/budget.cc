@@ -26,15 +26,20 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   constexpr uint64_t kPicturePlanes = 4;
   constexpr uint64_t kStripBytes = uint64_t{8} << 20;
   int64_t pixels = 0;
+  size_t channels = 0;
   try {
     for (const PartLayout& part : DescribeImage(*InputFile::Open(path), max_pixels).parts) {
       pixels = std::max({pixels, part.data.area(), part.display.area()});
+      channels += part.channel_types.size();
     }
   } catch (const std::exception&) {
     pixels = 0;  // It fails again, with a report, before it takes any memory.
   }
-  uint64_t bytes = Size(pixels) * ((kPicturePlanes + needs.passes.size()) * sizeof(float) + needs.bytes_per_pixel) +
-                   needs.working_bytes + kStripBytes;
+  // A pattern may match every layer.
+  const bool has_pattern =
+      std::ranges::any_of(needs.passes, [](const PassRequest& pass) { return !pass.pattern.empty(); });
+  const size_t planes = kPicturePlanes + (has_pattern ? channels : needs.passes.size());
+  uint64_t bytes = Size(pixels) * (planes * sizeof(float) + needs.bytes_per_pixel) + needs.working_bytes + kStripBytes;
   for (const OutputLoad& output : outputs)
     bytes += Size(std::max(pixels, output.least_pixels)) * output.bytes_per_pixel;
   return bytes;

@@ -4,10 +4,11 @@
 
 namespace hdrgrade {
 
-size_t FrameContext::SlotOf(const PassRequest& request) const {
-  for (size_t slot = 0; slot < input.passes.size(); ++slot) {
-    if (input.passes[slot].request == request) return slot;
+Pass FrameContext::PassFor(const PassRequest& request) const {
+  for (const Pass& pass : input.passes) {
+    if (pass.request == request) return pass;
   }
+  if (request.optional) return {request};
   FailUsage("{}, which this picture was not read with", request.Purpose());
 }
 

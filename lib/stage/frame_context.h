@@ -43,8 +43,8 @@ struct FrameContext {
   }
   double longer_side_across() const { return longer_side_down() / input.pixel_aspect; }
 
-  // Its place in Companions::passes. Throws a usage error if the frame was not opened with it.
-  size_t SlotOf(const PassRequest& request) const;
+  // Throws a usage error if the frame was not opened with it, unless it is optional. Then it has no planes.
+  Pass PassFor(const PassRequest& request) const;
 };
 
 }  // namespace hdrgrade

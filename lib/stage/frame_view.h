@@ -11,9 +11,12 @@ struct FrameView {
   const StageList& stages;  // Those that come before the operator: up to the exposure, or in Phase::kLens all.
   // What to look at: the display window, and the overscan within the operator's border that is not black.
   Window extent;
-  Window region;            // Where the operator's stages will run.
-  bool has_glow = false;    // The stages fill Companions::glow.
+  Window region;  // Where the operator's stages will run.
+  // Which Companions the stages fill.
+  bool has_glow = false;
   bool shows_glow = false;  // A view may show that alone.
+  bool has_shown = false;
+  size_t mattes = 0;
 
   // One thread's access.
   class Reader {

@@ -12,7 +12,7 @@ class RunReader {
   RunReader(const RunReader&) = delete;
   RunReader& operator=(const RunReader&) = delete;
 
-  // From (x, y) in the file's coordinates, repaired, and with the passes beside it. It is valid until the next call.
+  // From (x, y) in the file's coordinates, and repaired. It is valid until the next call.
   Pixels& Read(const Planes& planes, int x, int y, int count);
 
  private:

@@ -33,6 +33,23 @@ void MixInto(Pixels& pixels, const Pixels& other, float share) {
   }
 }
 
+Stage MattedStage(const StageList& effect, float strength, size_t slot) {
+  return [effect, strength, slot](Pixels& pixels) HWY_ATTR {
+    const Run& matte = pixels.beside->mattes[slot];
+    const int count = pixels.count;
+    V most = Splat(0);
+    for (int i = 0; i < count; i += kLanes) most = hn::Max(most, OrZero(InRun(pixels, i), Load(matte, i)));
+    if (!Any(most > 0.F)) return;
+    Pixels changed = pixels;
+    effect(changed);
+    for (int i = 0; i < count; i += kLanes) {
+      // In this form both ends are exact.
+      const V share = Load(matte, i) * strength;
+      StoreRgb(LoadRgb(pixels, i) * (1.F - share) + LoadRgb(changed, i) * share, pixels, i);
+    }
+  };
+}
+
 }  // namespace hdrgrade::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -43,6 +60,7 @@ HWY_EXPORT(MatrixStage);
 HWY_EXPORT(ClampStage);
 HWY_EXPORT(ClippedMatrixStage);
 HWY_EXPORT(MixInto);
+HWY_EXPORT(MattedStage);
 
 void StageList::AddMatrix(const Mat3& matrix) {
   constexpr double kIdentityTolerance = 1e-9;  // Far below what a float can show.
@@ -90,6 +108,10 @@ bool StageList::is_linear() const {
 
 Stage ClampStage(float low, float high) { return HWY_DYNAMIC_DISPATCH(ClampStage)(low, high); }
 Stage ClippedMatrixStage(const Mat3& matrix) { return HWY_DYNAMIC_DISPATCH(ClippedMatrixStage)(matrix); }
+
+Stage MattedStage(const StageList& effect, double strength, size_t matte) {
+  return HWY_DYNAMIC_DISPATCH(MattedStage)(effect, Float(strength), matte);
+}
 
 Stage MixedStage(StageList first, StageList second, double share) {
   return [first = std::move(first), second = std::move(second), share](Pixels& pixels) {

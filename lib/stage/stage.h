@@ -64,5 +64,7 @@ Stage ClampStage(float low, float high);
 Stage ClippedMatrixStage(const Mat3& matrix);
 // mix(first(c), second(c), share).
 Stage MixedStage(StageList first, StageList second, double share);
+// mix(c, effect(c), strength * matte), with the matte at that place in Companions::mattes.
+Stage MattedStage(const StageList& effect, double strength, size_t matte);
 
 }  // namespace hdrgrade

@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 IMAGES = ROOT / "docs/images"
 BLENDER = Path("/usr/share/blender/datafiles")
 SPHERES = str(ROOT / "testdata/spheres_multilayer.exr")
+ROOM = ROOT / "testdata/room"
 TUNNEL = str(ROOT / "testdata/tunnel/tunnel.####.exr")
 ADAPTATIONS = {"none": "#9a9ea6", "eye": "#c2560c", "smooth": "#2b6fdb", "lock": "#2f9464"}
 
@@ -122,6 +123,26 @@ def automatic() -> None:
     sheet("keyframes", [(str(n), graded(TUNNEL, f"-p keyed.json --frames {n}")) for n in range(1003, 1025, 3)], 8, 160)
 
 
+def settings(**sections: object) -> str:
+    return " ".join(f"-s {key}={json.dumps(value, separators=(',', ':'))}" for key, value in sections.items())
+
+
+def passes() -> None:
+    room = str(ROOM / "passes.exr")
+    looks = {"as rendered": "",
+             "sun: exposure -2, kelvin 3000": settings(lights={"sun": {"exposure": -2, "kelvin": 3000}}),
+             "lamp: solo": settings(lights={"lamp": {"solo": True, "exposure": 1}}),
+             "sofa: color_filter": settings(mattes={"m": {"object": "sofa"}},
+                                            corrections={"a": {"matte": "m", "color_filter": [0.3, 0.55, 1.2]}})}
+    sheet("passes", [(name, graded(room, flags)) for name, flags in looks.items()], 2, 384)
+    mattes = {"object": {"object": ["sofa", "bust"]}, "depth": {"depth": [3, 5, 6, 8]},
+              "hue, saturation": {"hue": [-0.06, -0.02, 0.02, 0.05], "saturation": [0.5, 0.7, 1, 1]},
+              "ellipse, subtract": {"ellipse": {"radii": [0.45, 0.5]}, "subtract": "table"}}
+    flags = "-s mattes.table.object=table --view matte:m "
+    sheet("mattes", [(name, graded(room, flags + settings(mattes={"m": keys})))
+                     for name, keys in mattes.items()], 4, 240)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -150,6 +171,7 @@ def main() -> None:
     os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
+    passes()
     automatic()
     adaptation()
     delivery(interior)

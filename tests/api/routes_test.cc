@@ -45,6 +45,12 @@ void WriteScene(const std::string& path, const Window& content, const Window& da
     header.channels().insert(name, Imf::Channel(Imf::FLOAT));
     buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, &stored.pixels[0][c], box(data), sizeof(Picture::Pixel)));
   }
+  // A light group of the picture's own channels, in another order.
+  for (size_t c = 0; c < 3; ++c) {
+    const std::string name = std::string("RGBA_key.") + "GBR"[c];
+    header.channels().insert(name, Imf::Channel(Imf::FLOAT));
+    buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, &stored.pixels[0][c], box(data), sizeof(Picture::Pixel)));
+  }
   if (tiled) {
     header.setTileDescription({48, 20});
     Imf::TiledOutputFile file(path.c_str(), header, 0);
@@ -169,7 +175,8 @@ TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
 }
 
 TEST_F(RoutesTest, NoViewChangesAFigure) {
-  const std::vector<std::string> views = Look::ViewNames();
+  std::vector<std::string> views = Look::ViewNames();
+  std::replace(views.begin(), views.end(), std::string(MatteView::kName), std::string("matte:e1"));
   size_t turn = 0;
   ForEachLook([&] {
     const std::string& view = views[(turn++ / 2) % views.size()];

@@ -36,7 +36,7 @@ Pixels Sample() {
 // A strip of a 4K frame that repeats the sample, with its red for every pass.
 std::shared_ptr<const RowSource> SampleFrame(const std::vector<PassRequest>& passes) {
   ImageSpec spec = FloatImageSpec(3840, 16, 3);
-  for (const PassRequest& request : passes) spec.passes.push_back({request, 0});
+  for (const PassRequest& request : passes) spec.passes.push_back({request, {0}});
   const auto samples = std::make_shared<std::vector<float>>();
   const Pixels sample = Sample();
   for (int i = 0; i < spec.data.area(); ++i) {
@@ -51,8 +51,11 @@ void Add(const std::string& name, const StageMaker& make) {
       LimitSimdTarget(target);
       const Stage stage = make();
       Pixels sample = Sample();
+      Frame frame(SampleFrame({}));
+      frame.Hold();
       Companions beside;
-      beside.passes = {sample.r};
+      beside.spec = &frame.spec();
+      beside.planes = &frame.planes();
       sample.beside = &beside;
       Pixels pixels = sample;
       while (state.KeepRunning()) {

@@ -1,6 +1,6 @@
 # Without libFuzzer the targets are only listed, so that the linter knows how they are compiled.
 add_custom_target(fuzzers)
-foreach(name exr inflate layers preset caption cube sequence tags raster unity)
+foreach(name exr inflate layers manifest preset caption cube sequence tags raster unity)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${name}.cc)
   target_link_libraries(fuzz_${name} PRIVATE hdrgrade_core)
   if(HDRGRADE_FUZZ)

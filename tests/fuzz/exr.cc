@@ -13,6 +13,16 @@ void Fuzz(const std::string& input) {
   const Input opened =
       OpenImage(file, {.passes = std::vector<PassRequest>(input[0] == 'z' ? 1 : 0), .max_pixels = kMaxPixels});
   ExrFileHeader({}, 0, opened.metadata);
+  std::vector<std::string> warnings;
+  opened.exr->ListPasses(warnings);
+  if (input[1] == 'k') {
+    const OutputSpec spec{opened.source->spec.data, opened.source->spec.display};
+    const KeptLayers kept(opened.exr, spec, {}, warnings);
+    ExrFileHeader(spec, 0, kept);
+    OutputFile copy;
+    for (size_t index = 0; index < kept.attributes.size() && opened.exr->headers.multipart; ++index)
+      kept.CopyPart(index, copy);
+  }
   // What OpenEXR decodes is its own project's to fuzz.
   const ExrHeaders headers = ReadExrHeaders(*file, kMaxPixels);
   for (size_t index = 0; index < headers.parts.size(); ++index) {

@@ -1,12 +1,11 @@
-// Layer and depth choice. Line 1 is the wanted layer, line 2 the depth channel, and each further line a part:
+// Layer and pass choice. Line 1 is the wanted layer, line 2 the wanted pass, and each further line a part:
 // name|view|views,...|channels,...
-
-#include "io/layers/layers.h"
 
 #include <cstdlib>
 
 #include "base/text.h"
 #include "fuzz.h"
+#include "io/layers/passes.h"
 
 void Fuzz(const std::string& input) {
   using namespace hdrgrade;
@@ -24,11 +23,22 @@ void Fuzz(const std::string& input) {
   }
   if (parts.empty()) return;
   ListLayers(parts);
-  const LayerChoice choice = ChooseLayer(parts, std::string(lines[0]), "fuzz.exr");
+  const std::string file = "fuzz.exr";
+  const LayerChoice choice = ChooseLayer(parts, std::string(lines[0]), file);
   const auto check = [&](std::optional<ChannelRef> ref) {
     if (ref && (ref->part >= parts.size() || ref->channel >= parts[ref->part].channels.size())) std::abort();
   };
   if (!choice.color[0] && !choice.color[1]) std::abort();
   for (const auto& ref : {choice.color[0], choice.color[1], choice.color[2], choice.alpha}) check(ref);
-  check(ChoosePass(parts, choice, {.name = std::string(lines[1])}, "fuzz.exr"));
+  const std::string wanted(lines[1]);
+  const MetadataItem declaration{"cryptomatte/0/name", "string", wanted};
+  const FileLayers layers(parts, file);
+  std::vector<std::string> warnings;
+  PassFinder finder(layers, choice, std::array{&declaration}, warnings);
+  finder.List();
+  using enum PassRequest::Role;
+  for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel}) {
+    const PassRequest request{.role = role, .name = wanted, .pattern = {wanted}, .optional = role != kChannel};
+    for (const ChannelRef& ref : finder.Find(request).channels) check(ref);
+  }
 }

@@ -28,7 +28,8 @@ void Fuzz(const std::string& input) {
   Look look = settings.AtFrame(5).look;
   look.get<Lut>().enabled = false;
   if (look.get<Tonemap>().op == Tonemap::Operator::kOcio) look.get<Tonemap>().enabled = false;
-  const StageList grade = GradeChain(look, {}, {.color_space = NamedColorSpace("srgb")}, Scope::kEveryRun);
+  const StageList grade = GradeChain(look, {}, {.color_space = NamedColorSpace("srgb")},
+                                     look.needs().mattes > 0 ? Scope::kColorAlone : Scope::kEveryRun);
   for (const Vec3& color : {Vec3{}, Vec3{0.18, 0.2, 0.1}, Vec3{1e12, -1e12, 1e-30}, Vec3{1e12, 1e12, 1e12}}) {
     for (const double value : grade(color)) {
       if (!std::isfinite(value)) std::abort();

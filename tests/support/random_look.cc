@@ -40,6 +40,7 @@ std::map<std::string, std::string> WriteFiles(const Scratch& folder) {
                  "LUT_3D_SIZE 2\n0.05 0.03 0.04\n0.9 0.1 0.1\n0.2 0.8 0.1\n0.9 0.8 0.2\n0.1 0.1 0.7\n0.9 0.2 0.7\n0.2 "
                  "0.8 0.7\n0.95 0.9 0.8\n");
   return {{"exposure.mask", folder / "small.exr"},
+          {"mattes.e2.image", folder / "small.exr"},
           {"bloom.convolution.kernel", folder / "small.exr"},
           {"lut.path", folder / "warm.cube"},
           {"tonemap.ocio.config", HDRGRADE_TESTDATA "/cases/aces.ocio"}};
@@ -61,6 +62,7 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                      if (field.key == "output.size" && dice.OneIn(2))
                        *f.value = std::array{"50%", "133x", "x101", "150x90"}[dice.Below(4)];
                      if (field.key.starts_with("burn_in.")) *f.value = "Take 2";
+                     if (field.key.ends_with(".matte") && dice.OneIn(2)) *f.value = dice.OneIn(2) ? "e1" : "e2";
                    },
                    [&](const field::OptionalNumber& f) {
                      *f.value = dice.Near(std::midpoint(f.range.min, f.range.max) / 2, f.range);
@@ -80,7 +82,15 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                    [&](const field::Path& f) {
                      if (files.contains(field.key)) *f.value = files.at(field.key);
                    },
-                   [](const field::FrameNumbers&) {}, [](const field::NamedList&) {}},
+                   [&](const field::Band& f) {
+                     if (dice.OneIn(3)) *f.value = {dice.Unit() / 4, 0.3, 0.6, 1 + 30 * dice.Unit()};
+                   },
+                   [&](const field::Presence& f) { *f.value = dice.OneIn(2); },
+                   [&](const field::Texts& f) {
+                     if (field.key == "mattes.e2.subtract" || field.key == "mattes.e2.add") *f.value = {"e1"};
+                   },
+                   [](const field::FrameNumbers&) {},
+                   [](const field::NamedList&) {}},
              field.slot);
 }
 
@@ -88,8 +98,10 @@ void AddEntries(Settings& settings, Dice& dice) {
   const FieldTable table = settings.Describe();
   for (const Field& field : table.fields()) {
     const auto* list = std::get_if<field::NamedList>(&field.slot);
-    for (size_t left = list != nullptr ? dice.Below(4) : 0; left > 0; --left) list->append(fmt::format("e{}", left));
+    const size_t count = list == nullptr ? 0 : field.key == "mattes" ? 2 : dice.Below(field.key == "lights" ? 2 : 4);
+    for (size_t left = count; left > 0; --left) list->append(fmt::format("e{}", left));
   }
+  for (LightGain& light : settings.look.get<Lights>().entries) light.groups = {"key"};
 }
 
 }  // namespace
@@ -110,6 +122,7 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
     // These would refuse some formats, or lose detail.
     settings.output.type.reset();
     settings.output.codec = {};
+    settings.output.layers = OutputSettings::Layers::kNone;
     std::string text = ResolvedJson(settings);
     if (ErrorOf([&] { const GraderCore loaded(Parse(text)); }).empty()) return text;
   }

@@ -19,7 +19,8 @@ struct PartSelection {
   const ExrHeaders& headers;
   size_t index;
   std::vector<Target> targets;
-  int alpha_plane;  // For flattening deep samples.
+  int alpha_plane;              // For flattening deep samples.
+  bool keeps_integers = false;  // Their bits go to the float planes, and not their values.
 
   const ExrPart& part() const { return headers.parts[index]; }
 };

@@ -147,7 +147,7 @@ bool CanDecodeDirectly(const PartSelection& selection) {
   };
   return (part.codec.name == "none" || part.codec.name.starts_with("zip")) && !part.names.deep &&
          std::ranges::none_of(part.channels, &ExrChannel::subsampled) &&
-         std::ranges::none_of(selection.targets, is_uint);
+         (selection.keeps_integers || std::ranges::none_of(selection.targets, is_uint));
 }
 
 std::unique_ptr<RowDecoder> NewDirectDecoder(const PartSelection& selection) {

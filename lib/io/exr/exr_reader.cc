@@ -5,6 +5,7 @@
 
 #include "io/exr/color_tags.h"
 #include "io/exr/decoders.h"
+#include "io/exr/exr_file.h"
 
 namespace hdrgrade {
 namespace {
@@ -12,8 +13,8 @@ namespace {
 // The planes of a picture, which may come from several parts.
 class ExrSource final : public RowSource {
  public:
-  ExrSource(std::shared_ptr<const InputFile> file, ExrHeaders headers)
-      : file_(std::move(file)), headers_(std::move(headers)) {}
+  explicit ExrSource(std::shared_ptr<const ExrFile> exr)
+      : exr_(std::move(exr)), file_(exr_->file.get()), headers_(exr_->headers) {}
 
   void Select(const LayerChoice& layer, int64_t max_pixels) {
     const ExrPart& main = headers_.parts[layer.part];
@@ -34,14 +35,17 @@ class ExrSource final : public RowSource {
   }
 
   // After Select.
-  void AddPass(const PassRequest& request, ChannelRef channel, int64_t max_pixels) {
-    spec.passes.push_back({request, AddPlane(channel)});
-    // A pass in a part of its own may have values where the picture is only black.
-    spec.data = Union(spec.data, Intersection(headers_.parts[channel.part].data, spec.display));
+  void AddPass(const PassRequest& request, FoundPass found, int64_t max_pixels) {
+    Pass pass{request, {}, std::move(found.ids)};
+    for (const ChannelRef& channel : found.channels) {
+      if (request.role == PassRequest::Role::kCryptomatte && pass.planes.size() % 2 == 0) CheckIds(channel);
+      pass.planes.push_back(AddPlane(channel));
+      // A pass in a part of its own may have values where the picture is only black.
+      spec.data = Union(spec.data, Intersection(headers_.parts[channel.part].data, spec.display));
+    }
+    spec.passes.push_back(std::move(pass));
     CheckDataWindow(max_pixels);
   }
-
-  const ExrHeaders& headers() const { return headers_; }
 
   std::unique_ptr<RowDecoder> NewDecoder() const override {
     auto decoder = std::make_unique<JoinedDecoder>(spec);
@@ -93,6 +97,21 @@ class ExrSource final : public RowSource {
                   max_pixels);
   }
 
+  // An ID that has lost a bit matches nothing.
+  void CheckIds(ChannelRef channel) const {
+    const ExrPart& part = headers_.parts[channel.part];
+    const std::string& name = part.names.channels[channel.channel];
+    // DWA is lossy for channels that are named as colours are, in capitals.
+    const bool is_lossy =
+        part.codec.name == "pxr24" || (part.codec.name.starts_with("dwa") && IsAmong({"R", "B"}, LastComponent(name)));
+    if (part.channels[channel.channel].type == ExrChannel::Type::kFloat && !part.names.deep && !is_lossy) return;
+    FailFile(file_->name(),
+             "its Cryptomatte channel {} is {}, which spoils the IDs; save it as flat float with ZIP or PIZ", name,
+             is_lossy          ? fmt::format("compressed with {}", part.codec.name)
+             : part.names.deep ? "deep"
+                               : "not float");
+  }
+
   // OpenEXR converts only these, and only in the first part.
   void CheckLumaChroma(const LayerChoice& layer) const {
     const auto is = [&](std::optional<ChannelRef> ref, std::string_view suffix) {
@@ -135,8 +154,9 @@ class ExrSource final : public RowSource {
     return CanDecodeDirectly(selection) ? NewDirectDecoder(selection) : NewLibraryDecoder(selection);
   }
 
-  std::shared_ptr<const InputFile> file_;
-  ExrHeaders headers_;
+  std::shared_ptr<const ExrFile> exr_;
+  const InputFile* file_;
+  const ExrHeaders& headers_;
   std::vector<ChannelRef> planes_;
   std::vector<PartSelection> selections_;
   bool luma_chroma_ = false;
@@ -146,18 +166,18 @@ class ExrSource final : public RowSource {
 }  // namespace
 
 Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& file, const ReadOptions& options) {
-  const auto source = std::make_shared<ExrSource>(file, ReadExrHeaders(*file, options.max_pixels));
-  const ExrHeaders& headers = source->headers();
-  std::vector<PartChannels> parts;
-  for (const ExrPart& part : headers.parts) parts.push_back(part.names);
-  LayerChoice layer = ChooseLayer(parts, options.layer, file->name());
-  // Deep samples cannot be flattened without their alpha.
-  if (options.alpha == AlphaChoice::kIgnore && !parts[layer.part].deep) layer.alpha.reset();
+  const auto exr = std::make_shared<const ExrFile>(file, options);
+  const ExrHeaders& headers = exr->headers;
+  const LayerChoice& layer = exr->picture;
+  const auto source = std::make_shared<ExrSource>(exr);
   source->Select(layer, options.max_pixels);
-  for (const PassRequest& request : options.passes)
-    source->AddPass(request, ChoosePass(parts, layer, request, file->name()), options.max_pixels);
-
-  Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes};
+  Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes, exr};
+  if (!options.passes.empty()) {
+    const FileLayers layers(exr->parts, file->name());
+    PassFinder finder(layers, layer, exr->AllAttributes(), input.warnings);
+    for (const PassRequest& request : options.passes)
+      source->AddPass(request, finder.Find(request), options.max_pixels);
+  }
   if (layer.part != 0) {
     // Renderers put what holds for the whole file in the first header.
     for (const MetadataItem& shared : headers.parts.front().attributes) {

@@ -11,7 +11,7 @@
 #include "image/pack.h"
 #include "io/bytes.h"
 #include "io/deflate/deflate.h"
-#include "io/exr/header.h"
+#include "io/exr/kept_rows.h"
 #include "io/exr/output_header.h"
 #include "io/exr/zip.h"
 #include "io/sinks.h"
@@ -25,39 +25,53 @@ class ExrSink final : public StripSink {
   ExrSink(const OutputSpec& output_spec, const WriteTarget& target)
       : StripSink(output_spec),
         file_(target.file),
-        codec_(Size(std::ranges::find(kExrCodecs, target.codec.exr_compression, &ExrCodec::name) - kExrCodecs.begin())),
+        codec_(ExrCodecNumber(target.codec.exr_compression)),
+        kept_(target.layers),
+        channels_(kept_ ? kept_->channels : PictureChannels(spec)),
         queue_([this](std::string_view chunks) { Append(chunks); }) {
     strip_rows = std::max(strip_rows, codec().block_rows);
-    file_.Append(ExrFileHeader(spec, codec_, target.metadata));
-    table_at_ = file_.Claim(Size(DivideUp(spec.region.height, codec().block_rows)) * sizeof(uint64_t));
+    file_.Append(kept_ ? ExrFileHeader(spec, codec_, *kept_) : ExrFileHeader(spec, codec_, target.metadata));
+    const size_t parts = kept_ ? kept_->attributes.size() : 1;
+    if (parts > 1) part_number_ = LittleBytes(Int(kept_->picture_part()));
+    for (size_t index = 0; index < parts; ++index) {
+      const size_t chunks = IsCopied(index) ? kept_->input->headers.parts[index].chunks
+                                            : Size(DivideUp(spec.region.height, codec().block_rows));
+      tables_at_.push_back(file_.Claim(chunks * sizeof(uint64_t)));
+    }
   }
 
   std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<Encoder>(*this); }
-  void Finish() override { file_.WriteAt(table_at_, table_); }
+  void Finish() override {
+    for (size_t index = 0; index < tables_at_.size(); ++index)
+      file_.WriteAt(tables_at_[index], IsCopied(index) ? kept_->CopyPart(index, file_) : table_);
+  }
 
  private:
   class Encoder final : public StripEncoder {
    public:
-    explicit Encoder(ExrSink& sink)
-        : sink_(sink),
-          spec_(sink.spec),
-          sample_bytes_(BytesPerSample(spec_.type)),
-          plane_bytes_(Size(spec_.region.width) * sample_bytes_),
-          row_bytes_(plane_bytes_ * Size(spec_.channels())),
-          rows_(row_bytes_ * Size(std::min(sink.strip_rows, spec_.region.height))) {}
+    explicit Encoder(ExrSink& sink) : sink_(sink), spec_(sink.spec) {
+      for (const WrittenChannel& channel : sink.channels_) {
+        starts_.push_back(row_bytes_);
+        row_bytes_ += Size(spec_.region.width) * BytesOf(channel);
+      }
+      rows_.Reserve(row_bytes_ * Size(std::min(sink.strip_rows, spec_.region.height)));
+      if (sink.kept_) kept_.emplace(*sink.kept_);
+    }
 
     void Put(const Pixels& pixels, int column, int row) override {
-      uint8_t* out = rows_.data() + Size(row) * row_bytes_ + Size(column) * sample_bytes_;
-      for (const Run* run : {&pixels.alpha, &pixels.b, &pixels.g, &pixels.r}) {
-        if (run == &pixels.alpha && spec_.channels() == 3) continue;
-        PackPlane(*run, pixels.count, spec_.type, out);
-        out += plane_bytes_;
+      for (size_t c = 0; c < starts_.size(); ++c) {
+        const WrittenChannel& channel = sink_.channels_[c];
+        if (channel.kept) continue;
+        PackPlane(channel.plane < 3 ? pixels.channel(channel.plane) : pixels.alpha, pixels.count, spec_.type,
+                  Row(c, row) + Size(column) * BytesOf(channel));
       }
     }
 
     void EndStrip(int strip, int rows) override {
       const int top = spec_.region.y + strip * sink_.strip_rows;
       const ExrCodec& codec = sink_.codec();
+      if (kept_)
+        kept_->Read({spec_.region.x, top, spec_.region.width, rows}, [&](size_t c, int row) { return Row(c, row); });
       chunks_.clear();
       if (codec.name == "none" || codec.name.starts_with("zip")) {
         for (int row = 0; row < rows; row += codec.block_rows) {
@@ -73,6 +87,9 @@ class ExrSink final : public StripSink {
     }
 
    private:
+    static size_t BytesOf(const WrittenChannel& channel) { return ExrChannel{channel.type}.bytes(); }
+    uint8_t* Row(size_t channel, int row) const { return rows_.data() + Size(row) * row_bytes_ + starts_[channel]; }
+
     // A block that does not shrink is stored as it is.
     std::string_view Zipped(std::string_view raw) {
       predicted_.Reserve(raw.size());
@@ -88,12 +105,12 @@ class ExrSink final : public StripSink {
       const Imath::Box2i window({spec_.region.x, top}, {spec_.region.right() - 1, top + rows - 1});
       Imf::Header header(window, window);
       header.compression() = static_cast<Imf::Compression>(sink_.codec_);
-      const Imf::PixelType type = spec_.type == PixelType::kHalf ? Imf::HALF : Imf::FLOAT;
       Imf::FrameBuffer buffer;
-      for (size_t c = 0, count = Size(spec_.channels()); c < count; ++c) {
-        const std::string name(1, "ABGR"[4 - count + c]);
-        header.channels().insert(name, Imf::Channel(type));
-        buffer.insert(name, Imf::Slice::Make(type, rows_.data() + c * plane_bytes_, window, sample_bytes_, row_bytes_));
+      for (size_t c = 0; c < starts_.size(); ++c) {
+        const WrittenChannel& channel = sink_.channels_[c];
+        const auto type = static_cast<Imf::PixelType>(channel.type);
+        header.channels().insert(channel.name, Imf::Channel(type));
+        buffer.insert(channel.name, Imf::Slice::Make(type, Row(c, 0), window, BytesOf(channel), row_bytes_));
       }
       Imf::StdOSStream stream;
       Imf::OutputFile output(stream, header, 0);
@@ -105,9 +122,9 @@ class ExrSink final : public StripSink {
 
     ExrSink& sink_;
     const OutputSpec& spec_;
-    size_t sample_bytes_;
-    size_t plane_bytes_;
-    size_t row_bytes_;
+    std::vector<size_t> starts_;  // Of each channel in a row.
+    size_t row_bytes_ = 0;
+    std::optional<KeptRows> kept_;
     Buffer rows_;
     Buffer predicted_;
     Buffer packed_;
@@ -117,16 +134,26 @@ class ExrSink final : public StripSink {
 
   const ExrCodec& codec() const { return kExrCodecs.at(codec_); }
 
+  bool IsCopied(size_t part) const { return kept_ && part != kept_->picture_part(); }
+
+  // The chunks come as a file of one part has them.
   void Append(std::string_view chunks) {
-    for (size_t at = 0; at < chunks.size(); at += size_t{8} + LoadLittle<uint32_t>(chunks, at + 4))
-      table_ += LittleBytes(file_.size() + at);
-    file_.Append(chunks);
+    for (size_t at = 0; at < chunks.size();) {
+      const std::string_view chunk = chunks.substr(at, size_t{8} + LoadLittle<uint32_t>(chunks, at + 4));
+      table_ += LittleBytes(file_.size() + (part_number_.empty() ? at : 0));
+      if (!part_number_.empty()) file_.Append(part_number_ + std::string(chunk));
+      at += chunk.size();
+    }
+    if (part_number_.empty()) file_.Append(chunks);
   }
 
   OutputFile& file_;
   size_t codec_;
+  std::shared_ptr<const KeptLayers> kept_;
+  std::vector<WrittenChannel> channels_;
+  std::string part_number_;  // What each chunk starts with, if there are several parts.
   StripQueue queue_;
-  uint64_t table_at_ = 0;
+  std::vector<uint64_t> tables_at_;
   std::string table_;
 };
 

@@ -12,9 +12,6 @@
 namespace hdrgrade {
 namespace {
 
-constexpr uint32_t kTiledFlag = 0x200;
-constexpr uint32_t kDeepFlag = 0x800;
-constexpr uint32_t kMultipartFlag = 0x1000;
 constexpr uint64_t kMaxHeaderBytes = uint64_t{256} << 20;
 constexpr size_t kMaxChannels = 16384;
 constexpr size_t kMaxParts = 4096;
@@ -85,9 +82,9 @@ class PartParser {
     ParseViews();
     ParseChannels();
     ParseCodec();
-    const std::string type = (flags & (kMultipartFlag | kDeepFlag)) != 0 ? Text("type") : "";
+    const std::string type = (flags & (kExrMultipart | kExrDeep)) != 0 ? Text("type") : "";
     part_.names.deep = type.starts_with("deep");
-    part_.tiled = type.empty() ? (flags & kTiledFlag) != 0 : type == "tiledimage" || type == "deeptile";
+    part_.tiled = type.empty() ? (flags & kExrTiled) != 0 : type == "tiledimage" || type == "deeptile";
     if (part_.tiled) return ParseTiles();
     part_.block_width = part_.data.width;
     part_.block_height = part_.codec.block_rows;
@@ -190,20 +187,6 @@ class PartParser {
   ExrPart& part_;
 };
 
-// A file that was cut off shows it in the chunk that was written last.
-void CheckLastChunk(const InputFile& file, const ExrHeaders& headers, const ExrPart& part, uint64_t offset) {
-  const size_t sizes_at = headers.LeaderBytes(part) - 4;
-  const size_t leader_size = sizes_at + (part.names.deep ? 24 : 4);
-  const std::string leader = file.ReadUpTo(offset, leader_size);
-  if (leader.size() == leader_size) {
-    const uint64_t left = file.size() - offset - leader_size;
-    const uint64_t first =
-        part.names.deep ? LoadLittle<uint64_t>(leader, sizes_at) : LoadLittle<uint32_t>(leader, sizes_at);
-    if (first <= left && (!part.names.deep || LoadLittle<uint64_t>(leader, sizes_at + 8) <= left - first)) return;
-  }
-  FailFile(file.name(), "is truncated: it ends inside its last block of pixels");
-}
-
 void ReadOffsets(const InputFile& file, uint64_t start, const std::vector<uint64_t>& counts, ExrHeaders& headers) {
   uint64_t end = start;
   for (const uint64_t count : counts) end += count * 8;
@@ -223,7 +206,11 @@ void ReadOffsets(const InputFile& file, uint64_t start, const std::vector<uint64
     if (first < end) FailFile(file.name(), "is damaged: its offset table points into the header");
     if (last >= file.size())
       FailFile(file.name(), "is truncated or damaged: its offset table points past its end at byte {}", file.size());
-    CheckLastChunk(file, headers, part, last);
+    // A file that was cut off shows it in the chunk that was written last.
+    if (!headers.ChunkBytes(file, part, last))
+      FailFile(file.name(), "is truncated: it ends inside its last block of pixels");
+    part.table_at = start;
+    part.chunks = counts[p];
     part.offsets.resize(Size(part.blocks_across()) * Size(part.blocks_down()));
   }
 }
@@ -237,14 +224,27 @@ const std::string* ExrPart::Find(std::string_view name, std::string_view type) c
   return found != attributes.rend() && found->type == type ? &found->value : nullptr;
 }
 
+std::optional<uint64_t> ExrHeaders::ChunkBytes(const InputFile& file, const ExrPart& part, uint64_t offset) const {
+  // A deep chunk has three sizes: of its table of samples, of its data, and of that unpacked.
+  const size_t sizes_at = LeaderBytes(part) - 4;
+  const size_t leader_size = sizes_at + (part.names.deep ? 24 : 4);
+  const std::string leader = file.ReadUpTo(offset, leader_size);
+  if (leader.size() != leader_size) return std::nullopt;
+  const uint64_t left = file.size() - offset - leader_size;
+  const uint64_t first =
+      part.names.deep ? LoadLittle<uint64_t>(leader, sizes_at) : LoadLittle<uint32_t>(leader, sizes_at);
+  const uint64_t second = part.names.deep ? LoadLittle<uint64_t>(leader, sizes_at + 8) : 0;
+  return first <= left && second <= left - first ? std::optional(leader_size + first + second) : std::nullopt;
+}
+
 ExrHeaders ReadExrHeaders(const InputFile& file, int64_t max_pixels) {
   Cursor cursor(file);
   const auto flags = LoadLittle<uint32_t>(cursor.Take(8), 4);
-  if ((flags & ~(kTiledFlag | kExrLongNames | kDeepFlag | kMultipartFlag)) != 2) {
+  if ((flags & ~(kExrTiled | kExrLongNames | kExrDeep | kExrMultipart)) != 2) {
     FailFile(file.name(), "is damaged, or in a version of EXR that hdrgrade cannot read ({:#x})", flags);
   }
   ExrHeaders headers;
-  headers.multipart = (flags & kMultipartFlag) != 0;
+  headers.multipart = (flags & kExrMultipart) != 0;
   std::vector<uint64_t> counts;
   size_t channels = 0;
   while (headers.parts.empty() || headers.multipart) {

@@ -13,11 +13,17 @@
 namespace hdrgrade {
 
 inline constexpr int32_t kExrMagic = 20000630;
+// The flags beside the version.
+inline constexpr uint32_t kExrTiled = 0x200;
 inline constexpr uint32_t kExrLongNames = 0x400;
+inline constexpr uint32_t kExrDeep = 0x800;
+inline constexpr uint32_t kExrMultipart = 0x1000;
 
 struct ExrCodec {
   std::string_view name;
   int block_rows;
+
+  bool is_lossy() const { return name == "pxr24" || name.starts_with("b44") || name.starts_with("dwa"); }
 };
 // In the order of the numbers that files store.
 inline constexpr std::array<ExrCodec, 12> kExrCodecs = {{{"none", 1},
@@ -32,6 +38,11 @@ inline constexpr std::array<ExrCodec, 12> kExrCodecs = {{{"none", 1},
                                                          {"dwab", 256},
                                                          {"htj2k256", 256},
                                                          {"htj2k32", 32}}};
+
+// The number of one of them.
+inline size_t ExrCodecNumber(std::string_view name) {
+  return Size(std::ranges::find(kExrCodecs, name, &ExrCodec::name) - kExrCodecs.begin());
+}
 
 struct ExrChannel {
   enum class Type { kUint, kHalf, kFloat };
@@ -56,6 +67,9 @@ struct ExrPart {
   int block_height = 1;
   // Of the full-size level's chunks, in reading order.
   std::vector<uint64_t> offsets;
+  // The whole table, with every level.
+  uint64_t table_at = 0;
+  uint64_t chunks = 0;
 
   // Null unless it has that type.
   const std::string* Find(std::string_view name, std::string_view type) const;
@@ -82,6 +96,8 @@ struct ExrHeaders {
 
   // The bytes in front of a flat chunk's data.
   size_t LeaderBytes(const ExrPart& part) const { return (multipart ? 4U : 0U) + (part.tiled ? 20U : 8U); }
+  // Of the chunk at `offset`, with its leader. Nothing if the file ends first.
+  std::optional<uint64_t> ChunkBytes(const InputFile& file, const ExrPart& part, uint64_t offset) const;
 };
 
 // Throws a file error for a file that is damaged, truncated, unfinished or past a limit.

@@ -23,10 +23,13 @@ class LibraryDecoder final : public RowDecoder {
       Imf::FrameBuffer buffer;
       for (const auto& [channel, plane] : selection_.targets) {
         const size_t bytes = part.channels[channel].bytes();
-        buffer.insert(
-            part.names.channels[channel],
-            Imf::Slice::Make(bytes == 2 ? Imf::HALF : Imf::FLOAT, out.Row(plane, begin), Imath::V2i(part.data.x, begin),
-                             part.data.width, end - begin, bytes, out.stride()));
+        const bool is_integer = selection_.keeps_integers && part.channels[channel].type == ExrChannel::Type::kUint;
+        buffer.insert(part.names.channels[channel],
+                      Imf::Slice::Make(bytes == 2   ? Imf::HALF
+                                       : is_integer ? Imf::UINT
+                                                    : Imf::FLOAT,
+                                       out.Row(plane, begin), Imath::V2i(part.data.x, begin), part.data.width,
+                                       end - begin, bytes, out.stride()));
       }
       input_.setFrameBuffer(buffer);
       input_.readPixels(begin, end - 1);

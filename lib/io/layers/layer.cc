@@ -141,6 +141,11 @@ std::optional<ChannelRef> FileLayers::FindChannel(const std::string& wanted) con
   return std::nullopt;
 }
 
+const Layer* FileLayers::OwnerOf(ChannelRef channel) const {
+  return Where(all, [&](const Layer& l) { return std::ranges::count(l.channels, channel, &Layer::Channel::ref) > 0; })
+      .front();
+}
+
 std::vector<LayerListing> ListLayers(const std::vector<PartChannels>& parts) {
   std::vector<LayerListing> listings;
   for (const Layer& layer : GroupLayers(parts)) {

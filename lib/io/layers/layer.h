@@ -72,6 +72,7 @@ class FileLayers {
   // By the exact name, then in any case, then without the view or the view layer. Throws if that is ambiguous.
   Layers Matches(const std::string& wanted) const;
   std::optional<ChannelRef> FindChannel(const std::string& wanted) const;
+  const Layer* OwnerOf(ChannelRef channel) const;
 
   const std::vector<PartChannels>& parts;
   const std::string& file;

@@ -1,12 +1,10 @@
-// Finds the picture and its passes among a file's channels, by name alone. docs/inputs.md gives the rules.
+// Finds the picture among a file's channels, by name alone. docs/inputs.md gives the rules.
 #pragma once
 
 #include <array>
 #include <optional>
 #include <string>
 #include <vector>
-
-#include "image/pass.h"
 
 namespace hdrgrade {
 
@@ -36,6 +34,8 @@ struct LayerChoice {
   std::string view;
   bool is_data = false;  // Its channels hold no colour: normals, depth, IDs and the like.
   std::string warning = {};
+
+  ChannelRef first_channel() const { return color[0].value_or(color[1].value_or(ChannelRef())); }
 };
 
 struct LayerListing {
@@ -45,9 +45,7 @@ struct LayerListing {
 
 std::vector<LayerListing> ListLayers(const std::vector<PartChannels>& parts);
 
-// `wanted` is "auto" or a name. Both throw a file error that lists what there is.
+// `wanted` is "auto" or a name. Throws a file error that lists what there is.
 LayerChoice ChooseLayer(const std::vector<PartChannels>& parts, const std::string& wanted, const std::string& file);
-ChannelRef ChoosePass(const std::vector<PartChannels>& parts, const LayerChoice& picture, const PassRequest& request,
-                      const std::string& file);
 
 }  // namespace hdrgrade

@@ -1,11 +1,17 @@
-// Which channel holds a pass that was asked for.
+#include "io/layers/passes.h"
+
+#include <set>
 
 #include "base/fail.h"
 #include "base/text.h"
-#include "io/layers/layer.h"
 
 namespace hdrgrade {
 namespace {
+
+using Role = PassRequest::Role;
+using Members = std::vector<ViewLayer::Member>;
+
+constexpr size_t kNearestListed = 20;
 
 ChannelRef ValueIn(const Layer& layer) {
   return layer.Find({"z", "depth", "v", "y", "r", "red"}).value_or(layer.channels.front().ref);
@@ -31,21 +37,183 @@ std::optional<ChannelRef> FindDepth(const FileLayers& layers, const LayerChoice&
   return best;
 }
 
+bool IsAuto(const std::string& name) { return name.empty() || Lower(name) == "auto"; }
+
+// The places of the names that one item of a pattern matches.
+std::vector<size_t> Matching(const std::string& item, const std::vector<std::string>& names) {
+  const bool is_glob = IsGlob(item) && std::ranges::find(names, item) == names.end();
+  std::vector<size_t> places;
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (is_glob ? MatchesGlob(item, names[i]) : names[i] == item) places.push_back(i);
+  }
+  return places;
+}
+
+std::string Offer(std::string_view what, const std::string& wanted, const std::vector<std::string>& names) {
+  return names.empty() ? fmt::format("it has no {}", what)
+                       : fmt::format("its {} are {}", what, JoinNearest(wanted, names, kNearestListed));
+}
+
+FoundPass ColorsOf(const std::set<const Layer*>& layers) {
+  FoundPass found;
+  for (const Layer* layer : layers) {
+    for (const std::optional<ChannelRef>& channel : layer->Rgb())
+      found.channels.push_back(channel.value_or(ChannelRef()));
+  }
+  return found;
+}
+
 }  // namespace
 
-ChannelRef ChoosePass(const std::vector<PartChannels>& parts, const LayerChoice& picture, const PassRequest& request,
-                      const std::string& file) {
-  const FileLayers layers(parts, file);
-  if (request.name.empty() || Lower(request.name) == "auto") {
-    if (const auto found = FindDepth(layers, picture)) return *found;
-    FailFile(file, "{}, and none of its channels is one: {}; name it with {}", request.Purpose(), ChannelNames(parts),
-             request.key);
+std::string PassListing::Cryptomatte::InWords() const {
+  constexpr size_t kMostNames = 500;
+  return fmt::format("{}: {}{}", layer, names.empty() ? "no manifest" : JoinSome(names, kMostNames),
+                     names.size() > kMostNames ? "; `hdrgrade info --json` lists them all" : "");
+}
+
+PassFinder::PassFinder(const FileLayers& layers, const LayerChoice& picture,
+                       std::span<const MetadataItem* const> attributes, std::vector<std::string>& warnings)
+    : layers_(layers),
+      picture_(picture),
+      own_(layers, picture),
+      cryptomattes_(CryptomattesIn(own_, attributes)),
+      warnings_(warnings) {}
+
+FoundPass PassFinder::Find(const PassRequest& request) {
+  if (request.role == Role::kCryptomatte) return FindCryptomatte(request);
+  return request.is_light() ? FindLights(request) : FindOneChannel(request);
+}
+
+FoundPass PassFinder::FindOneChannel(const PassRequest& request) const {
+  if (request.role == Role::kDepth && IsAuto(request.name)) {
+    if (const auto found = FindDepth(layers_, picture_)) return {{*found}};
+    if (request.optional) return {};
+    FailFile(layers_.file, "{}, and none of its channels is one: {}; name it with {}", request.Purpose(),
+             ChannelNames(layers_.parts), request.key);
   }
-  const auto channel = layers.FindChannel(request.name);
-  const Layers found = layers.Matches(request.name);
-  if (!channel && found.empty())
-    FailFile(file, "has no channel {} for {}; its channels are {}", request.name, request.key, ChannelNames(parts));
-  return channel ? *channel : ValueIn(*found.front());
+  if (const auto channel = layers_.FindChannel(request.name)) return {{*channel}};
+  // Within the view layer, its name may be left out.
+  const std::string lower = Lower(request.name);
+  std::vector<std::string> names;
+  for (const auto& [name, layer] : own_.members) {
+    if (Lower(name) == lower && Lower(layer->name) != lower) return {{ValueIn(*layer)}};
+    for (const auto& [suffix, ref] : layer->channels) {
+      names.push_back(name.empty() ? suffix : fmt::format("{}.{}", name, suffix));
+      if (Lower(names.back()) == lower) return {{ref}};
+    }
+  }
+  if (const Layers found = layers_.Matches(request.name); !found.empty()) return {{ValueIn(*found.front())}};
+  if (request.optional) return {};
+  FailFile(layers_.file, "has no channel {} for {}; {}{}", request.name, request.key,
+           Offer("channels", request.name, names), own_.hint);
+}
+
+FoundPass PassFinder::FindLights(const PassRequest& request) const {
+  const Members groups = own_.LightGroups();
+  std::set<const Layer*> found;
+  for (const auto& [name, layer] : groups) found.insert(layer);
+  if (request.role == Role::kLightGroups) {
+    if (groups.empty() && !request.optional)
+      warnings_.push_back("it has no light groups for " + request.key + " to mute");
+    return ColorsOf(found);
+  }
+  const Layer* shown = layers_.OwnerOf(picture_.first_channel());
+  Members others;
+  std::ranges::copy_if(own_.members, std::back_inserter(others), [&](const ViewLayer::Member& member) {
+    return member.layer->RgbCount() == 3 && !member.layer->HoldsNoColor() && member.layer != shown &&
+           !found.contains(member.layer);
+  });
+  found.clear();
+  for (const std::string& item : request.pattern) {
+    Layers matched;
+    for (const Members* members : std::array<const Members*, 2>{&groups, &others}) {
+      for (const size_t place : matched.empty() ? Matching(item, NamesOf(*members)) : std::vector<size_t>())
+        matched.push_back((*members)[place].layer);
+    }
+    // A layer may also be named in full.
+    for (const auto& [name, layer] : matched.empty() ? own_.members : Members()) {
+      if ((name == item || layer->name == item) && layer->RgbCount() == 3 && !layer->HoldsNoColor())
+        matched.push_back(layer);
+    }
+    if (matched.empty() && !request.optional) {
+      FailFile(layers_.file, "has no light group or colour layer \"{}\" for {}; {}, and {}{}", item, request.key,
+               Offer("light groups", item, NamesOf(groups)), Offer("other colour layers", item, NamesOf(others)),
+               own_.hint);
+    }
+    found.insert(matched.begin(), matched.end());
+  }
+  return ColorsOf(found);
+}
+
+const Cryptomatte* PassFinder::ChooseCryptomatte(const PassRequest& request) const {
+  const std::string wanted = Lower(request.name);
+  std::vector<const Cryptomatte*> fitting;
+  std::vector<std::string> names;
+  for (const Cryptomatte& cryptomatte : cryptomattes_) {
+    names.emplace_back(cryptomatte.name);
+    const std::string own = Lower(cryptomatte.own_name);
+    if (IsAuto(wanted) ? own.find(request.kind) != std::string::npos || cryptomattes_.size() == 1
+                       : own == wanted || Lower(cryptomatte.name) == wanted)
+      fitting.push_back(&cryptomatte);
+  }
+  if (fitting.size() == 1) return fitting.front();
+  if (fitting.empty() && request.optional) return nullptr;
+  if (names.empty()) {
+    FailFile(layers_.file, "{}, and it has none; render with Cryptomatte passes, saved as float. Its layers are {}{}",
+             request.Purpose(), NamesOf(layers_.all), own_.hint);
+  }
+  FailFile(layers_.file, "has {} for {}; {}, and {}.cryptomatte chooses one{}",
+           !fitting.empty() ? "several Cryptomattes"
+                            : "no Cryptomatte " + (IsAuto(wanted) ? "by " + request.kind : request.name),
+           request.key, Offer("Cryptomattes", request.name, names), request.user, own_.hint);
+}
+
+const Manifest& PassFinder::ManifestOf(const Cryptomatte& cryptomatte) {
+  const auto [entry, added] = manifests_.try_emplace(&cryptomatte);
+  Manifest& manifest = entry->second;
+  if (added) manifest = cryptomatte.ReadManifest(layers_.file);
+  if (added && !manifest.fault.empty()) warnings_.push_back(manifest.fault + ", so names cannot be listed or checked");
+  return manifest;
+}
+
+FoundPass PassFinder::FindCryptomatte(const PassRequest& request) {
+  const Cryptomatte* cryptomatte = ChooseCryptomatte(request);
+  if (cryptomatte == nullptr) return {};
+  const Manifest& manifest = ManifestOf(*cryptomatte);
+  const auto require = [&](std::string_view what, std::string_view actual, std::string_view expected) {
+    if (Lower(actual) == Lower(expected)) return;
+    FailFile(layers_.file, "its Cryptomatte {} has the {} {}, expected {}", cryptomatte->name, what, actual, expected);
+  };
+  require("conversion", cryptomatte->conversion, Cryptomatte::kConversion);
+  std::vector<uint32_t> ids;
+  for (const std::string& item : request.pattern) {
+    const std::vector<size_t> places = Matching(item, manifest.names);
+    for (const size_t place : places) ids.push_back(manifest.ids[place]);
+    if (manifest.names.empty() && !IsGlob(item)) {
+      require("hash", cryptomatte->hash, Cryptomatte::kHash);
+      ids.push_back(CryptomatteId(item));
+    } else if (manifest.names.empty() && !request.optional) {
+      FailFile(layers_.file, "the glob \"{}\" of {} needs a manifest, and {}; give whole names", item, request.key,
+               manifest.fault);
+    } else if (places.empty() && !request.optional) {
+      FailFile(layers_.file, "has no \"{}\" in its Cryptomatte {}, for {}; {}", item, cryptomatte->name, request.key,
+               Offer("names", item, manifest.names));
+    }
+  }
+  if (ids.empty()) return {};
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  return {cryptomatte->ranks, ids};
+}
+
+PassListing PassFinder::List() {
+  PassListing listing{NamesOf(own_.LightGroups()), {}};
+  std::ranges::sort(listing.light_groups);
+  for (const Cryptomatte& cryptomatte : cryptomattes_) {
+    listing.cryptomattes.push_back({std::string(cryptomatte.name), ManifestOf(cryptomatte).names});
+    std::ranges::sort(listing.cryptomattes.back().names);
+  }
+  return listing;
 }
 
 }  // namespace hdrgrade

@@ -53,9 +53,7 @@ class Chooser : private FileLayers {
     if (!found.empty()) return Take(*found.front(), "asked for");
     if (const auto channel = FindChannel(wanted)) {
       const std::string_view name = LastComponent(parts[channel->part].channels[channel->channel]);
-      const Layer& owner = *Where(all, [&](const Layer& l) {
-                              return std::ranges::count(l.channels, *channel, &Layer::Channel::ref) > 0;
-                            }).front();
+      const Layer& owner = *OwnerOf(*channel);
       const bool is_color = !owner.HoldsNoColor() && IsAmong({"r", "red", "g", "green", "b", "blue", "y"}, Lower(name));
       return {wanted,
               "asked for",
@@ -118,7 +116,7 @@ class Chooser : private FileLayers {
       }
     }
     if (choice.alpha == choice.color[0]) choice.alpha.reset();
-    choice.part = choice.color[0].value_or(choice.color[1].value_or(ChannelRef())).part;
+    choice.part = choice.first_channel().part;
     return choice;
   }
 

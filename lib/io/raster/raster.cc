@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "io/icc.h"
+#include "io/layers/passes.h"
 #include "io/oiio/reader.h"
 #include "io/raster/turned.h"
 
@@ -52,6 +53,21 @@ ColorChoice ColorOf(const Raster& raster, const ReadOptions& options, std::vecto
   return {NamedColorSpace("srgb"), "the default for integer samples"};
 }
 
+// Only the picture's own channels are read, so a matte can be one of those.
+void AddPasses(const RasterHeader& header, const std::string& file, const std::vector<PassRequest>& requests,
+               ImageSpec& spec, std::vector<std::string>& warnings) {
+  if (requests.empty()) return;
+  std::vector<PartChannels> parts = {{"", header.planes < 3 ? Pattern{"Y"} : Pattern{"R", "G", "B"}}};
+  if (header.has_alpha) parts[0].channels.emplace_back("A");
+  const FileLayers layers(parts, file);
+  const LayerChoice picture{.name = "root", .reason = {}, .color = {ChannelRef()}, .alpha = {}, .view = {}};
+  PassFinder finder(layers, picture, {}, warnings);
+  for (const PassRequest& request : requests) {
+    Pass& pass = spec.passes.emplace_back(Pass{request});
+    for (const ChannelRef& channel : finder.Find(request).channels) pass.planes.push_back(Int(channel.channel));
+  }
+}
+
 }  // namespace
 
 void FailDamaged(const InputFile& file, std::string_view format, std::string_view cause) {
@@ -64,10 +80,6 @@ Input OpenRaster(const Format& format, const std::shared_ptr<const InputFile>& f
     FailFile(file->name(), "has no layer {}; a {} file has only the layer root", options.layer, format.name);
   }
   const Raster raster = ReadHeader(format, *file, options.max_pixels);
-  if (!options.passes.empty()) {
-    FailFile(file->name(), "{}, and none of its channels is one: {}", options.passes.front().Purpose(),
-             JoinSome(raster.header.channels));
-  }
 
   Input input{nullptr, "root", "the format has no layers", {}, raster.tags.warnings, {}};
   const ColorChoice color = ColorOf(raster, options, input.warnings);
@@ -76,6 +88,7 @@ Input OpenRaster(const Format& format, const std::shared_ptr<const InputFile>& f
   spec.range = raster.tags.range;
   spec.color_space = color.space;
   ApplyAlphaChoice(options.alpha, spec);
+  AddPasses(raster.header, file->name(), options.passes, spec, input.warnings);
   input.color_reason = color.reason;
   input.source = Turned(raster.rows(file, spec), OrientationOf(raster));
   return input;

@@ -4,6 +4,7 @@
 
 #include "base/embedded.h"
 #include "base/text.h"
+#include "io/exr/exr_file.h"
 #include "jobs/inspect/charts.h"
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
@@ -74,6 +75,7 @@ class PageMaker {
         report_(item) {
     look_.get<Dither>().enabled = false;
     report_.Describe(input_);
+    if (std::vector<std::string> said_in_the_list; input_.exr) passes_ = input_.exr->ListPasses(said_in_the_list);
     if (grader.is_keyed() && !context_.number) report_.warnings.push_back(std::string("it ") + kFirstKeysWarning);
     // All of them are shown, whether the look uses them or not.
     const auto meter = look_.get<Exposure>().NewMeter({context_, look_.working()});
@@ -196,6 +198,8 @@ class PageMaker {
     if (!grader_.settings().description.empty()) add("Preset", grader_.settings().description);
     add("Size", fmt::format("{} x {}", frame_.spec().display.width, frame_.spec().display.height));
     add("Layer", report_.layer + ": " + report_.layer_reason);
+    if (!passes_.light_groups.empty()) add("Light groups", Join(passes_.light_groups));
+    for (const PassListing::Cryptomatte& cryptomatte : passes_.cryptomattes) add("Cryptomatte", cryptomatte.InWords());
     add("Colour space", report_.color_space + ": " + report_.color_reason);
     add("Exposure", fmt::format("x{:.4g} ({:+.2f} stops){}", exposure_.multiplier, std::log2(exposure_.multiplier),
                                 exposure_.ev100 ? fmt::format(", EV100 {:.2f}", *exposure_.ev100) : ""));
@@ -240,6 +244,7 @@ class PageMaker {
   Frame frame_;
   FrameContext context_;
   FrameReport report_;
+  PassListing passes_;
   std::vector<LightHistogram::Bin> bins_;
   AppliedExposure exposure_;
   std::vector<Preview> previews_;

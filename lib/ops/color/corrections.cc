@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/text.h"
+#include "ops/color/matte.h"
 #include "ops/color/white_balance.h"
 #include "ops/finish/transfer.h"
 
@@ -33,12 +35,18 @@ bool AnyActsAt(Place place, const std::vector<Correction>& entries) {
   return std::ranges::any_of(entries, [place](const Correction& entry) { return entry.acts_at(place); });
 }
 
-void AddEntries(Place place, const std::vector<Correction>& entries, const Primaries& working, StageList& stages) {
+void AddEntries(Place place, const std::vector<Correction>& entries, const Setup& setup, StageList& stages) {
+  const std::vector<std::string> mattes = MattesOf(entries);
   for (const Correction& entry : entries) {
     if (!entry.acts_at(place)) continue;
     StageList own;
-    entry.AddStages(working, own);
-    entry.strength == 1 ? stages.Append(own) : stages.Add(MixedStage({}, own, entry.strength));
+    entry.AddStages(setup.working, own);
+    if (entry.matte.empty()) {
+      entry.strength == 1 ? stages.Append(own) : stages.Add(MixedStage({}, own, entry.strength));
+    } else if (setup.has_mattes) {
+      stages.Add(
+          MattedStage(own, entry.strength, Size(std::ranges::find(mattes, FoldName(entry.matte)) - mattes.begin())));
+    }
   }
 }
 
@@ -64,6 +72,8 @@ void Correction::Describe(FieldTable& table) {
   constexpr Range kLuminance{0, 1e6};
   table.Add("enabled", field::Flag{&enabled}, "False switches the entry off and keeps its settings.");
   table.Add("strength", Number{&strength, kShare}, "Mixes the results with and without the entry.");
+  table.Add("matte", field::Text{&matte}, "The name of a matte, which multiplies the strength.");
+  table.RequireEntry(MatteList::kName, matte, "matte");
   table.Add("stage", field::OneOf(&place, {"scene", "display"}), "Before the tone map, or after it.");
   table.Add("space", field::OneOf(&space, {"working", "aces"}),
             "With aces, contrast works in ACEScc and the tools after it in AP1, as in Unity under ACES.");
@@ -111,6 +121,15 @@ void Correction::AddStages(const Primaries& working, StageList& stages) const {
   if (in_aces) stages.AddConversion(kAp1, working);
 }
 
+std::vector<std::string> MattesOf(const std::vector<Correction>& entries) {
+  std::vector<std::string> names;
+  for (const Correction& entry : entries) {
+    const std::string name = FoldName(entry.matte);
+    if (!name.empty() && entry.acts_at(entry.place) && std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  return names;
+}
+
 bool Corrections::active() const { return AnyActsAt(Place::kScene, entries); }
 
 void Corrections::Describe(FieldTable& table) {
@@ -119,7 +138,7 @@ void Corrections::Describe(FieldTable& table) {
 }
 
 void Corrections::Prepare(const Setup& setup, StageList& stages) const {
-  AddEntries(Place::kScene, entries, setup.working, stages);
+  AddEntries(Place::kScene, entries, setup, stages);
 }
 
 bool DisplayCorrections::active() const { return AnyActsAt(Place::kDisplay, entries); }
@@ -128,7 +147,7 @@ bool DisplayCorrections::active() const { return AnyActsAt(Place::kDisplay, entr
 void DisplayCorrections::Prepare(const Setup& setup, StageList& stages) const {
   const ColorSpace working = IdentifyColorSpace(setup.working, Transfer());
   if (stages.encoding) AddRecoding(*stages.encoding, working, stages);
-  AddEntries(Place::kDisplay, entries, setup.working, stages);
+  AddEntries(Place::kDisplay, entries, setup, stages);
   if (stages.encoding) AddRecoding(working, *stages.encoding, stages);
 }
 

@@ -18,6 +18,7 @@ struct Correction {
   std::string name;
   bool enabled = true;
   double strength = 1;
+  std::string matte;
   Place place = Place::kScene;
   Space space = Space::kWorking;
 
@@ -41,6 +42,9 @@ struct Correction {
   void Describe(FieldTable& table);
   void AddStages(const Primaries& working, StageList& stages) const;
 };
+
+// The mattes of the entries that act, each once. This is their order in Companions::mattes.
+std::vector<std::string> MattesOf(const std::vector<Correction>& entries);
 
 // The whole list, of which this runs the entries that come before the tone map.
 struct Corrections {

@@ -65,6 +65,14 @@ Vec3 LinearFromBytes(const SrgbBytes& color) {
   return {linear(color[0]), linear(color[1]), linear(color[2])};
 }
 
+void AddShownView(const Setup& setup, StageList& stages) {
+  stages.Add([](Pixels& pixels) {
+    pixels.beside->shown.PlaceLike(pixels);
+    pixels.CopyColor(pixels.beside->shown);
+  });
+  AddRecoding(IdentifyColorSpace(setup.working, Transfer()), setup.output.color_space, stages);
+}
+
 void BloomView::Prepare(const Setup& setup, StageList& stages) const {
   stages.Add([](Pixels& pixels) {
     pixels.beside->glow.PlaceLike(pixels);

@@ -28,6 +28,9 @@ inline constexpr std::array<FalseColorBand, 9> kFalseColorBands = {{{-1000, {48,
                                                                     {4.5F, {225, 25, 25}},
                                                                     {6.5F, {255, 255, 255}}}};
 
+// For a view of Companions::shown, as light with no grade.
+void AddShownView(const Setup& setup, StageList& stages);
+
 // The glow alone, graded.
 struct BloomView {
   static constexpr const char* kName = "bloom";

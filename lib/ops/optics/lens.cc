@@ -20,7 +20,14 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace {
 
-constexpr int kAlpha = 3;
+constexpr int kGreen = 1;
+
+// A matte of colours that alpha is divided out of is weighted by alpha as they are, or a cut-out would get a fringe. It
+// keeps a little weight where nothing is, for the glow.
+HWY_INLINE V MatteWeight(const Pixels& run, int i) {
+  constexpr float kLeastWeight = 1e-5F;
+  return Load(run.alpha, i) + kLeastWeight;
+}
 
 // Where a run's pixels are read in one channel: the first of four pixels, and how far to go right and down from it.
 struct Places {
@@ -130,13 +137,17 @@ class Source {
         fringe_(Float(lens.chromatic_aberration * kFringePerIntensity)) {
     const Window display = picture.spec.display;
     // The row and the column past the last get no weight, and need only be finite.
-    const auto add = [&](int channel, bool of_glow) {
-      layers_.push_back({channel, of_glow, Grid(display.width, display.height + 1, 1)});
+    const auto add = [&](Kind kind, int channel) {
+      layers_.push_back({kind, channel, Grid(display.width, display.height + 1, 1)});
       std::fill_n(layers_.back().plane.Row(0, display.height), display.width + 1, 0.F);
     };
-    for (const int channel : {0, 1, kAlpha, 2}) {
-      if (channel != kAlpha || !opaque_) add(channel, false);
-      if (channel != kAlpha && picture.has_glow && !merges_glow_) add(channel, true);
+    for (int channel = 0; channel < 3; ++channel) {
+      add(Kind::kColor, channel);
+      if (picture.has_glow && !merges_glow_) add(Kind::kGlow, channel);
+      if (channel != kGreen) continue;
+      if (!opaque_) add(Kind::kAlpha, 0);
+      for (size_t matte = 0; matte < picture.mattes; ++matte) add(Kind::kMatte, Int(matte));
+      for (int c = 0; c < 3 && picture.has_shown; ++c) add(Kind::kShown, c);
     }
     RunWorkers(DivideUp(display.height, kBandRows), [&](Tasks& tasks) {
       FrameView::Reader reader(picture);
@@ -159,9 +170,13 @@ class Source {
     Places places;
     std::optional<float> located;
     for (const Layer& layer : layers_) {
-      const float fringe = fringe_ * Float(layer.channel == kAlpha ? 1 : layer.channel);
+      const float fringe =
+          fringe_ * Float(layer.kind == Kind::kColor || layer.kind == Kind::kGlow ? layer.channel : kGreen);
       if (std::exchange(located, fringe) != fringe) locator.Locate(pixels, fringe, places);
       Sample(layer.plane, places, pixels.count, layer.In(pixels));
+    }
+    for (Run& matte : pixels.beside->mattes) {
+      for (int i = 0; i < pixels.count; i += kLanes) Store(Saturate(Load(matte, i) / MatteWeight(pixels, i)), matte, i);
     }
   }
 
@@ -169,25 +184,33 @@ class Source {
   static constexpr double kFringePerIntensity = 1.0 / 60;  // URP's 0.05, over its three samples.
   static constexpr int kBandRows = 32;
 
+  enum class Kind { kColor, kGlow, kAlpha, kMatte, kShown };
+
   struct Layer {
-    int channel;
-    bool of_glow;
+    Kind kind;
+    int channel;  // Or the matte's number.
     Grid plane;
 
     template <class MaybeConstPixels>
     auto In(MaybeConstPixels& pixels) const -> decltype(pixels.r.data()) {
-      MaybeConstPixels& owner = of_glow ? pixels.beside->glow : pixels;
-      return (channel == kAlpha ? owner.alpha : owner.channel(channel)).data();
+      Companions& beside = *pixels.beside;
+      if (kind == Kind::kAlpha) return pixels.alpha.data();
+      if (kind == Kind::kMatte) return beside.mattes[Size(channel)].data();
+      if (kind == Kind::kColor) return pixels.channel(channel).data();
+      return (kind == Kind::kGlow ? beside.glow : beside.shown).channel(channel).data();
     }
   };
 
   void Keep(const Pixels& run) const {
     for (const Layer& layer : layers_) {
       const float* from = layer.In(run);
-      const float* glow = merges_glow_ ? run.beside->glow.channel(layer.channel).data() : nullptr;
+      const float* glow =
+          merges_glow_ && layer.kind == Kind::kColor ? run.beside->glow.channel(layer.channel).data() : nullptr;
       float* to = layer.plane.Row(0, run.y) + run.x;
       for (int i = 0, count = run.count; i < count; i += kLanes)
         Store(glow != nullptr ? Min(Load(from + i) + Load(glow + i), kMaxValue) : Load(from + i), to + i);
+      for (int i = 0; layer.kind == Kind::kMatte && i < run.count; i += kLanes)
+        Store(Load(to + i) * MatteWeight(run, i), to + i);
       to[run.count] = 0;
     }
   }
@@ -200,11 +223,15 @@ class Source {
 
 }  // namespace
 
-Stage LensStage(const Lens& lens, const FrameView& picture) {
+void AddLensStage(const Lens& lens, const FrameView& picture, StageList& stages) {
   const auto source = std::make_shared<const Source>(lens, picture);
-  return [source, locator = Locator(lens, picture.spec.display, source->stride())](Pixels& pixels) {
-    source->Show(locator, pixels);
-  };
+  const Locator locator(lens, picture.spec.display, source->stride());
+  stages.AddPerWorker([source, locator, count = picture.mattes] {
+    return [source, locator, mattes = std::make_shared<std::vector<Run>>(count)](Pixels& pixels) {
+      pixels.beside->mattes = *mattes;
+      source->Show(locator, pixels);
+    };
+  });
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -213,7 +240,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hdrgrade {
 
-HWY_EXPORT(LensStage);
+HWY_EXPORT(AddLensStage);
 
 void Lens::Describe(FieldTable& table) {
   table.Add("chromatic_aberration", field::Number{&chromatic_aberration, {0, 1}},
@@ -225,7 +252,7 @@ void Lens::Describe(FieldTable& table) {
 }
 
 void Lens::Prepare(const Setup& setup, StageList& stages) const {
-  stages.Add(HWY_DYNAMIC_DISPATCH(LensStage)(*this, *setup.picture));
+  HWY_DYNAMIC_DISPATCH(AddLensStage)(*this, *setup.picture, stages);
 }
 
 }  // namespace hdrgrade

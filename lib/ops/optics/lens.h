@@ -21,7 +21,11 @@ struct Lens {
   bool active() const { return distorts() || (enabled && chromatic_aberration > 0); }
   Needs needs() const {
     constexpr uint64_t kMostPlanes = 7;  // Colour, alpha and glow.
-    return {.whole_frame = true, .bytes_per_pixel = kMostPlanes * sizeof(float), .position = true, .fills = true};
+    return {.whole_frame = true,
+            .bytes_per_pixel = kMostPlanes * sizeof(float),
+            .position = true,
+            .fills = true,
+            .moves_pixels = true};
   }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;

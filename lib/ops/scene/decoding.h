@@ -1,10 +1,11 @@
 #pragma once
 
+#include "ops/finish/stored_light.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
 
-// From stored values to premultiplied light in the working space. Data stays as it is.
+// From stored values to premultiplied light in the working space.
 struct Decoding {
   static constexpr const char* kName = "decoding";
   static constexpr Phase kPhase = Phase::kScene;
@@ -12,7 +13,9 @@ struct Decoding {
   bool operator==(const Decoding&) const = default;
   bool active() const { return true; }
   Needs needs() const { return {}; }
-  void Prepare(const Setup& setup, StageList& stages) const;
+  void Prepare(const Setup& setup, StageList& stages) const {
+    stages.Append(LightFromStored(setup.frame.input, setup.working));
+  }
 };
 
 }  // namespace hdrgrade

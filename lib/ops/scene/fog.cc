@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "image/unpack.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/scene/fog.cc"
 #include <hwy/foreach_target.h>
@@ -33,14 +35,15 @@ Stage FogStage(const Fog& fog, const Vec3& fog_color, const FrameContext& contex
   constexpr double kDegree = std::numbers::pi / 180;
   const double tangent = std::tan(fog.camera_fov.value_or(0) * kDegree / 2);
   const double per_height = fog.top_height ? 1 / (*fog.top_height - fog.base_height) : 0;
-  return [frame = FrameFractions(context.display()), slot = context.SlotOf(fog.Depth()), color = Triple(fog_color),
-          density = Float(-fog.density), far = Float(fog.max_distance), across = Float(tangent),
-          up = Float(tangent / context.input.pixel_aspect), by_height = fog.top_height.has_value(),
-          camera = Float((fog.camera_height - fog.base_height) * per_height),
+  return [frame = FrameFractions(context.display()), plane = context.PassFor(fog.Depth()).planes.front(),
+          color = Triple(fog_color), density = Float(-fog.density), far = Float(fog.max_distance),
+          across = Float(tangent), up = Float(tangent / context.input.pixel_aspect),
+          by_height = fog.top_height.has_value(), camera = Float((fog.camera_height - fog.base_height) * per_height),
           cosine = Float(std::cos(fog.camera_pitch * kDegree) * per_height),
           sine = Float(std::sin(fog.camera_pitch * kDegree) * per_height)](Pixels& p) HWY_ATTR {
     const float y = (1 - 2 * frame.Down(p)) * up * frame.height / frame.width;
-    const Run& depths = p.beside->passes[slot];
+    Run depths;
+    UnpackPass(p, plane, depths);
     const float climb = y * cosine + sine;
     for (int i = 0, count = p.count; i < count; i += kLanes) {
       const V x = (2.F * frame.Across(p, i) - 1.F) * across;
@@ -77,7 +80,7 @@ void Fog::Describe(FieldTable& table) {
   table.Add("color", field::Rgb{&color}, "The fog's light, before exposure.");
   table.Add("max_distance", field::Number{&max_distance, {kLeastLength, 1e9}},
             "The depth of the sky and of empty pixels.");
-  table.Add("depth_channel", field::Text{&depth_channel}, "The channel or layer that holds depth.");
+  table.AddAlias("depth_channel", "input.depth");
   table.Add("camera_fov", field::OptionalNumber{&camera_fov, {1, 179}},
             "The horizontal field of view in degrees. If set, depth is planar; if not, it is the ray's length.");
   table.Add("base_height", field::Number{&base_height, kHeights}, "Up to here the fog has its full density.");

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "base/text.h"
+#include "io/layers/passes.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
@@ -40,7 +41,11 @@ std::string Chosen(std::string_view text, const std::string& wanted = "auto") {
 
 std::string Depth(std::string_view text, const std::string& wanted = "auto", const std::string& layer = "auto") {
   const auto parts = PartsOf(text);
-  return NameOf(parts, ChoosePass(parts, ChooseLayer(parts, layer, "f.exr"), {.name = wanted}, "f.exr"));
+  const std::string file = "f.exr";
+  std::vector<std::string> warnings;
+  return NameOf(parts, PassFinder(FileLayers(parts, file), ChooseLayer(parts, layer, file), {}, warnings)
+                           .Find({.name = wanted})
+                           .channels.at(0));
 }
 
 TEST(LayersTest, FindsEachRenderersPicture) {

@@ -1,0 +1,72 @@
+// What a matte is made of. It runs from 0 to 1.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "stage/geometry_settings.h"
+#include "stage/operator.h"
+
+namespace hdrgrade {
+
+struct Matte {
+  using Band = std::vector<double>;
+  struct Ellipse {
+    bool present = false;
+    Pair center{0.5, 0.5};
+    Pair radii{0.3, 0.3};
+    double softness = 0.5;
+    bool operator==(const Ellipse&) const = default;
+  };
+  struct Gradient {
+    bool present = false;
+    Pair from{0.5, 0};
+    Pair to{0.5, 1};
+    bool operator==(const Gradient&) const = default;
+  };
+
+  std::string name;
+  // The sources, which are multiplied.
+  Pattern object, material, asset;
+  std::string cryptomatte = kAuto;
+  std::string channel;
+  std::string image;
+  Band depth, hue, saturation, luminance;
+  Ellipse ellipse;
+  Gradient gradient;
+  // Then these, in order.
+  std::vector<std::string> add, intersect, subtract;
+  double feather = 0;
+  bool invert = false;
+  bool optional = false;
+
+  std::shared_ptr<const Grid> loaded_image;
+
+  bool operator==(const Matte&) const = default;
+  void Describe(FieldTable& table);
+  std::vector<PassRequest> Passes(const GeometrySettings& geometry) const;
+};
+
+// A preset's mattes, which other operators name.
+struct MatteList {
+  static constexpr const char* kName = "mattes";
+
+  std::vector<Matte> entries;
+  GeometrySettings geometry;
+
+  bool operator==(const MatteList&) const = default;
+  // entries.size() if there is none.
+  size_t IndexOf(const std::string& name) const;
+  // The mattes that this one is combined with.
+  std::vector<size_t> PartsOf(size_t index) const;
+  // These and all that they are made of, each after its parts. Parts are left out if `has_parts` is false for their
+  // whole.
+  std::vector<size_t> InOrder(const std::vector<size_t>& wanted,
+                              const std::function<bool(size_t)>& has_parts = {}) const;
+  // What reading these takes.
+  Needs NeedsOf(const std::vector<std::string>& names) const;
+  void DescribeEntries(FieldTable& table);
+};
+
+}  // namespace hdrgrade

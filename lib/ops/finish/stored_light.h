@@ -1,0 +1,11 @@
+#pragma once
+
+#include "image/source.h"
+#include "stage/stage.h"
+
+namespace hdrgrade {
+
+// From an input's stored values to premultiplied light in the working space. Data stays as it is.
+StageList LightFromStored(const ImageSpec& input, const Primaries& working);
+
+}  // namespace hdrgrade

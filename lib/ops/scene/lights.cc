@@ -1,0 +1,142 @@
+#include "ops/scene/lights.h"
+
+#include <cmath>
+
+#include "image/unpack.h"
+#include "ops/finish/stored_light.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/lights.cc"
+#include <hwy/foreach_target.h>
+
+#include "image/rgb-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+Stage LightSumStage(const std::vector<Lights::Term>& terms, const StageList& decoding) {
+  return [terms, decoding](Pixels& p) HWY_ATTR {
+    Pixels pass;
+    for (const Lights::Term& term : terms) {
+      UnpackColorPass(p, term.planes, pass);
+      decoding(pass);
+      const Rgb gain = Splat(Triple(term.gain));
+      for (int i = 0, count = p.count; i < count; i += kLanes)
+        StoreRgb(Clamp(LoadRgb(p, i) + LoadRgb(pass, i) * gain, -kMaxValue, kMaxValue), p, i);
+    }
+  };
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(LightSumStage);
+
+namespace {
+
+// The Planckian white over the neutral one, with luminance 1.
+Vec3 KelvinGain(double kelvin, const Primaries& working) {
+  if (kelvin == kNeutralKelvin) return {1, 1, 1};
+  const Mat3 from_xyz = Inverse(XyzFromRgb(working));
+  Vec3 gain = Ratio(from_xyz * XyzOf(PlanckianWhite(kelvin)), from_xyz * XyzOf(PlanckianWhite(kNeutralKelvin)));
+  for (double& channel : gain) channel = std::max(channel, 0.0);
+  return Scaling(1 / Dot(LuminanceWeights(working), gain)) * gain;
+}
+
+PassRequest EveryGroupFor(const LightGain& solo) {
+  PassRequest request = solo.Request();
+  request.role = PassRequest::Role::kLightGroups;
+  request.key = request.user + ".solo";
+  return request;
+}
+
+}  // namespace
+
+void LightGain::Describe(FieldTable& table) {
+  table.Add("enabled", field::Flag{&enabled}, "False switches the entry off and keeps its settings.");
+  table.Add("groups", field::Texts{&groups},
+            "Light groups, or else other colour layers, by name or glob. If it is not set, the entry's name.");
+  table.Add("exposure", field::Number{&exposure, {-40, 40}}, "In stops.");
+  table.Add("color", field::Rgb{&color}, "Multiplies the light.");
+  table.Add("kelvin", field::Number{&kelvin, {kLeastKelvin, kMostKelvin}},
+            "Tints it, and keeps a white light's luminance. Lower is warmer.");
+  table.Add("mute", field::Flag{&mute}, "Takes the light away.");
+  table.Add("solo", field::Flag{&solo}, "Mutes every light group that no solo entry matches.");
+  table.Add("optional", field::Flag{&optional}, "A name that matches nothing is passed over, and is no error.");
+}
+
+PassRequest LightGain::Request() const {
+  const std::string user = std::string(Lights::kName) + "." + name;
+  return {.role = PassRequest::Role::kLights,
+          .user = user,
+          .key = groups.empty() ? user : user + ".groups",
+          .pattern = groups.empty() ? Pattern{name} : groups,
+          .optional = optional};
+}
+
+Vec3 LightGain::Gain(const Primaries& working) const {
+  return Scaling(mute ? 0 : std::exp2(exposure)) * Diagonal(color.In(working)) * KelvinGain(kelvin, working);
+}
+
+Needs Lights::needs() const {
+  Needs needs{.position = true};
+  for (const LightGain& entry : entries) {
+    if (entry.enabled) needs.passes.push_back(entry.Request());
+    if (entry.enabled && entry.solo) needs.passes.push_back(EveryGroupFor(entry));
+  }
+  return needs;
+}
+
+void Lights::Describe(FieldTable& table) {
+  const size_t first = table.fields().size();
+  table.AddList(kName, entries, "The light mix. Gains on one group multiply.");
+  if (active()) table.ShapeAllFrom(first);
+}
+
+std::vector<Lights::Term> Lights::TermsOf(const Pass& pass, const Vec3& gain) {
+  std::vector<Term> terms;
+  for (size_t i = 0; i < pass.planes.size(); i += 3)
+    terms.push_back({{pass.planes[i], pass.planes[i + 1], pass.planes[i + 2]}, gain});
+  return terms;
+}
+
+std::vector<Lights::Term> Lights::TermsFor(const Setup& setup) const {
+  std::vector<Term> terms;
+  const auto multiply = [&](const Term& factor) {
+    const auto known = std::ranges::find(terms, factor.planes, &Term::planes);
+    if (known == terms.end()) return terms.push_back(factor);
+    for (size_t c = 0; c < 3; ++c) known->gain[c] = std::min(known->gain[c] * factor.gain[c], Double(kMaxValue));
+  };
+  std::vector<Term> soloed;
+  std::vector<Term> muted;
+  for (const LightGain& entry : entries) {
+    if (!entry.enabled) continue;
+    const std::vector<Term> own = TermsOf(setup.frame.PassFor(entry.Request()), entry.Gain(setup.working));
+    std::ranges::for_each(own, multiply);
+    if (!entry.solo || own.empty()) continue;
+    soloed.insert(soloed.end(), own.begin(), own.end());
+    muted = TermsOf(setup.frame.PassFor(EveryGroupFor(entry)), {0, 0, 0});
+  }
+  for (const Term& term : muted) {
+    if (std::ranges::count(soloed, term.planes, &Term::planes) == 0) multiply(term);
+  }
+  return terms;
+}
+
+Stage Lights::SumStage(const std::vector<Term>& terms, const Setup& setup) {
+  return HWY_DYNAMIC_DISPATCH(LightSumStage)(terms, LightFromStored(setup.frame.input, setup.working));
+}
+
+void Lights::Prepare(const Setup& setup, StageList& stages) const {
+  std::vector<Term> changes;
+  for (const auto& [planes, gain] : TermsFor(setup)) {
+    if (gain != Vec3{1, 1, 1}) changes.push_back({planes, {gain[0] - 1, gain[1] - 1, gain[2] - 1}});
+  }
+  if (!changes.empty()) stages.Add(SumStage(changes, setup));
+}
+
+}  // namespace hdrgrade
+#endif

@@ -1,0 +1,57 @@
+"""Looks that read a render's passes, against the plain grade of the same file."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import OpenImageIO as oiio
+from timing import PLAIN, faster, in_turns, mebibytes, read, row
+
+ROOM = Path(__file__).resolve().parents[2] / "testdata/room/passes.exr"
+MIX = "-s lights.sun.exposure=-2 -s lights.lamp.exposure=1"
+
+
+def save(path, pixels, spec):
+    spec.width = spec.full_width = pixels.shape[1]
+    spec.height = spec.full_height = pixels.shape[0]
+    output = oiio.ImageOutput.create("exr")
+    assert output.open("partial.exr", spec) and output.write_image(np.ascontiguousarray(pixels, np.float32))
+    output.close()
+    os.rename("partial.exr", path)
+
+
+def room_in_hd():
+    """Each pixel five times across and down, since IDs cannot be filtered, with 2% of noise in the light."""
+    if not os.path.exists("room.exr"):
+        image = oiio.ImageInput.open(str(ROOM))
+        pixels = image.read_image("float").repeat(5, 0).repeat(5, 1)
+        noise = 1 + 0.02 * np.random.default_rng(1).standard_normal((*pixels.shape[:2], 3), np.float32)
+        for index, name in enumerate(image.spec().channelnames):
+            if "Combined" in name and name[-1] != "A":
+                pixels[..., index] *= noise[..., "RGB".index(name[-1])]
+        save("room.exr", pixels, image.spec())
+    return "room.exr"
+
+
+def passes(_):
+    room = room_in_hd()
+    look = f"{MIX} -s mattes.sofa.object=sofa -s corrections.sofa.matte=sofa -s corrections.sofa.exposure=1"
+    time, plain = in_turns([f"hdrgrade {room} {PLAIN} {look} -o ours.png",
+                            f"hdrgrade {room} {PLAIN} -o plain.png"], 5, 3)
+    assert 0.002 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.15
+    row("HD room, light mix and a matted correction", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms",
+        time / plain, most=2)
+    row("The same, peak memory", "-j 2", mebibytes(f"hdrgrade {room} {PLAIN} {look} -j 2 -o ours.png"), " MiB")
+
+    def layer(name):
+        return "--ch " + ",".join(f"{c}=ViewLayer.Combined{name}.{c}" for c in "RGB")
+
+    time, peer = in_turns([f"hdrgrade {room} {PLAIN} {MIX} -t none -o ours.exr",
+                           f"oiiotool {room} --label all {layer('')} all {layer('_sun')} --mulc -0.75 --add "
+                           f"all {layer('_lamp')} --add -d half -o peer.exr"], 3)
+    assert np.allclose(read("ours.exr"), read("peer.exr"), rtol=0.004, atol=0.002)
+    faster("HD room, light mix to EXR", time, "oiiotool", peer, 1)
+    time, peer = in_turns([f"hdrgrade {room} -s output.layers=keep -o ours.exr", f"oiiotool {room} -o peer.exr"], 3)
+    subprocess.run("hdrgrade -q diff ours.exr room.exr --layer Combined_sun".split(), check=True, capture_output=True)
+    faster("HD room, all 47 channels kept", time, "oiiotool", peer, None)

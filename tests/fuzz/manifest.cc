@@ -1,0 +1,22 @@
+// A Cryptomatte's manifest. The first line is a glob, and the rest the manifest in any encoding.
+
+#include "io/layers/manifest.h"
+
+#include <cstdlib>
+
+#include "base/text.h"
+#include "fuzz.h"
+#include "io/layers/cryptomatte.h"
+
+void Fuzz(const std::string& input) {
+  using namespace hdrgrade;
+  const std::string glob = input.substr(0, input.find('\n'));
+  const Manifest manifest = ParseManifest(DecodeTextFile(input.substr(input.find('\n') + 1)), "fuzz.json");
+  if (manifest.names.size() != manifest.ids.size()) std::abort();
+  JoinNearest(glob, manifest.names, 3);
+  for (const std::string& name : manifest.names) {
+    if (!MatchesGlob("*", name) || (!IsGlob(glob) && MatchesGlob(glob, name) != (glob == name))) std::abort();
+    MatchesGlob(glob, name);
+    CryptomatteId(name);
+  }
+}
