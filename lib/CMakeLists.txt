@@ -18,7 +18,8 @@ file(GLOB cold base/json.cc color/*.cc io/layers/*.cc io/exr/color_tags.cc io/ic
      jobs/inspect/plot.cc jobs/inspect/charts.cc params/*.cc pipeline/look.cc preset/*.cc sequence/*.cc
      base/child_process.cc base/timecode.cc image/metadata.cc io/jpeg/ultra_hdr.cc io/movie/*.cc ops/finish/caption.cc
      ops/finish/framing.cc ops/color/corrections.cc ops/color/matte.cc ops/color/mattes.cc io/exr/exr_file.cc
-     io/exr/kept_layers.cc ops/scene/geometry.cc jobs/inspect/timeline.cc jobs/match/match.cc
+     io/exr/kept_layers.cc ops/scene/geometry.cc ops/scene/camera.cc image/file_camera.cc
+     jobs/inspect/timeline.cc jobs/match/match.cc
      jobs/match/matcher.cc jobs/match/held_picture.cc preset/unity/*.cc)
 list(FILTER cold EXCLUDE REGEX "/diff\\.cc$")
 set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)

@@ -17,6 +17,9 @@ struct PassRequest {
     kLights,       // Red, green and blue of each light group, or other colour layer, that the pattern matches.
     kLightGroups,  // The same for every light group.
     kCryptomatte,  // ID and coverage of each rank, and the IDs that the pattern matches.
+    kNormal,       // X, Y and Z. With "auto", none if the file has none.
+    kAlbedo,       // Red, green and blue. Likewise, with a warning.
+    kFieldOfView,  // No channel: only that the file's camera has one.
   };
 
   Role role = Role::kDepth;
@@ -32,6 +35,8 @@ struct PassRequest {
   std::string Purpose() const {
     if (role == Role::kDepth) return user + " needs a depth pass";
     if (role == Role::kChannel) return user + " needs the channel " + name;
+    if (role == Role::kNormal || role == Role::kAlbedo) return user + " needs the layer " + name;
+    if (role == Role::kFieldOfView) return user + " needs the camera's field of view";
     return user + (is_light() ? " needs a light group" : " needs a Cryptomatte");
   }
   bool operator==(const PassRequest&) const = default;

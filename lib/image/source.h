@@ -8,6 +8,7 @@
 #include "base/buffer.h"
 #include "base/numbers.h"
 #include "color/color_space.h"
+#include "image/file_camera.h"
 #include "image/pass.h"
 #include "image/window.h"
 
@@ -68,6 +69,7 @@ struct ImageSpec {
   bool alpha_is_assumed = false;  // It is taken on the file's word, and may be of no use.
   SampleRange range;
   ColorSpace color_space;
+  FileCamera camera;
 
   bool has_alpha() const { return alpha != kAbsent; }
 };

@@ -42,6 +42,13 @@ void FieldTable::ShapeAllFrom(size_t first) {
   for (size_t i = first; i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
 }
 
+void FieldTable::ShapeAllUnder(std::initializer_list<std::string_view> keys) {
+  for (Field& field : fields_) {
+    const auto holds_it = [&](std::string_view key) { return (field.key + ".").starts_with(std::string(key) + "."); };
+    if (std::ranges::any_of(keys, holds_it)) field.Shapes(MeasurementSet::All());
+  }
+}
+
 void FieldTable::RequireEntry(const std::string& list, const std::string& name, const std::string& key) {
   if (name.empty()) return;
   const std::vector<std::string> names = std::get<field::NamedList>(Find(list)->slot).names();

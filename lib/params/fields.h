@@ -225,6 +225,8 @@ class FieldTable {
   void AddOptional(const std::string& key, bool* present, std::string doc, const std::function<void()>& describe);
   // The fields from number `first` on are for a result that gets measured.
   void ShapeAllFrom(size_t first);
+  // So are those that have been added under these keys and sections.
+  void ShapeAllUnder(std::initializer_list<std::string_view> keys);
   // That a list which has been added has an entry of this name, unless the name is empty.
   void RequireEntry(const std::string& list, const std::string& name, const std::string& key);
   void Require(bool holds, const std::string& key, std::string expected);

@@ -12,6 +12,8 @@
 
 namespace hdrgrade {
 
+struct PreparedScene;
+
 class Frame {
  public:
   // Rows in the file's coordinates. The planes hold those of them that the data window has.
@@ -59,6 +61,9 @@ class Frame {
   void FinishPass(const Window& region);
   // Complete after any whole pass.
   const Survey& survey() const { return survey_; }
+
+  // What PrepareScene has worked out from the whole frame, so that its meter and its outputs share the work.
+  std::vector<std::shared_ptr<const PreparedScene>> scenes;
 
  private:
   using Rows = std::pair<int, int>;  // The first, and one past the last.

@@ -125,7 +125,7 @@ void Conclude(Target& target) {
     target.counts.Add(EmptyPixel(target.output.look, context, target.plan).counts, left_out);
   target.result.clipped_fraction = Double(target.counts.clipped) / Double(display.area());
   target.result.crushed_fraction = Double(target.counts.crushed) / Double(display.area());
-  target.result.warnings = target.plan.warnings;
+  std::ranges::copy(target.plan.warnings, std::back_inserter(target.result.warnings));
 }
 
 // What `work` throws, or null.
@@ -139,16 +139,17 @@ std::exception_ptr ErrorOf(const Work& work) {
   return nullptr;
 }
 
-void RunGroup(Frame& frame, const Group& group, std::vector<StageTime> times) {
+void RunGroup(Frame& frame, const Group& group, Remarks remarks) {
   StageList light;
-  const auto no_light = ErrorOf([&] { light = PrepareLight(group.look, group.context, frame, group.region, times); });
+  const auto no_light = ErrorOf([&] { light = PrepareLight(group.look, group.context, frame, group.region, remarks); });
   for (const Sweep& sweep : group.sweeps) {
     const Stopwatch watch;
     const auto error = no_light ? no_light : ErrorOf([&] { RunSweep(frame, light, sweep); });
     const double seconds = watch.Seconds();
     for (Target* target : sweep.targets) {
       if (error) target->result.error = error;
-      target->result.times = times;
+      target->result.times = remarks.times;
+      target->result.warnings = remarks.warnings;
       target->result.times.push_back({frame.is_held() ? "grade and encode" : "decode, grade and encode", seconds});
       if (!target->result.error) Conclude(*target);
     }
@@ -179,7 +180,7 @@ std::vector<GradeResult> GradeFrame(Frame& frame, std::span<const FrameOutput> o
     }
     times.push_back({"decode", watch.Seconds()});
   }
-  for (const Group& group : groups) RunGroup(frame, group, times);
+  for (const Group& group : groups) RunGroup(frame, group, {times});
   return results;
 }
 

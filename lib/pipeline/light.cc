@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/stopwatch.h"
+#include "pipeline/chain.h"
 
 namespace hdrgrade {
 
@@ -55,37 +56,77 @@ std::string InWords(std::string name) {
   return name;
 }
 
-}  // namespace
+// Prepares operators one after another.
+struct Preparer {
+  const Look& look;
+  const FrameContext& context;
+  const Frame& frame;
+  Remarks& remarks;
+  std::shared_ptr<Screen> screen = nullptr;
 
-StageList PrepareLight(const Look& look, const FrameContext& context, const Frame& frame, const Window& region,
-                       std::vector<StageTime>& times) {
-  const ImageSpec& spec = context.input;
-  const Primaries working = look.working();
-  StageList exposed;
-  StageList optics;
-  const Needs needs = look.needs();
-  if (needs.reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
-  const auto prepare = [&](const ActiveOperator& op, const StageList before, const Window& where, StageList& stages) {
-    if (!op.needs.whole_frame) return op.prepare({context, working}, stages);
+  // `before` is a copy, since `stages` may be the same list. `where` is in the file's coordinates.
+  void Add(const ActiveOperator& op, const StageList before, const Window& where,
+           StageList& stages) {  // NOLINT(performance-unnecessary-value-param)
+    Setup setup{.frame = context, .working = look.working(), .warnings = &remarks.warnings};
+    if (!op.needs.whole_frame) return op.prepare(setup, stages);
     const Stopwatch watch;
-    const bool is_last = op.phase == Phase::kLens;
-    const FrameView picture{spec,
+    const Needs made = op.phase == Phase::kLens ? look.needs() : Needs();
+    const FrameView picture{context.input,
                             frame.planes(),
                             before,
                             ExtentOf(context, frame.planes(), op.needs.border),
-                            where.From(spec.display),
-                            is_last && needs.makes_glow,
-                            needs.is_view,
-                            is_last && needs.makes_shown,
-                            is_last ? needs.mattes : 0};
-    op.prepare({context, working, &picture}, stages);
-    times.push_back({InWords(op.name), watch.Seconds()});
-  };
+                            where.From(context.input.display),
+                            made.makes_glow,
+                            made.is_view,
+                            made.makes_shown,
+                            made.mattes,
+                            &screen};
+    setup.picture = &picture;
+    op.prepare(setup, stages);
+    remarks.times.push_back({InWords(op.name), watch.Seconds()});
+  }
+};
+
+}  // namespace
+
+struct PreparedScene {
+  Look look;
+  StageList stages = {};
+  std::vector<std::string> warnings = {};
+};
+
+StageList PrepareScene(const Look& look, Frame& frame, Remarks& remarks) {
+  const FrameContext context{frame.spec()};
+  if (!look.NeedsUpTo(Phase::kScene).whole_frame) return SceneChain(look, context, Phase::kScene);
+  auto known = std::ranges::find_if(frame.scenes,
+                                    [&](const auto& scene) { return scene->look.IsSameUpTo(Phase::kScene, look); });
+  if (known == frame.scenes.end()) {
+    frame.Hold();
+    const auto scene = std::make_shared<PreparedScene>(PreparedScene{look});
+    Remarks own{std::move(remarks.times)};
+    Preparer preparer{look, context, frame, own};
+    for (const ActiveOperator& op : look.Active(Phase::kScene, Phase::kScene))
+      preparer.Add(op, scene->stages, frame.spec().display, scene->stages);
+    remarks.times = std::move(own.times);
+    scene->warnings = std::move(own.warnings);
+    known = frame.scenes.insert(frame.scenes.end(), scene);
+  }
+  remarks.warnings.insert(remarks.warnings.end(), (*known)->warnings.begin(), (*known)->warnings.end());
+  return (*known)->stages;
+}
+
+StageList PrepareLight(const Look& look, const FrameContext& context, Frame& frame, const Window& region,
+                       Remarks& remarks) {
+  const Window display = context.input.display;
+  StageList exposed = PrepareScene(look, frame, remarks);
+  StageList optics;
+  if (look.needs().reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
+  Preparer preparer{look, context, frame, remarks};
   const std::vector<ActiveOperator> lenses = look.Active(Phase::kLens, Phase::kLens);
-  for (const ActiveOperator& op : look.Active(Phase::kScene, Phase::kOptics))
-    prepare(op, exposed, lenses.empty() ? region : spec.display, op.phase == Phase::kOptics ? optics : exposed);
+  for (const ActiveOperator& op : look.Active(Phase::kExposure, Phase::kOptics))
+    preparer.Add(op, exposed, lenses.empty() ? region : display, op.phase == Phase::kOptics ? optics : exposed);
   exposed.Append(optics);
-  for (const ActiveOperator& op : lenses) prepare(op, std::exchange(exposed, {}), Union(region, spec.display), exposed);
+  for (const ActiveOperator& op : lenses) preparer.Add(op, std::exchange(exposed, {}), Union(region, display), exposed);
   return exposed;
 }
 

@@ -76,10 +76,11 @@ Gauges Look::NewGauges(const FrameContext& frame, MeasurementSet wanted) const {
   return gauges;
 }
 
-bool Look::SharesLightWith(const Look& other) const {
+bool Look::IsSameUpTo(Phase last, const Look& other) const {
   bool same = working_space == other.working_space;
   ForEach(operators, [&]<class Operator>(const Operator& op) {
-    if constexpr (Operator::kPhase < Phase::kColor) same = same && op == other.get<Operator>();
+    if constexpr (Operator::kPhase < Phase::kColor)
+      same = same && (Operator::kPhase > last || op == other.get<Operator>());
   });
   return same;
 }
@@ -94,7 +95,11 @@ std::vector<std::string> Look::ViewNames() {
   std::vector<std::string> names;
   const Look look;
   ForEach(look.operators, [&]<class Operator>(const Operator& /*op*/) {
-    if (Operator::kPhase == Phase::kView) names.emplace_back(Operator::kName);
+    if constexpr (requires { Operator::kViews; }) {
+      names.insert(names.end(), Operator::kViews.begin(), Operator::kViews.end());
+    } else if (Operator::kPhase == Phase::kView) {
+      names.emplace_back(Operator::kName);
+    }
   });
   return names;
 }

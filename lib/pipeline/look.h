@@ -47,7 +47,9 @@ struct Look {
   Needs needs() const { return NeedsUpTo(Phase::kFinish); }
   Gauges NewGauges(const FrameContext& frame, MeasurementSet wanted) const;
   // Whether both do the same before Phase::kColor.
-  bool SharesLightWith(const Look& other) const;
+  bool SharesLightWith(const Look& other) const { return IsSameUpTo(Phase::kLens, other); }
+  // For a phase before Phase::kColor.
+  bool IsSameUpTo(Phase last, const Look& other) const;
   void TakeLightOf(const Look& other);
 
   static std::vector<std::string> ViewNames();

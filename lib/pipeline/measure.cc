@@ -1,13 +1,14 @@
 #include "pipeline/measure.h"
 
-#include "pipeline/chain.h"
+#include "pipeline/light.h"
 
 namespace hdrgrade {
 
 Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
                         bool hold) {
   const ImageSpec& spec = frame.spec();
-  const StageList scene = SceneChain(look, {spec}, Phase::kScene);
+  Remarks for_the_grade_to_make;
+  const StageList scene = PrepareScene(look, frame, for_the_grade_to_make);
   std::mutex mutex;
   frame.Scan(hold, window, [&](const Frame::NextBand& next) {
     std::vector<Gauge::Kernel> kernels;

@@ -18,11 +18,17 @@
 #include "ops/optics/lens.h"
 #include "ops/optics/local_exposure.h"
 #include "ops/optics/vignette.h"
+#include "ops/scene/ambient_occlusion.h"
+#include "ops/scene/bounce_light.h"
+#include "ops/scene/contact_shadows.h"
 #include "ops/scene/decoding.h"
+#include "ops/scene/effect_view.h"
 #include "ops/scene/exposure.h"
 #include "ops/scene/fog.h"
 #include "ops/scene/geometry.h"
 #include "ops/scene/lights.h"
+#include "ops/scene/reflections.h"
+#include "ops/scene/subsurface.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
 
@@ -34,6 +40,11 @@ using Operators = std::tuple<
     Mattes,
     Decoding,
     Lights,
+    ContactShadows,
+    AmbientOcclusion,
+    Subsurface,
+    BounceLight,
+    Reflections,
     Fog,
     // The frame is measured here.
     Exposure,
@@ -59,6 +70,7 @@ using Operators = std::tuple<
     FalseColorView,
     ClippingView,
     MeterWeightsView,
+    EffectView,
     MatteView,
     // The picture is cropped and resized here.
     Grain,

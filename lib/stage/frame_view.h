@@ -4,6 +4,8 @@
 
 namespace hdrgrade {
 
+class Screen;
+
 // The whole picture, for an operator that must see all of it. Places count from the display window's top left.
 struct FrameView {
   const ImageSpec& spec;
@@ -17,6 +19,8 @@ struct FrameView {
   bool shows_glow = false;  // A view may show that alone.
   bool has_shown = false;
   size_t mattes = 0;
+  // In Phase::kScene: the frame's geometry. The first operator that needs it leaves it here for the next.
+  std::shared_ptr<Screen>* screen = nullptr;
 
   // One thread's access.
   class Reader {

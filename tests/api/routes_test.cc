@@ -1,6 +1,7 @@
 // Storage, threads and the way in never change a result.
 
 #include <ImfChannelList.h>
+#include <ImfFloatAttribute.h>
 #include <ImfFrameBuffer.h>
 #include <ImfHeader.h>
 #include <ImfOutputFile.h>
@@ -38,6 +39,7 @@ void WriteScene(const std::string& path, const Window& content, const Window& da
   const auto box = [](const Window& w) { return Imath::Box2i({w.x, w.y}, {w.right() - 1, w.bottom() - 1}); };
   Imf::Header header(box(kDisplay), box(data));
   header.insert("colorInteropID", Imf::StringAttribute("lin_rec709_scene"));
+  header.insert("CameraFov", Imf::FloatAttribute(60));
   Imf::FrameBuffer buffer;
   for (size_t c = 0; c < 5; ++c) {
     const std::string name(1, "RGBAZ"[c]);
@@ -138,7 +140,8 @@ TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
     for (const ActiveOperator& op : core().look().Active()) uses[op.name] += extension_ == ".png" ? 1 : 0;
   });
   const auto check = [&]<class Op>(const Op& /*op*/) {
-    EXPECT_TRUE(Op::kPhase == Phase::kView || uses[Op::kName] >= 8) << Op::kName;
+    constexpr bool kOnlyHoldsSettings = std::is_same_v<Op, Geometry> || std::is_same_v<Op, Mattes>;
+    EXPECT_TRUE(Op::kPhase == Phase::kView || kOnlyHoldsSettings || uses[Op::kName] >= 8) << Op::kName;
   };
   std::apply([&](const auto&... each) { (check(each), ...); }, Operators());
 }

@@ -78,8 +78,8 @@ void AddLook(const std::string& name, const std::string& keys) {
     Frame frame(SampleFrame(look.needs().passes));
     frame.Hold();
     const FrameContext context{frame.spec()};
-    std::vector<StageTime> times;
-    StageList stages = PrepareLight(look, context, frame, frame.spec().display, times);
+    Remarks remarks;
+    StageList stages = PrepareLight(look, context, frame, frame.spec().display, remarks);
     stages.Add(GradeChain(look, context, {}, Scope::kEveryRun));
     return stages.ForWorker();
   });

@@ -70,3 +70,19 @@ def share(result, truth, off, weight=1):
         return np.abs(difference[:height * 4, :width * 4].reshape(height, 4, width, 4, 3).mean((1, 3))).sum()
 
     return error(result) / error(off)
+
+
+def blurred(picture, sigma):
+    """By a Gaussian, with its edges repeated."""
+    reach = 4 * sigma
+    bell = np.exp(-np.arange(-reach, reach + 1) ** 2 / (2 * sigma ** 2))
+    padded = np.pad(picture, ((reach, reach), (reach, reach), (0, 0)), "edge")
+    for axis in 0, 1:
+        padded = np.lib.stride_tricks.sliding_window_view(padded, len(bell), axis) @ (bell / bell.sum())
+    return padded
+
+
+def is_uniform(labels, reach):
+    """Where all pixels within that reach have the same label."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(labels, reach, "edge"), (2 * reach + 1,) * 2)
+    return (windows.max((2, 3)) == windows.min((2, 3)))[..., None]

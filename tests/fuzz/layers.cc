@@ -37,7 +37,7 @@ void Fuzz(const std::string& input) {
   PassFinder finder(layers, choice, std::array{&declaration}, warnings);
   finder.List();
   using enum PassRequest::Role;
-  for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel}) {
+  for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel, kNormal}) {
     const PassRequest request{.role = role, .name = wanted, .pattern = {wanted}, .optional = role != kChannel};
     for (const ChannelRef& ref : finder.Find(request).channels) check(ref);
   }

@@ -116,7 +116,9 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
     std::map<std::string, bool> changes;  // By section.
     for (const Field& field : table.fields()) {
       const std::string section = field.key.substr(0, field.key.find('.'));
-      if (!changes.contains(section)) changes[section] = section == "input" ? dice.OneIn(4) : !dice.OneIn(3);
+      // The screen-space effects are slow, and would leave few looks that an Image can take.
+      const bool is_rare = section == "input" || std::ranges::count(EffectView::kViews, section) > 0;
+      if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(4) : !dice.OneIn(3);
       if (changes[section] && !dice.OneIn(3)) Randomise(field, files, dice);
     }
     // These would refuse some formats, or lose detail.

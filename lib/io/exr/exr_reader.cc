@@ -173,6 +173,7 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
   source->Select(layer, options.max_pixels);
   Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes, exr};
   if (!options.passes.empty()) {
+    source->spec.camera = CameraIn(exr->AllAttributes());
     const FileLayers layers(exr->parts, file->name());
     PassFinder finder(layers, layer, exr->AllAttributes(), input.warnings);
     for (const PassRequest& request : options.passes)

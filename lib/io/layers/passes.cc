@@ -4,6 +4,7 @@
 
 #include "base/fail.h"
 #include "base/text.h"
+#include "image/file_camera.h"
 
 namespace hdrgrade {
 namespace {
@@ -12,6 +13,10 @@ using Role = PassRequest::Role;
 using Members = std::vector<ViewLayer::Member>;
 
 constexpr size_t kNearestListed = 20;
+// Best first. `diffuse` is albedo in V-Ray, but light in Arnold.
+const Names kNormalNames = {"normal", "n", "nn", "normals", "__nworld"};
+const Names kAlbedoNames = {"diffcol",        "diffuse color", "albedo",
+                            "diffuse_albedo", "diffusefilter", "vraydiffusefilter"};
 
 ChannelRef ValueIn(const Layer& layer) {
   return layer.Find({"z", "depth", "v", "y", "r", "red"}).value_or(layer.channels.front().ref);
@@ -76,11 +81,20 @@ PassFinder::PassFinder(const FileLayers& layers, const LayerChoice& picture,
     : layers_(layers),
       picture_(picture),
       own_(layers, picture),
+      has_fov_(CameraIn(attributes).fov.has_value()),
       cryptomattes_(CryptomattesIn(own_, attributes)),
       warnings_(warnings) {}
 
 FoundPass PassFinder::Find(const PassRequest& request) {
   if (request.role == Role::kCryptomatte) return FindCryptomatte(request);
+  if (request.role == Role::kNormal || request.role == Role::kAlbedo) return FindSurfaceLayer(request);
+  if (request.role == Role::kFieldOfView) {
+    if (has_fov_) return {};
+    FailFile(layers_.file,
+             "{}, and it has no CameraFov attribute; set {} to the horizontal angle in degrees, which is 39.6 for a 50 "
+             "mm lens on a 36 mm sensor",
+             request.Purpose(), request.key);
+  }
   return request.is_light() ? FindLights(request) : FindOneChannel(request);
 }
 
@@ -88,8 +102,10 @@ FoundPass PassFinder::FindOneChannel(const PassRequest& request) const {
   if (request.role == Role::kDepth && IsAuto(request.name)) {
     if (const auto found = FindDepth(layers_, picture_)) return {{*found}};
     if (request.optional) return {};
-    FailFile(layers_.file, "{}, and none of its channels is one: {}; name it with {}", request.Purpose(),
-             ChannelNames(layers_.parts), request.key);
+    FailFile(layers_.file,
+             "{}, and none of its channels is one: {}; name it with {}, or render with the Z or Depth pass on and save "
+             "a multilayer EXR",
+             request.Purpose(), ChannelNames(layers_.parts), request.key);
   }
   if (const auto channel = layers_.FindChannel(request.name)) return {{*channel}};
   // Within the view layer, its name may be left out.
@@ -106,6 +122,34 @@ FoundPass PassFinder::FindOneChannel(const PassRequest& request) const {
   if (request.optional) return {};
   FailFile(layers_.file, "has no channel {} for {}; {}{}", request.name, request.key,
            Offer("channels", request.name, names), own_.hint);
+}
+
+FoundPass PassFinder::FindSurfaceLayer(const PassRequest& request) const {
+  const bool is_normal = request.role == Role::kNormal;
+  const auto channels_of = [&](const Layer& layer) {
+    if (!is_normal || !layer.HasXyz()) return layer.RgbCount() == 3 ? ColorsOf({&layer}) : FoundPass();
+    FoundPass found;
+    for (const char* axis : {"x", "y", "z"}) found.channels.push_back(layer.Find({axis}).value_or(ChannelRef()));
+    return found;
+  };
+  const std::string wanted = Lower(request.name);
+  const Names named = {wanted};
+  for (const std::string_view name : !IsAuto(wanted) ? named : is_normal ? kNormalNames : kAlbedoNames) {
+    for (const auto& [own_name, layer] : own_.members) {
+      if (Lower(own_name) != name && Lower(layer->name) != name) continue;
+      if (FoundPass found = channels_of(*layer); !found.channels.empty()) return found;
+    }
+  }
+  if (!IsAuto(wanted)) {
+    FailFile(layers_.file, "has no layer {} of three channels for {}; {}{}", request.name, request.key,
+             Offer("layers", request.name, NamesOf(own_.members)), own_.hint);
+  }
+  if (!is_normal)
+    warnings_.push_back(
+        fmt::format("it has no albedo pass, so every surface counts as grey; render with the diffuse colour pass on, "
+                    "or name it with {}",
+                    request.key));
+  return {};
 }
 
 FoundPass PassFinder::FindLights(const PassRequest& request) const {

@@ -41,6 +41,7 @@ class PassFinder {
 
  private:
   FoundPass FindOneChannel(const PassRequest& request) const;
+  FoundPass FindSurfaceLayer(const PassRequest& request) const;
   FoundPass FindLights(const PassRequest& request) const;
   FoundPass FindCryptomatte(const PassRequest& request);
   const Cryptomatte* ChooseCryptomatte(const PassRequest& request) const;
@@ -49,6 +50,7 @@ class PassFinder {
   const FileLayers& layers_;
   const LayerChoice& picture_;
   ViewLayer own_;
+  bool has_fov_;
   std::vector<Cryptomatte> cryptomattes_;
   std::map<const Cryptomatte*, Manifest> manifests_;
   std::vector<std::string>& warnings_;

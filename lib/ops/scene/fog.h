@@ -1,10 +1,8 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
-#include "stage/geometry_settings.h"
-#include "stage/operator.h"
+#include "ops/scene/screen/shafts.h"
 
 namespace hdrgrade {
 
@@ -17,25 +15,21 @@ struct Fog {
   double density = 0;
   Color color = Color::Grey(0.5);
   double max_distance = 1000;
-  std::optional<double> camera_fov;
   double base_height = 0;
   std::optional<double> top_height;
-  double camera_height = 1.7;
-  double camera_pitch = 0;
-
-  GeometrySettings geometry;
+  Shafts shafts;
 
   bool operator==(const Fog&) const = default;
-  void Follow(const GeometrySettings& settings) { geometry = settings; }
-  bool active() const { return enabled && density > 0; }
-  Needs needs() const { return {.passes = {Depth()}, .position = true, .fills = true}; }
+  void Follow(const MatteList& mattes) { shafts.Follow(mattes); }
+  void Show(std::string_view view) { shafts.shown = view == Shafts::kView; }
+  bool acts() const { return enabled && density > 0; }
+  bool active() const { return acts() || shafts.shown; }
+  Needs needs() const;
   void Describe(FieldTable& table);
   // Changes the premultiplied colour and alpha.
   void Prepare(const Setup& setup, StageList& stages) const;
 
-  PassRequest Depth() const {
-    return {PassRequest::Role::kDepth, geometry.depth, kName, "input.depth or fog.depth_channel"};
-  }
+  const GeometrySettings& geometry() const { return shafts.mattes.geometry; }
 };
 
 }  // namespace hdrgrade

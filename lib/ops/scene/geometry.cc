@@ -5,6 +5,26 @@ namespace hdrgrade {
 void Geometry::Describe(FieldTable& table) {
   table.Section("input");
   table.Add("depth", field::Text{&depth}, "The channel or layer that holds depth.");
+  table.Add("normal", field::Text{&normal},
+            "The layer that holds normals. With none, they are worked out from the depth.");
+  table.Add("albedo", field::Text{&albedo}, "The layer that holds the surfaces' diffuse colour.");
+  using field::OptionalNumber;
+  constexpr Range kTurn{-360, 360};
+  constexpr Range kTilt{-90, 90};
+  table.Section("camera");
+  table.Add("fov", OptionalNumber{&fov, {1, 179}},
+            "The field of view across the display window, in degrees. This key and the next four come from the file if "
+            "they are not set.");
+  table.Add("yaw", OptionalNumber{&yaw, kTurn}, "How far it is turned to the right; else 0.");
+  table.Add("pitch", OptionalNumber{&pitch, kTilt}, "How far it looks up; else 0.");
+  table.Add("roll", OptionalNumber{&roll, kTurn}, "How far it is turned clockwise, seen from behind; else 0.");
+  table.Add("height", OptionalNumber{&height, {-1e9, 1e9}}, "Its height, for fog with a top; else 1.7.");
+  table.Add("depth", field::OneOf(&depth_kind, {"planar", "radial"}),
+            "Whether depth runs along the camera's axis, or along each ray.");
+  table.Add("up", field::OneOf(&up, {"y", "z"}), "The vertical in the world of the file's worldToCamera.");
+  table.Section("sun");
+  table.Add("azimuth", field::Number{&sun_azimuth, kTurn}, "The way to the light, measured as camera.yaw is.");
+  table.Add("elevation", field::Number{&sun_elevation, kTilt}, "Its angle above the horizon.");
 }
 
 }  // namespace hdrgrade

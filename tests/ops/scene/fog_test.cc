@@ -9,14 +9,15 @@ namespace {
 
 // By the midpoint rule.
 double Transmitted(const Fog& fog, double depth, double u, double v, double height_over_width) {
-  const double tangent = std::tan(fog.camera_fov.value_or(0) * M_PI / 360);
+  const double tangent = std::tan(fog.geometry().fov.value_or(0) * M_PI / 360);
   const double x = (2 * u - 1) * tangent;
   const double y = (1 - 2 * v) * tangent * height_over_width;
-  const double pitch = fog.camera_pitch * M_PI / 180;
+  const double pitch = fog.geometry().pitch.value_or(0) * M_PI / 180;
   constexpr int kSteps = 4000;
   double mean = 0;
   for (int i = 0; i < kSteps; ++i) {
-    const double height = fog.camera_height + depth * (i + 0.5) / kSteps * (y * std::cos(pitch) + std::sin(pitch));
+    const double height =
+        fog.geometry().height.value_or(1.7) + depth * (i + 0.5) / kSteps * (y * std::cos(pitch) + std::sin(pitch));
     mean += (fog.top_height ? 1 - Sat((height - fog.base_height) / (*fog.top_height - fog.base_height)) : 1) / kSteps;
   }
   return std::exp(-fog.density * mean * depth * std::sqrt(1 + x * x + y * y));

@@ -1,0 +1,49 @@
+#include "ops/scene/bounce_light.h"
+
+#include "ops/scene/screen/slices.h"
+#include "ops/scene/screen/soft_term.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/bounce_light.cc"
+#include <hwy/foreach_target.h>
+
+#include "image/rgb-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+EffectPass::Kernel BounceKernel(const Screen& screen, const Plane& incoming, const Stage& read_albedo) {
+  return [&screen, &incoming, read_albedo](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
+    Enlarge(screen, incoming, Follows::kSlant, run, term);
+    Pixels albedo = run;
+    read_albedo(albedo);
+    for (int i = 0; i < run.count; i += kLanes)
+      StoreRgb(LoadRgb(run, i) + LoadRgb(albedo, i) * LoadRgb(term, i) * Load(strength, i), run, i);
+  };
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(BounceKernel);
+
+void BounceLight::Describe(FieldTable& table) {
+  DescribeStrength(table);
+  table.Add("radius", field::Number{&radius, kSceneLengths}, "How far light is gathered from, in the depth's units.");
+  table.Add("thickness", field::Number{&thickness, kSceneLengths}, kThicknessDoc);
+  table.Add("fallback", field::Rgb{&fallback}, "The light from wherever the screen shows nothing.");
+}
+
+void BounceLight::Prepare(const Setup& setup, StageList& stages) const {
+  Screen& screen = ScreenFor(kName, setup);
+  const Plane incoming = IncomingLight(screen, {radius, thickness, quality}, BuildPyramid(screen, *setup.picture),
+                                       fallback.In(setup.working));
+  const EffectPass pass(*this, setup, screen);
+  pass.Apply(HWY_DYNAMIC_DISPATCH(BounceKernel)(screen, incoming, pass.AlbedoStage()), stages);
+}
+
+}  // namespace hdrgrade
+#endif

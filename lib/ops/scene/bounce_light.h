@@ -1,0 +1,27 @@
+#pragma once
+
+#include "ops/scene/screen/effect.h"
+
+namespace hdrgrade {
+
+// One diffuse bounce of the light that the picture shows.
+struct BounceLight : ScreenEffect {
+  static constexpr const char* kName = "bounce_light";
+  static constexpr Phase kPhase = Phase::kScene;
+
+  double radius = 10;
+  double thickness = 0.5;
+  Color fallback;
+
+  bool operator==(const BounceLight&) const = default;
+  void Show(std::string_view view) { shown = view == kName; }
+  Needs needs() const {
+    Needs needs = NeedsFor(kName);
+    needs.passes.push_back(Albedo());
+    return needs;
+  }
+  void Describe(FieldTable& table);
+  void Prepare(const Setup& setup, StageList& stages) const;
+};
+
+}  // namespace hdrgrade

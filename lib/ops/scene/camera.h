@@ -1,0 +1,29 @@
+#pragma once
+
+#include "image/file_camera.h"
+#include "stage/frame_context.h"
+#include "stage/geometry_settings.h"
+
+namespace hdrgrade {
+
+// Each pixel's ray is (x, y, 1) in the camera's axes: right, up and forward. Pixels' centres are at whole numbers.
+struct Rays {
+  float x0, per_column;
+  float y0, per_row;
+};
+
+// The settings' camera, with what they leave open taken from the file's.
+struct Camera {
+  Camera(const GeometrySettings& settings, const FileCamera& file);
+
+  Rays RaysOf(const FrameContext& frame) const;
+
+  double tangent = 0;  // Of half the field of view. It is 0 if that is not known.
+  double height;
+  bool has_radial_depth;
+  // In the camera's axes, with length 1.
+  Vec3 up;
+  Vec3 sun;
+};
+
+}  // namespace hdrgrade

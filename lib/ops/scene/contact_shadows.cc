@@ -1,0 +1,65 @@
+#include "ops/scene/contact_shadows.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/contact_shadows.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/scene/screen/march-inl.h"
+#include "ops/scene/screen/shade-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen& screen, StageList& stages) {
+  const Vec3 sun = screen.camera.sun;
+  const Plane hits = Marcher(screen, shadows.length, shadows.thickness, 1 / shadows.quality, Marcher::Backs::kHit)
+                         .TraceFrame([&](const Site& /*site*/) HDRGRADE_KERNEL { return Toward(sun); });
+  const Surfaces& full = screen.full;
+  const auto sunlight = [&](int x, int y) HDRGRADE_KERNEL {
+    const auto at = [&](int c) HDRGRADE_KERNEL { return Load(full.normals.At(c, x, y)); };
+    return OrZero(Load(full.depth.At(Surfaces::kW, x, y)) > 0.F, Saturate(Dot({at(0), at(1), at(2)}, Toward(sun))));
+  };
+  const Stage groups = shadows.LightFor(ContactShadows::kName, setup);
+  const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
+    Pixels light = run;
+    if (groups) groups(light);
+    for (int i = 0; i < run.count; i += kLanes) {
+      // A pixel on an edge has its sunlight from the surfaces in it that face the sun.
+      const V facing = Filtered(run.x + i, run.y, sunlight);
+      const V lit = Filtered(run.x + i, run.y, [&](int x, int y) HDRGRADE_KERNEL {
+        return hn::IfThenZeroElse(Load(hits.At(0, x, y)) > 0.F, sunlight(x, y));
+      });
+      const V open =
+          Select(Load(full.depth.At(Surfaces::kW, run.x + i, run.y)) > 0.F, lit / Max(facing, kTiny), Splat(1));
+      StoreRgb(Grey(open), term, i);
+      StoreRgb(Shaded(LoadRgb(run, i), LoadRgb(light, i) * (groups ? Splat(1) : sunlight(run.x + i, run.y)), open,
+                      Load(strength, i)),
+               run, i);
+    }
+  };
+  EffectPass(shadows, setup, screen).Apply(kernel, stages);
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(AddContactShadows);
+
+void ContactShadows::Describe(FieldTable& table) {
+  DescribeStrength(table);
+  table.Add("length", field::Number{&length, kSceneLengths},
+            "How far towards the sun a surface still casts one, in the depth's units.");
+  table.Add("thickness", field::Number{&thickness, kSceneLengths}, kThicknessDoc);
+  table.Add("light", field::Texts{&light},
+            "The sun's light groups. If it is not set, the picture as far as it faces the sun.");
+}
+
+void ContactShadows::Prepare(const Setup& setup, StageList& stages) const {
+  HWY_DYNAMIC_DISPATCH(AddContactShadows)(*this, setup, ScreenFor(kName, setup), stages);
+}
+
+}  // namespace hdrgrade
+#endif

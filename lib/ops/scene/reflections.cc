@@ -1,0 +1,186 @@
+#include "ops/scene/reflections.h"
+
+#include <cmath>
+
+#include "ops/finish/premultiply.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/reflections.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/scene/screen/march-inl.h"
+#include "ops/scene/screen/pyramid-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+namespace {
+
+// From this roughness on, the blur is wider than the grid's own. Below it, the sharp picture is mixed in.
+constexpr double kRoughEnough = 0.12;
+
+// A hit's place in the frame's pixels, and how far to trust it: the mirror fades towards what the screen cannot know.
+struct Sight {
+  HWY_INLINE Sight(const Marcher& marcher, const Surfaces& full, const Site& site, const Xyz& way, V distance,
+                   float length) {
+    constexpr float kEdgeShare = 0.03F;  // Of the longer side.
+    constexpr float kEndShare = 0.1F;    // Of the length.
+    const Xyz point = marcher.Origin(site) + way * distance;
+    z = point.z;
+    x = marcher.ColumnOf(point);
+    y = marcher.RowOf(point);
+    const auto from_edge = [&](V u, V v) HDRGRADE_KERNEL {
+      return hn::Min(hn::Min(u + 1.F, Float(full.width()) - u), hn::Min(v + 1.F, Float(full.height()) - v));
+    };
+    // A ray that is no nearer the edge than its start was not about to leave.
+    const V band =
+        Clamp(from_edge(site.x, site.y), 1, std::max(1.F, kEdgeShare * Float(std::max(full.width(), full.height()))));
+    trust =
+        OrZero(distance > 0.F, Ease(from_edge(x, y) / band) * Ease((length - distance) * (1 / (kEndShare * length))));
+  }
+
+  V x, y, z, trust;
+};
+
+// Each surface's own colour, at the frame's size.
+Plane ColorsOf(const FrameView& picture, const Surfaces& full) {
+  Plane colors(full.width(), full.height(), 3, 1);
+  const Stage unpremultiply = UnpremultiplyStage();
+  RunWorkers(full.height(), [&](Tasks& tasks) {
+    FrameView::Reader reader(picture);
+    Pixels run;
+    while (const auto y = tasks.Next()) {
+      ForEachRun(0, full.width(), [&](int x, int count) {
+        unpremultiply(run = reader.Read(x, *y, count));
+        for (int c = 0; c < 3; ++c) std::copy_n(run.channel(c).data(), count, colors.At(c, x, *y));
+      });
+    }
+  });
+  return colors;
+}
+
+HWY_INLINE Rgb Bilinear(const Plane& colors, V x, V y) {
+  x = ClampNan(x, 0, Float(colors.width() - 1));
+  y = ClampNan(y, 0, Float(colors.height() - 1));
+  const VInt index = Truncated(y) * SplatInt(colors.stride()) + Truncated(x);
+  const auto channel = [&](int c) HDRGRADE_KERNEL {
+    const auto row = [&](int down) HDRGRADE_KERNEL {
+      return Mix(Gather(colors.At(c, 0, down), index), Gather(colors.At(c, 1, down), index), x - hn::Floor(x));
+    };
+    return Mix(row(0), row(1), y - hn::Floor(y));
+  };
+  return {channel(0), channel(1), channel(2)};
+}
+
+// The mean over GGX's microfacets (Walter et al. 2007) as far as they are seen: colour times trust, and trust.
+Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyramid& colors) {
+  constexpr int kRays = 8;
+  constexpr double kStride = 4;
+  constexpr float kGapPerAlpha = 0.5F;  // The angle between the tile's rays near the lobe's middle.
+  const Surfaces& grid = screen.grid();
+  const int rays = std::max(1, Int(std::lround(kRays * settings.quality)));
+  const double alpha = settings.roughness * settings.roughness;
+  std::vector<std::array<Interleaved, 2>> tilts;
+  for (int k = 0; k < rays; ++k) {
+    const auto tilt = [&](double phase) {
+      return Interleaved([&](double first, double second) {
+        const double share = (k + first) / rays;
+        return alpha * std::sqrt(share / (1 - share)) *
+               std::cos(2 * std::numbers::pi * (second + k * kGoldenShare - phase));
+      });
+    };
+    tilts.push_back({tilt(0), tilt(0.25)});
+  }
+  const Marcher marcher(screen, settings.length, settings.thickness, kStride, Marcher::Backs::kMiss);
+  const PyramidReader pyramid(colors, grid);
+  const Plane mean = NewTerm(screen, 4);
+  ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
+    const Site site(grid, x, y);
+    const Xyz ray = Normalized(site.ray);
+    // This lies across the ray, so no normal that faces the camera lies along it.
+    const Xyz first = Normalized(Cross(site.normal, {Splat(1), Splat(0), hn::Neg(site.ray.x)}));
+    const Xyz second = Cross(site.normal, first);
+    Rgb sum = Grey(Splat(0));
+    V trust = Splat(0);
+    V total = Splat(kTiny);
+    for (const auto& [across, down] : tilts) {
+      const Xyz slanted = site.normal + first * across.At(x, y) + second * down.At(x, y);
+      const Xyz way = Mirrored(ray, Normalized(slanted));
+      const V weight = OrZero(hn::And(site.solid, Dot(way, site.normal) > 0.F), Max(hn::Neg(Dot(ray, slanted)), 0));
+      const V distance = marcher.Trace(site, way, weight > 0.F);
+      total = total + weight;
+      if (!Any(distance > 0.F)) continue;
+      const Sight sight(marcher, screen.full, site, way, distance, Float(settings.length));
+      const auto on_grid = [&](V at) HDRGRADE_KERNEL { return (at + 0.5F) * (1 / Float(screen.factor)) - 0.5F; };
+      const V side = distance / sight.z * (kGapPerAlpha * Float(alpha) / grid.pixel());
+      sum = sum + pyramid.Color(pyramid.Find(on_grid(sight.x), on_grid(sight.y), side)) * (weight * sight.trust);
+      trust = trust + weight * sight.trust;
+    }
+    const V values[] = {sum.r, sum.g, sum.b, trust};
+    for (int c = 0; c < 4; ++c) StoreInside(values[c] / total, mean, c, x, y);
+  });
+  return Denoised(screen, mean, Follows::kSlant);
+}
+
+}  // namespace
+
+void AddReflections(const Reflections& settings, const Setup& setup, Screen& screen, StageList& stages) {
+  const auto rough_share = Float(std::min(std::pow(settings.roughness / kRoughEnough, 2), 1.0));
+  const Plane rough = rough_share > 0 ? RoughMirror(settings, screen, BuildPyramid(screen, *setup.picture)) : Plane();
+  const Marcher marcher(screen, settings.length, settings.thickness, 1 / settings.quality, Marcher::Backs::kMiss);
+  const auto mirrored = [](const Site& site) HDRGRADE_KERNEL { return Mirrored(Normalized(site.ray), site.normal); };
+  const Plane hits = rough_share < 1 ? marcher.TraceFrame(mirrored) : Plane();
+  const Plane colors = rough_share < 1 ? ColorsOf(*setup.picture, screen.full) : Plane();
+  const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
+    if (rough_share > 0) Enlarge(screen, rough, Follows::kSlant, run, term);
+    for (int i = 0; i < run.count; i += kLanes) {
+      const int x = run.x + i;
+      const Site site(screen.full, x, run.y);
+      Rgb seen = LoadRgb(term, i) * Splat(rough_share);
+      V trust = Load(term.alpha, i) * rough_share;
+      if (const V distance = rough_share < 1 ? Load(hits.At(0, x, run.y)) : Splat(0); Any(distance > 0.F)) {
+        const Sight sight(marcher, screen.full, site, mirrored(site), distance, Float(settings.length));
+        // This smooths the outline of what is seen.
+        const V covered = Filtered(x, run.y, [&](int u, int v) HDRGRADE_KERNEL {
+          return OrZero(hn::Or(Load(hits.At(0, u, v)) > 0.F, Load(screen.full.depth.At(Surfaces::kW, u, v)) < 0.F),
+                        Splat(1));
+        });
+        const V share = sight.trust * covered * (1 - rough_share);
+        seen = seen + Positive(Bilinear(colors, sight.x, sight.y)) * share;
+        trust = trust + share;
+      }
+      // Schlick's (1994) Fresnel.
+      const V grazing = Saturate(1.F + Dot(Normalized(site.ray), site.normal));
+      const V fifth = grazing * grazing * grazing * grazing * grazing;
+      const V fresnel = Saturate(Mix(Splat(Float(settings.reflectance)), Splat(1), fifth) * Load(strength, i));
+      StoreRgb(seen, term, i);
+      StoreRgb(LoadRgb(run, i) * (1.F - fresnel * trust) + seen * (fresnel * Load(run.alpha, i)), run, i);
+    }
+  };
+  EffectPass(settings, setup, screen).Apply(kernel, stages);
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(AddReflections);
+
+void Reflections::Describe(FieldTable& table) {
+  DescribeStrength(table);
+  table.Add("reflectance", field::Number{&reflectance, {0, 1}},
+            "The share that is mirrored head-on. It rises to 1 at a low angle.");
+  table.Add("roughness", field::Number{&roughness, {0, 1}},
+            "Blurs the mirror, as a GGX surface does whose alpha is its square.");
+  table.Add("length", field::Number{&length, kSceneLengths}, "How far a mirrored ray goes, in the depth's units.");
+  table.Add("thickness", field::Number{&thickness, kSceneLengths}, kThicknessDoc);
+}
+
+void Reflections::Prepare(const Setup& setup, StageList& stages) const {
+  HWY_DYNAMIC_DISPATCH(AddReflections)(*this, setup, ScreenFor(kName, setup), stages);
+}
+
+}  // namespace hdrgrade
+#endif

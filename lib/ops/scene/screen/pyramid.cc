@@ -1,0 +1,104 @@
+#include "ops/scene/screen/pyramid.h"
+
+#include "ops/finish/premultiply.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/screen/pyramid.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/scene/screen/surfaces-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+namespace {
+
+constexpr int kChannels = 4;
+
+// `sums` is a row of weighted colours and their weights, summed over `side` rows. It is 0 past the picture's edge.
+void StoreSquares(const Grid& sums, int side, int width, const Plane& levels, int row) {
+  for (int x = 0; x < width; x += kLanes) {
+    const VInt first = Truncated(Min(Ramp(Float(x)), Float(width - 1))) * SplatInt(side);
+    V totals[kChannels];
+    for (int c = 0; c < kChannels; ++c) {
+      totals[c] = Splat(0);
+      for (int i = 0; i < side; ++i) totals[c] = totals[c] + Gather(sums.Row(c, 0) + i, first);
+    }
+    const V per_weight = 1.F / Max(totals[Pyramid::kWeight], kLeastAlpha);
+    for (int c = 0; c < 3; ++c) Store(totals[c] * per_weight, levels.At(c, x, row));
+    Store(totals[Pyramid::kWeight] * (1 / Float(side * side)), levels.At(Pyramid::kWeight, x, row));
+  }
+}
+
+HWY_INLINE void AddWeighted(const Rgb& color, V weight, const Grid& sums, int x) {
+  const V values[kChannels] = {color.r * weight, color.g * weight, color.b * weight, weight};
+  for (int c = 0; c < kChannels; ++c) Store(Load(sums.Row(c, 0) + x) + values[c], sums.Row(c, 0) + x);
+}
+
+}  // namespace
+
+Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
+                     const std::function<Pyramid::Painter()>& new_painter) {
+  int width = screen.grid().width();
+  int height = screen.grid().height();
+  const int rows = RoundUp(height, Pyramid::kCoarsest);
+  Pyramid pyramid{rows, Plane(width, 2 * rows, kChannels, 0)};
+  const Plane& levels = pyramid.levels;
+  RunWorkers(height, [&](Tasks& tasks) HWY_ATTR {
+    FrameView::Reader reader(picture);
+    const Pyramid::Painter paint = new_painter();
+    Grid sums(width * screen.factor, 1, kChannels);
+    Pixels run;
+    while (const auto row = tasks.Next()) {
+      sums.Clear();
+      for (int y = *row * screen.factor; y < std::min((*row + 1) * screen.factor, screen.full.height()); ++y) {
+        ForEachRun(0, screen.full.width(), [&](int x, int count) HWY_ATTR {
+          run = reader.Read(x, y, count);
+          paint(run);
+          for (int i = 0; i < count; i += kLanes) {
+            const Mask solid = Load(screen.full.depth.At(Surfaces::kW, x + i, y)) > 0.F;
+            AddWeighted(Select(solid, Positive(LoadRgb(run, i)), Grey(Splat(0))), OrZero(solid, Load(run.alpha, i)),
+                        sums, x + i);
+          }
+        });
+      }
+      StoreSquares(sums, screen.factor, width, levels, *row);
+    }
+  });
+  Grid sums(width + 1, 1, kChannels);
+  for (int side = 1, top = 0; side < Pyramid::kCoarsest; top += rows / side, side *= 2) {
+    for (int y = 0; y < height; ++y) {
+      if (y % 2 == 0) sums.Clear();
+      for (int x = 0; x < width; x += kLanes) {
+        const auto at = [&](int c) HDRGRADE_KERNEL {
+          return OrZero(Ramp(Float(x)) < Float(width), Load(levels.At(c, x, top + y)));
+        };
+        AddWeighted({at(0), at(1), at(2)}, at(Pyramid::kWeight), sums, x);
+      }
+      if (y % 2 == 1 || y + 1 == height) StoreSquares(sums, 2, DivideUp(width, 2), levels, top + rows / side + y / 2);
+    }
+    width = DivideUp(width, 2);
+    height = DivideUp(height, 2);
+  }
+  return pyramid;
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(BuildPyramid);
+
+Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
+                     const std::function<Pyramid::Painter()>& new_painter) {
+  return HWY_DYNAMIC_DISPATCH(BuildPyramid)(screen, picture, new_painter);
+}
+
+Pyramid BuildPyramid(const Screen& screen, const FrameView& picture) {
+  return BuildPyramid(screen, picture, UnpremultiplyStage);
+}
+
+}  // namespace hdrgrade
+#endif

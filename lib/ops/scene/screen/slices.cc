@@ -1,0 +1,218 @@
+#include "ops/scene/screen/slices.h"
+
+#include <cmath>
+
+#include "ops/scene/screen/soft_term.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/screen/slices.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/scene/screen/line-inl.h"
+#include "ops/scene/screen/pyramid-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+namespace {
+
+constexpr auto kPi = std::numbers::pi_v<float>;
+
+// Half of a plane through the view ray. A direction in it has `x` towards the camera, and `y` to the side.
+class HalfSlice {
+ public:
+  HWY_INLINE HalfSlice(V normal_x, V normal_y)
+      : normal_x_(Max(normal_x, kLeastFacing)),
+        normal_y_(normal_y),
+        weight_(Max(Integral(hn::Neg(normal_y_), normal_x_), kLeastWeight)),
+        per_weight_(1.F / weight_) {}
+
+  HWY_INLINE V weight() const { return weight_; }
+  HWY_INLINE Mask IsAbove(V x, V y) const { return normal_x_ * x + normal_y_ * y > 0.F; }
+  // The share of the weight that lies between the view ray and that direction.
+  HWY_INLINE V ShareUpTo(V x, V y) const { return Select(IsAbove(x, y), Integral(x, y) * per_weight_, Splat(1)); }
+
+ private:
+  static constexpr float kLeastFacing = 0.01F;
+  static constexpr float kLeastWeight = 1e-6F;
+
+  // Twice the integral of (normal . direction) sin(angle), from the view ray.
+  HWY_INLINE V Integral(V x, V y) const {
+    const V per_length = 1.F / hn::Sqrt(Max(x * x + y * y, kTiny));
+    const V cosine = x * per_length;
+    const V sine = y * per_length;
+    // A fit of acos(c) / sqrt(1 - c^2) from 0 to 1, within 0.005.
+    const V acute = sine * Polynomial(hn::Abs(cosine), 1.5708F, -0.97187F, 0.58028F, -0.17921F);
+    return normal_x_ * sine * sine + normal_y_ * (Select(cosine < 0.F, kPi - acute, acute) - sine * cosine);
+  }
+
+  V normal_x_, normal_y_, weight_, per_weight_;
+};
+
+// Each half slice's way, and where it takes its samples.
+struct Spoke {
+  Interleaved cosine, sine, jitter, rounding;
+};
+
+std::vector<Spoke> SpokesOf(int count) {
+  std::vector<Spoke> spokes;
+  for (int k = 0; k < count; ++k) {
+    const auto angle = [&](double turn) { return 2 * std::numbers::pi * (k + turn) / count; };
+    spokes.push_back({Interleaved([&](double turn, double) { return std::cos(angle(turn)); }),
+                      Interleaved([&](double turn, double) { return std::sin(angle(turn)); }),
+                      Interleaved([&](double, double shift) { return std::fmod(shift + k * kGoldenShare, 1); }),
+                      Interleaved([&](double turn, double shift) {
+                        return 0.999 * std::fmod(turn + shift + k * kGoldenShare, 1);
+                      })});
+  }
+  return spokes;
+}
+
+// Calls `hit(stretch, sectors, faces_site)` for what each step newly blocks, and returns the share of it all.
+// Depths are counted in the site's own.
+template <class Hit>
+HWY_INLINE V Walk(const Surfaces& grid, const Site& site, const Hemisphere& hemisphere, int steps, const Xyz& side,
+                  const HalfSlice& slice, V jitter, V rounding, const Hit& hit) {
+  constexpr float kLeastClearance = 1e-4F;
+  const Xyz& ray = site.ray;
+  const V length = Length(ray);
+  const Xyz way = Normalized({side.x - ray.x * side.z, side.y - ray.y * side.z, Splat(0)});
+  const V outwards = Dot(way, ray) / length;
+  const V sideways = Dot(way, side);
+  const V radius = Min(Float(hemisphere.radius) / site.z, kMaxValue);
+  const V thickness = Float(hemisphere.thickness) / (site.z * length);
+  // The sphere's outline, where the camera is outside it.
+  const V ahead = hn::Sqrt(Max(length * length - radius * radius, 0));
+  const V reach = radius * length / Max(ahead * sideways - radius * outwards, kLeastClearance);
+  const Line line(grid, site, way.x, way.y, reach, steps);
+  VInt blocked = SplatInt(0);
+  for (int step = 0; step < steps; ++step) {
+    const Stretch s = line.Step(step, jitter);
+    const V near_x = length * (s.near_w * site.z - 1.F) - s.near * outwards;
+    const V far_x = length * (s.far_w * site.z - 1.F) - s.far * outwards;
+    const V near_y = s.near * sideways;
+    const V far_y = s.far * sideways;
+    Mask counts =
+        hn::And(hn::And(site.solid, s.w > 0.F), hn::Or(slice.IsAbove(near_x, near_y), slice.IsAbove(far_x, far_y)));
+    if (!Any(counts)) continue;
+    // The part of the sample's ray that is both solid and within the sphere.
+    const V along = length + s.at * outwards;
+    const V aside = s.at * sideways;
+    const V per_squared = 1.F / (along * along + aside * aside);
+    const V middle = length * along * per_squared;
+    const V squared_half = (radius * radius - length * length * aside * aside * per_squared) * per_squared;
+    const V half = hn::Sqrt(Max(squared_half, 0));
+    const V front = 1.F / Max(s.w * site.z, kLeastAlpha);
+    const V enter = hn::Max(front, middle - half);
+    const V leave = hn::Min(front + thickness, middle + half);
+    counts = hn::And(counts, hn::And(squared_half > 0.F, enter <= leave));
+    if (!Any(counts)) continue;
+    const Mask whole = front == enter;
+    const V enter_x = length - enter * along;
+    const V near = slice.ShareUpTo(Select(whole, near_x, enter_x), Select(whole, near_y, enter * aside));
+    const V far = slice.ShareUpTo(Select(whole, far_x, enter_x), Select(whole, far_y, enter * aside));
+    const V back = slice.ShareUpTo(length - leave * along, leave * aside);
+    const VInt sectors = SectorsBetween(hn::Min(near, far), hn::Max(hn::Max(near, far), back), rounding);
+    const VInt added = hn::AndNot(blocked, hn::IfThenElseZero(hn::RebindMask(kInts, counts), sectors));
+    blocked = hn::Or(blocked, added);
+    hit(s, added, far < near);
+  }
+  return ShareOf(blocked);
+}
+
+// Calls `visit(walk, weight)` for each half slice of the vector at (x, y). Returns the sum of the weights.
+template <class Visit>
+HWY_INLINE V ForEachSpoke(const Surfaces& grid, int x, int y, const Hemisphere& hemisphere,
+                          const std::vector<Spoke>& spokes, int steps, const Visit& visit) {
+  const Site site(grid, x, y);
+  V total = Splat(kTiny);
+  if (!Any(site.solid)) return total;
+  const Xyz view = Normalized(site.ray) * Splat(-1);
+  const Xyz right = Normalized({Splat(1), Splat(0), hn::Neg(site.ray.x)});
+  const Xyz up = Cross(right, view);
+  for (const Spoke& spoke : spokes) {
+    const Xyz side = right * spoke.cosine.At(x, y) + up * spoke.sine.At(x, y);
+    const HalfSlice slice(Dot(site.normal, view), Dot(site.normal, side));
+    total = total + slice.weight();
+    visit(
+        [&](const auto& hit) HDRGRADE_KERNEL {
+          return Walk(grid, site, hemisphere, steps, side, slice, spoke.jitter.At(x, y), spoke.rounding.At(x, y), hit);
+        },
+        slice.weight());
+  }
+  return total;
+}
+
+// Half slices and steps grow alike with the quality.
+int Scaled(int count, const Hemisphere& hemisphere) {
+  return std::max(2, Int(std::lround(count * std::sqrt(hemisphere.quality))));
+}
+
+}  // namespace
+
+Plane OpenShare(const Screen& screen, const Hemisphere& hemisphere) {
+  constexpr int kSpokes = 8;
+  constexpr int kSteps = 12;
+  const Surfaces& grid = screen.grid();
+  const std::vector<Spoke> spokes = SpokesOf(Scaled(kSpokes, hemisphere));
+  const Plane open = NewTerm(screen, 1);
+  ForEachVector(grid.width(), grid.height(), [&, steps = Scaled(kSteps, hemisphere)](int x, int y) HDRGRADE_KERNEL {
+    V blocked = Splat(0);
+    const V total =
+        ForEachSpoke(grid, x, y, hemisphere, spokes, steps, [&](const auto& walk, V weight) HDRGRADE_KERNEL {
+          blocked = blocked + weight * walk([](const Stretch&, VInt, Mask) HDRGRADE_KERNEL {});
+        });
+    StoreInside(1.F - blocked / total, open, 0, x, y);
+  });
+  return Denoised(screen, open, Follows::kSlant);
+}
+
+Plane IncomingLight(const Screen& screen, const Hemisphere& hemisphere, const Pyramid& light, const Vec3& fallback) {
+  constexpr int kSpokes = 8;
+  constexpr int kSteps = 20;
+  const Surfaces& grid = screen.grid();
+  const std::vector<Spoke> spokes = SpokesOf(Scaled(kSpokes, hemisphere));
+  const PyramidReader pyramid(light, grid);
+  // The gap between the tile's half slices, in pixels, at a length of 1.
+  const float gap = 2 * kPi / Float(spokes.size() * Interleaved::kSide * Interleaved::kSide) / grid.pixel();
+  const Plane incoming = NewTerm(screen, 3);
+  ForEachVector(grid.width(), grid.height(),
+                [&, steps = Scaled(kSteps, hemisphere), unlit = Triple(fallback)](int x, int y) HDRGRADE_KERNEL {
+                  Rgb sum = Grey(Splat(0));
+                  V lit = Splat(0);
+                  const V total = ForEachSpoke(
+                      grid, x, y, hemisphere, spokes, steps, [&](const auto& walk, V weight) HDRGRADE_KERNEL {
+                        walk([&](const Stretch& s, VInt added, Mask faces_site) HDRGRADE_KERNEL {
+                          const V share = OrZero(faces_site, ShareOf(added) * weight);
+                          if (!Any(share > 0.F)) return;
+                          sum = sum + pyramid.Color(pyramid.Find(s.x, s.y, s.at * gap)) * share;
+                          lit = lit + share;
+                        });
+                      });
+                  const Rgb mean = (sum + Splat(unlit) * Max(total - lit, 0)) * (1.F / total);
+                  StoreInside(mean.r, incoming, 0, x, y);
+                  StoreInside(mean.g, incoming, 1, x, y);
+                  StoreInside(mean.b, incoming, 2, x, y);
+                });
+  return Denoised(screen, incoming, Follows::kSlant);
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(OpenShare);
+HWY_EXPORT(IncomingLight);
+
+Plane OpenShare(const Screen& screen, const Hemisphere& hemisphere) {
+  return HWY_DYNAMIC_DISPATCH(OpenShare)(screen, hemisphere);
+}
+
+Plane IncomingLight(const Screen& screen, const Hemisphere& hemisphere, const Pyramid& light, const Vec3& fallback) {
+  return HWY_DYNAMIC_DISPATCH(IncomingLight)(screen, hemisphere, light, fallback);
+}
+
+}  // namespace hdrgrade
+#endif

@@ -1,0 +1,163 @@
+// Vectors of points on the surfaces that the camera sees.
+#if defined(HDRGRADE_OPS_SCENE_SCREEN_SURFACES_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HDRGRADE_OPS_SCENE_SCREEN_SURFACES_INL_H_
+#undef HDRGRADE_OPS_SCENE_SCREEN_SURFACES_INL_H_
+#else
+#define HDRGRADE_OPS_SCENE_SCREEN_SURFACES_INL_H_
+#endif
+
+#include <array>
+
+#include "base/parallel.h"
+#include "image/rgb-inl.h"
+#include "ops/scene/screen/surfaces.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+// In the camera's axes.
+struct Xyz {
+  V x, y, z;
+};
+
+HWY_INLINE Xyz operator+(const Xyz& a, const Xyz& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+HWY_INLINE Xyz operator*(const Xyz& a, V s) { return {a.x * s, a.y * s, a.z * s}; }
+HWY_INLINE V Dot(const Xyz& a, const Xyz& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+HWY_INLINE Xyz Cross(const Xyz& a, const Xyz& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+HWY_INLINE V Length(const Xyz& a) { return hn::Sqrt(Max(Dot(a, a), kTiny)); }
+HWY_INLINE Xyz Normalized(const Xyz& a) { return a * (1.F / Length(a)); }
+HWY_INLINE Xyz Toward(const Vec3& v) { return {Splat(Float(v[0])), Splat(Float(v[1])), Splat(Float(v[2]))}; }
+HWY_INLINE Xyz Mirrored(const Xyz& ray, const Xyz& normal) { return ray + normal * (Dot(ray, normal) * -2.F); }
+HWY_INLINE Xyz RayAt(const Rays& rays, V x, V y) {
+  return {x * rays.per_column + rays.x0, y * rays.per_row + rays.y0, Splat(1)};
+}
+
+// Lanes past the plane's width leave its margin as it is.
+HWY_INLINE void StoreInside(V v, const Plane& plane, int channel, int x, int y) {
+  float* to = plane.At(channel, x, y);
+  Store(x + kLanes <= plane.width() ? v : Select(Ramp(Float(x)) < Float(plane.width()), v, Load(to)), to);
+}
+
+// Calls `visit(x, y)` for each vector of pixels, on several threads.
+template <class Visit>
+void ForEachVector(int width, int height, const Visit& visit) {
+  constexpr int kBandRows = 8;
+  ParallelFor(DivideUp(height, kBandRows), [&](int band) HWY_ATTR {
+    for (int y = band * kBandRows; y < std::min((band + 1) * kBandRows, height); ++y) {
+      for (int x = 0; x < width; x += kLanes) visit(x, y);
+    }
+  });
+}
+
+// A piece of surface: its w, and how that changes to the next column and row.
+struct Facet {
+  V w, across, down;
+
+  HWY_INLINE V Beside(V columns, V rows) const { return hn::MulAdd(across, columns, hn::MulAdd(down, rows, w)); }
+};
+
+inline constexpr int kShortFloatBits = 16;
+inline constexpr int32_t kUpperHalf = -(1 << kShortFloatBits);
+
+HWY_INLINE V PackSlopes(V across, V down) {
+  const VInt half = SplatInt(1 << (kShortFloatBits - 1));
+  const VInt lower = hn::AndNot(SplatInt(kUpperHalf), hn::ShiftRight<kShortFloatBits>(BitsOf(down) + half));
+  return FromBits(hn::Or(hn::And(BitsOf(across) + half, SplatInt(kUpperHalf)), lower));
+}
+
+HWY_INLINE Facet FacetOf(V w, V slopes) {
+  return {w, FromBits(hn::And(BitsOf(slopes), SplatInt(kUpperHalf))),
+          FromBits(hn::ShiftLeft<kShortFloatBits>(BitsOf(slopes)))};
+}
+
+// Reads the surfaces anywhere. Places outside them count as the nearest pixel.
+class DepthMap {
+ public:
+  explicit DepthMap(const Surfaces& surfaces)
+      : w_(surfaces.depth.At(Surfaces::kW, 0, 0)),
+        slopes_(surfaces.depth.At(Surfaces::kSlopes, 0, 0)),
+        stride_(surfaces.depth.stride()),
+        last_x_(Float(surfaces.width() - 1)),
+        last_y_(Float(surfaces.height() - 1)) {}
+
+  // The nearest pixel's facet, carried on to that very place. So a flat surface is exact, and no edge is smeared.
+  HWY_INLINE Facet At(V x, V y) const {
+    const V column = hn::Round(ClampNan(x, 0, last_x_));
+    const V row = hn::Round(ClampNan(y, 0, last_y_));
+    const VInt index = Truncated(row) * SplatInt(stride_) + Truncated(column);
+    Facet facet = FacetOf(Gather(w_, index), Gather(slopes_, index));
+    facet.w = facet.Beside(x - column, y - row);
+    return facet;
+  }
+
+  // How many steps of (dx, dy) lead from (x, y) to the frame's edge.
+  HWY_INLINE V StepsToEdge(V x, V y, V dx, V dy) const {
+    const auto along = [](V at, V step, float last) HDRGRADE_KERNEL {
+      constexpr float kLeastStep = 1e-12F;
+      return Select(step > 0.F, (last + 0.5F) - at, at + 0.5F) / Max(hn::Abs(step), kLeastStep);
+    };
+    return hn::Min(along(x, dx, last_x_), along(y, dy, last_y_));
+  }
+
+ private:
+  const float* w_;
+  const float* slopes_;
+  int32_t stride_;
+  float last_x_, last_y_;
+};
+
+// A vector of pixels in a row. The sky's are given a depth, so that sums stay finite.
+struct Site {
+  HWY_INLINE Site(const Surfaces& surfaces, int column, int row)
+      : x(Ramp(Float(column))),
+        y(Splat(Float(row))),
+        ray(RayAt(surfaces.rays, x, y)),
+        facet(FacetOf(Load(surfaces.depth.At(Surfaces::kW, column, row)),
+                      Load(surfaces.depth.At(Surfaces::kSlopes, column, row)))),
+        solid(facet.w > 0.F),
+        z(1.F / Select(solid, facet.w, Splat(1))),
+        normal{Load(surfaces.normals.At(0, column, row)), Load(surfaces.normals.At(1, column, row)),
+               Load(surfaces.normals.At(2, column, row))} {}
+
+  V x, y;
+  Xyz ray;
+  Facet facet;
+  Mask solid;
+  V z;
+  Xyz normal;
+};
+
+// A value for each pixel of a 4 x 4 tile. Neighbours take different samples, and Denoised pools them.
+class Interleaved {
+ public:
+  static constexpr int kSide = 4;
+
+  // `value(first, second)` gets two numbers from 0 to 1, which cover their square evenly over the tile.
+  template <class Value>
+  explicit Interleaved(const Value& value) {
+    constexpr int kRanks = kSide * kSide;
+    constexpr int kBayer[kSide][kSide] = {{0, 8, 2, 10}, {12, 4, 14, 6}, {3, 11, 1, 9}, {15, 7, 13, 5}};
+    constexpr int kLatticeStep = 7;
+    for (int y = 0; y < kSide; ++y) {
+      for (int x = 0; x < kSide + kMostLanes; ++x) {
+        const int rank = kBayer[y][x % kSide];
+        values_[y][x] = Float(value((rank + 0.5) / kRanks, (rank * kLatticeStep % kRanks + 0.5) / kRanks));
+      }
+    }
+  }
+
+  HWY_INLINE V At(int x, int y) const { return Load(values_[y % kSide] + x % kSide); }
+
+ private:
+  float values_[kSide][kSide + kMostLanes];
+};
+
+// Steps of this share of a turn never fall on each other, and leave the smallest gaps.
+inline constexpr double kGoldenShare = std::numbers::phi - 1;
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,226 @@
+#include "ops/scene/screen/surfaces.h"
+
+#include "image/unpack.h"
+#include "ops/scene/screen/normal_fit.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/scene/screen/surfaces.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/scene/screen/surfaces-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+namespace {
+
+void ReadDepth(const FrameView& picture, const Camera& camera, int plane, const Surfaces& surfaces) {
+  constexpr float kNearest = 1e-6F;
+  const ImageSpec& spec = picture.spec;
+  ParallelFor(surfaces.height(), [&](int y) HWY_ATTR {
+    Run depths;
+    Run alphas;
+    alphas.values.fill(1);
+    ForEachRun(0, surfaces.width(), [&](int x, int count) HWY_ATTR {
+      UnpackPass(spec, picture.planes, plane, spec.display.x + x, spec.display.y + y, count, depths);
+      if (spec.has_alpha())
+        UnpackPass(spec, picture.planes, spec.alpha, spec.display.x + x, spec.display.y + y, count, alphas);
+      for (int i = 0; i < count; i += kLanes) {
+        const V depth = Load(depths, i);
+        const Mask solid =
+            hn::And(hn::And(depth > 0.F, Splat(GeometrySettings::kFarthest) >= depth), Load(alphas, i) > 0.F);
+        const V length =
+            camera.has_radial_depth ? Length(RayAt(surfaces.rays, Ramp(Float(x + i)), Splat(Float(y)))) : Splat(1);
+        StoreInside(OrZero(solid, length / Max(depth, kNearest)), surfaces.depth, Surfaces::kW, x + i, y);
+      }
+    });
+  });
+}
+
+// The change of w in one `step`, from the side on which the surface goes on most flatly. Where w bends by less than
+// `flat`, from both.
+HWY_INLINE V SlopeAt(const float* at, ptrdiff_t step, V flat) {
+  constexpr float kNoSurface = 1e30F;
+  constexpr float kSteepnessCost = 0.1F;  // It decides for something that is two pixels wide.
+  const V w = Load(at);
+  const auto side = [&](ptrdiff_t away, V& change) HDRGRADE_KERNEL {
+    const V next = Load(at + away);
+    change = next - w;
+    const V bend = hn::Abs(Load(at + 2 * away) - next - change);
+    return Select(next > 0.F, bend + hn::Abs(change) * kSteepnessCost, Splat(kNoSurface));
+  };
+  V ahead;
+  V behind;
+  const V cost_ahead = side(step, ahead);
+  const V cost_behind = side(-step, behind);
+  const V slope = Select(cost_ahead < cost_behind, ahead, hn::Neg(behind));
+  const V cost = hn::Min(cost_ahead, cost_behind);
+  // Something one pixel wide has a jump on either side, and no slope.
+  const Mask is_lone = hn::And(cost > hn::Abs(slope) * 0.5F + flat,
+                               hn::Or(ahead * behind > 0.F, hn::Max(cost_ahead, cost_behind) >= kNoSurface));
+  return Select(hn::Abs(ahead + behind) < flat, (ahead - behind) * 0.5F, hn::IfThenZeroElse(is_lone, slope));
+}
+
+void StoreNormal(const Xyz& normal, const Surfaces& surfaces, int x, int y) {
+  StoreInside(normal.x, surfaces.normals, 0, x, y);
+  StoreInside(normal.y, surfaces.normals, 1, x, y);
+  StoreInside(normal.z, surfaces.normals, 2, x, y);
+}
+
+// On the plane w = a x + b y + c, the normal is -(a, b, c).
+void FindSlopes(const Surfaces& surfaces, int reach) {
+  constexpr float kFlatBend = 0.25F;  // As a change of dz/dx.
+  const float flat = kFlatBend * surfaces.pixel() * Float(reach) + 2 * surfaces.precision;
+  ForEachVector(surfaces.width(), surfaces.height(), [&](int x, int y) HDRGRADE_KERNEL {
+    const float* at = surfaces.depth.At(Surfaces::kW, x, y);
+    const V w = Load(at);
+    const Mask solid = w > 0.F;
+    const V across = OrZero(solid, SlopeAt(at, reach, w * flat) * (1 / Float(reach)));
+    const V down =
+        OrZero(solid, SlopeAt(at, ptrdiff_t{reach} * surfaces.depth.stride(), w * flat) * (1 / Float(reach)));
+    StoreInside(PackSlopes(across, down), surfaces.depth, Surfaces::kSlopes, x, y);
+    const V z = 1.F / Select(solid, w, Splat(1));
+    const Xyz ray = RayAt(surfaces.rays, Ramp(Float(x)), Splat(Float(y)));
+    const V a = across * z * (-1 / surfaces.rays.per_column);
+    const V b = down * z * (-1 / surfaces.rays.per_row);
+    StoreNormal(Normalized({a, b, -1.F - a * ray.x - b * ray.y}), surfaces, x, y);
+  });
+}
+
+// Where the depth has neither a step nor a crease, so that the pass holds no blend.
+HWY_INLINE Mask IsSmooth(const Surfaces& surfaces, int x, int y) {
+  constexpr float kSharpBend = 0.7F;  // As a change of dz/dx.
+  const float* at = surfaces.depth.At(Surfaces::kW, x, y);
+  const V w = Load(at);
+  const auto bend = [&](ptrdiff_t step) HDRGRADE_KERNEL { return hn::Abs(Load(at - step) + Load(at + step) - w - w); };
+  return hn::Max(bend(1), bend(surfaces.depth.stride())) < w * (kSharpBend * surfaces.pixel() + 4 * surfaces.precision);
+}
+
+// Calls `visit(x, normal, usable)` with the stored normals of row `y`, at length 1.
+template <class Visit>
+HWY_INLINE void ForStoredNormals(const FrameView& picture, const Pass& pass, const Surfaces& surfaces, int y,
+                                 const Visit& visit) {
+  constexpr float kShortest = 0.5F;  // Less is a blend, or nothing.
+  constexpr float kLongest = 1e6F;
+  const ImageSpec& spec = picture.spec;
+  Pixels stored;
+  ForEachRun(0, surfaces.width(), [&](int x, int count) HWY_ATTR {
+    for (int c = 0; c < 3; ++c)
+      UnpackPass(spec, picture.planes, pass.planes[Size(c)], spec.display.x + x, spec.display.y + y, count,
+                 stored.channel(c));
+    for (int i = 0; i < count; i += kLanes) {
+      const Xyz normal{Load(stored.r, i), Load(stored.g, i), Load(stored.b, i)};
+      const V squared = Dot(normal, normal);
+      const Mask has_length = hn::And(squared > kShortest * kShortest, squared < kLongest);
+      visit(x + i, Normalized(normal), hn::And(has_length, IsSmooth(surfaces, x + i, y)));
+    }
+  });
+}
+
+std::vector<NormalPair> SampleNormals(const FrameView& picture, const Pass& pass, const Surfaces& surfaces) {
+  constexpr int kSamplesAside = 128;
+  const int across = DivideUp(surfaces.width(), kSamplesAside);
+  std::vector<NormalPair> pairs;
+  for (int step = DivideUp(surfaces.height(), kSamplesAside), y = step / 2; y < surfaces.height(); y += step) {
+    ForStoredNormals(picture, pass, surfaces, y, [&](int x, const Xyz& normal, Mask usable) HDRGRADE_KERNEL {
+      float lanes[4][kLanes];
+      Store(normal.x, lanes[0]);
+      Store(normal.y, lanes[1]);
+      Store(normal.z, lanes[2]);
+      Store(OrZero(usable, Splat(1)), lanes[3]);
+      for (int i = RoundUp(x, across) - x; i < kLanes; i += across) {
+        const auto own = [&](int c) { return *surfaces.normals.At(c, x + i, y); };
+        if (lanes[3][i] > 0) pairs.push_back({{lanes[0][i], lanes[1][i], lanes[2][i]}, {own(0), own(1), own(2)}});
+      }
+    });
+  }
+  return pairs;
+}
+
+void UsePass(const FrameView& picture, const Pass& pass, const Mat3& to_camera, const Surfaces& surfaces) {
+  const Matrix matrix(to_camera);
+  ParallelFor(surfaces.height(), [&](int y) HWY_ATTR {
+    ForStoredNormals(picture, pass, surfaces, y, [&](int x, const Xyz& stored, Mask usable) HDRGRADE_KERNEL {
+      const Site site(surfaces, x, y);
+      const Rgb n = matrix * Rgb{stored.x, stored.y, stored.z};
+      const Mask take = hn::And(usable, Dot(site.ray, {n.r, n.g, n.b}) < 0.F);
+      StoreNormal(
+          {Select(take, n.r, site.normal.x), Select(take, n.g, site.normal.y), Select(take, n.b, site.normal.z)},
+          surfaces, x, y);
+    });
+  });
+}
+
+}  // namespace
+
+Surfaces ReadSurfaces(const Setup& setup, const Camera& camera, const Pass& depth, const Pass& normals) {
+  constexpr float kHalfPrecision = 0x1p-11F;
+  constexpr float kFloatPrecision = 4e-6F;  // Renderers' own rounding is some times a float's.
+  // Half floats step from pixel to pixel in a larger frame, so their slopes are taken over a longer way.
+  constexpr int kSideForHalfFloats = 240;
+  const FrameView& picture = *setup.picture;
+  const Window display = setup.frame.display();
+  const int plane = depth.planes.front();
+  const bool is_coarse = picture.spec.planes[Size(plane)] != SampleType::kFloat;
+  const int reach = is_coarse ? DivideUp(display.longer_side(), kSideForHalfFloats) : 1;
+  Surfaces surfaces{camera.RaysOf(setup.frame), is_coarse ? kHalfPrecision : kFloatPrecision,
+                    Plane(display.width, display.height, 2, Surfaces::kMargin * reach, Surfaces::kOutside),
+                    Plane(display.width, display.height, 3, Surfaces::kMargin)};
+  ReadDepth(picture, camera, plane, surfaces);
+  FindSlopes(surfaces, reach);
+  if (normals.planes.empty()) return surfaces;
+  const std::vector<NormalPair> pairs = SampleNormals(picture, normals, surfaces);
+  if (const std::optional<Mat3> to_camera = FitNormals(pairs)) {
+    UsePass(picture, normals, *to_camera, surfaces);
+  } else if (!pairs.empty() && setup.warnings != nullptr) {
+    setup.warnings->emplace_back(
+        "its normals do not fit its depth, so the depth's own are used; check camera.fov and camera.depth, or set "
+        "input.normal=none");
+  }
+  return surfaces;
+}
+
+Surfaces Shrunk(const Surfaces& full, int factor) {
+  const int width = DivideUp(full.width(), factor);
+  const int height = DivideUp(full.height(), factor);
+  const auto times = Float(factor);
+  const int middle = factor / 2;
+  const Rays& rays = full.rays;
+  Surfaces small{{rays.x0 + rays.per_column * Float(middle), rays.per_column * times,
+                  rays.y0 + rays.per_row * Float(middle), rays.per_row * times},
+                 full.precision,
+                 Plane(width, height, 2, Surfaces::kMargin, Surfaces::kOutside),
+                 Plane(width, height, 3, Surfaces::kMargin)};
+  ForEachVector(width, height, [&](int x, int y) HDRGRADE_KERNEL {
+    // The last square may be cut short.
+    const V wanted = Ramp(Float(x)) * times + Float(middle);
+    const V column = Min(wanted, Float(full.width() - 1));
+    const int row = std::min(y * factor + middle, full.height() - 1);
+    const auto pick = [&](const Plane& plane, int channel)
+                          HDRGRADE_KERNEL { return Gather(plane.At(channel, 0, row), Truncated(column)); };
+    const Facet facet = FacetOf(pick(full.depth, Surfaces::kW), pick(full.depth, Surfaces::kSlopes));
+    const V w = facet.Beside(wanted - column, Splat(Float(y * factor + middle - row)));
+    StoreInside(hn::Max(w, facet.w * 0.5F), small.depth, Surfaces::kW, x, y);
+    StoreInside(PackSlopes(facet.across * times, facet.down * times), small.depth, Surfaces::kSlopes, x, y);
+    StoreNormal({pick(full.normals, 0), pick(full.normals, 1), pick(full.normals, 2)}, small, x, y);
+  });
+  return small;
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hdrgrade {
+
+HWY_EXPORT(ReadSurfaces);
+HWY_EXPORT(Shrunk);
+
+Surfaces ReadSurfaces(const Setup& setup, const Camera& camera, const Pass& depth, const Pass& normals) {
+  return HWY_DYNAMIC_DISPATCH(ReadSurfaces)(setup, camera, depth, normals);
+}
+
+Surfaces Shrunk(const Surfaces& full, int factor) { return HWY_DYNAMIC_DISPATCH(Shrunk)(full, factor); }
+
+}  // namespace hdrgrade
+#endif
