@@ -11,7 +11,7 @@ import numpy as np
 from delivery import delivery
 from formats import inputs, outputs
 from frames import frame, sequence
-from passes import passes
+from passes import passes, screen_space
 from PIL import Image
 from timing import (FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, VIPS_PNG, encoded, faster, in_turns, mebibytes, misses,
                     ours, read, row, seconds, shows)
@@ -166,8 +166,8 @@ def write_chart(path, groups):
 
 def main():
     sections = {section.__name__: section
-                for section in (targets, inputs, outputs, delivery, effects, tools, automatic, passes, frames,
-                                kernels)}
+                for section in (targets, inputs, outputs, delivery, effects, tools, automatic, passes,
+                                screen_space, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")

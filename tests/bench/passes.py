@@ -55,3 +55,43 @@ def passes(_):
     time, peer = in_turns([f"hdrgrade {room} -s output.layers=keep -o ours.exr", f"oiiotool {room} -o peer.exr"], 3)
     subprocess.run("hdrgrade -q diff ours.exr room.exr --layer Combined_sun".split(), check=True, capture_output=True)
     faster("HD room, all 47 channels kept", time, "oiiotool", peer, None)
+
+
+def room_geometry(width):
+    """The room's picture, depth, normals and albedo, enlarged. Depth keeps its edges; the picture gets 2% noise."""
+    path = f"room_{width}.exr"
+    if not os.path.exists(path):
+        layers = {"Combined": "RGBA", "Depth": "Z", "Normal": "XYZ", "DiffCol": "RGB"}
+        names = tuple(f"ViewLayer.{layer}.{c}" for layer, channels in layers.items() for c in channels)
+        small = oiio.ImageBufAlgo.channels(oiio.ImageBuf(str(ROOM)), names).get_pixels("float")
+        small[..., 4] = 1 / small[..., 4]
+        roi = oiio.ROI(0, width, 0, width * 9 // 16, 0, 1, 0, len(names))
+        pixels = oiio.ImageBufAlgo.resize(oiio.ImageBuf(small), "triangle", roi=roi).get_pixels("float")
+        nearest = small[..., 4].repeat(width // 384, 0).repeat(width // 384, 1)
+        pixels[..., 4] = 1 / np.where(np.abs(pixels[..., 4] - nearest) < 0.01 * nearest, pixels[..., 4], nearest)
+        pixels[..., :3] *= 1 + 0.02 * np.random.default_rng(1).standard_normal((*nearest.shape, 3), np.float32)
+        spec = oiio.ImageSpec(1, 1, len(names), "half")
+        spec.channelnames = names
+        spec.channelformats = tuple(oiio.TypeDesc("float" if "Depth" in name else "half") for name in names)
+        save(path, pixels, spec)
+    return path
+
+
+def screen_space(_):
+    room = room_geometry(3840)
+    view = f"{PLAIN} -s camera.fov=65 -s camera.pitch=-7.9 -s sun.azimuth=30.5 -s sun.elevation=28.7"
+    looks = {name: f"-s {name}.intensity=1" for name in
+             ("contact_shadows", "ambient_occlusion", "subsurface", "bounce_light", "reflections", "fog.shafts")}
+    looks["fog.shafts"] += " -s fog.density=0.08 -s fog.max_distance=12"
+    everything = looks["all six effects"] = " ".join(looks.values())
+    looks["contact_shadows, length 12"] = looks["contact_shadows"] + " -s contact_shadows.length=12"
+    looks["reflections, roughness 0.3"] = looks["reflections"] + " -s reflections.roughness=0.3"
+    for name, flags in looks.items():
+        command = f"hdrgrade {room} {view} {flags} -j 2 -o ours.png"
+        time, plain = in_turns([command, f"hdrgrade {room} {PLAIN} -j 2 -o plain.png"], 3)
+        assert 1e-4 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.25
+        row(f"4K room, {name}", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms, {mebibytes(command):.0f} MiB",
+            time / plain, most=15 if flags == everything else 6)
+    commands = [f"hdrgrade {path} {view} {everything} -j 2 -o ours.png" for path in (room, room_geometry(1920))]
+    row("All six, 4K over HD, time", "", np.divide(*in_turns(commands, 3)), most=4)
+    row("All six, 4K over HD, memory", "", np.divide(*map(mebibytes, commands)), most=4)

@@ -14,7 +14,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 EffectPass::Kernel OcclusionKernel(const Screen& screen, const Plane& open, const Stage& groups) {
   return [&screen, &open, groups](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
-    Enlarge(screen, open, Follows::kSlant, run, term);
+    Enlarge(screen, open, Follows::kSlant, run, {&term.r});
     term.g = term.b = term.r;
     Pixels light = run;
     if (groups) groups(light);

@@ -14,7 +14,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 EffectPass::Kernel BounceKernel(const Screen& screen, const Plane& incoming, const Stage& read_albedo) {
   return [&screen, &incoming, read_albedo](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
-    Enlarge(screen, incoming, Follows::kSlant, run, term);
+    Enlarge(screen, incoming, Follows::kSlant, run, {&term.r, &term.g, &term.b});
     Pixels albedo = run;
     read_albedo(albedo);
     for (int i = 0; i < run.count; i += kLanes)

@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "ops/scene/reflections.cc"
 #include <hwy/foreach_target.h>
 
-#include "ops/scene/screen/march-inl.h"
+#include "ops/scene/screen/hits-inl.h"
 #include "ops/scene/screen/pyramid-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -19,9 +19,9 @@ namespace {
 // From this roughness on, the blur is wider than the grid's own. Below it, the sharp picture is mixed in.
 constexpr double kRoughEnough = 0.12;
 
-// A hit's place in the frame's pixels, and how far to trust it: the mirror fades towards what the screen cannot know.
+// A hit's place in the marcher's pixels, and how far to trust it: the mirror fades towards what the screen cannot know.
 struct Sight {
-  HWY_INLINE Sight(const Marcher& marcher, const Surfaces& full, const Site& site, const Xyz& way, V distance,
+  HWY_INLINE Sight(const Marcher& marcher, const Surfaces& surfaces, const Site& site, const Xyz& way, V distance,
                    float length) {
     constexpr float kEdgeShare = 0.03F;  // Of the longer side.
     constexpr float kEndShare = 0.1F;    // Of the length.
@@ -30,11 +30,11 @@ struct Sight {
     x = marcher.ColumnOf(point);
     y = marcher.RowOf(point);
     const auto from_edge = [&](V u, V v) HDRGRADE_KERNEL {
-      return hn::Min(hn::Min(u + 1.F, Float(full.width()) - u), hn::Min(v + 1.F, Float(full.height()) - v));
+      return hn::Min(hn::Min(u + 1.F, Float(surfaces.width()) - u), hn::Min(v + 1.F, Float(surfaces.height()) - v));
     };
     // A ray that is no nearer the edge than its start was not about to leave.
-    const V band =
-        Clamp(from_edge(site.x, site.y), 1, std::max(1.F, kEdgeShare * Float(std::max(full.width(), full.height()))));
+    const V band = Clamp(from_edge(site.x, site.y), 1,
+                         std::max(1.F, kEdgeShare * Float(std::max(surfaces.width(), surfaces.height()))));
     trust =
         OrZero(distance > 0.F, Ease(from_edge(x, y) / band) * Ease((length - distance) * (1 / (kEndShare * length))));
   }
@@ -74,7 +74,7 @@ HWY_INLINE Rgb Bilinear(const Plane& colors, V x, V y) {
 
 // The mean over GGX's microfacets (Walter et al. 2007) as far as they are seen: colour times trust, and trust.
 Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyramid& colors) {
-  constexpr int kRays = 8;
+  constexpr int kRays = 4;
   constexpr double kStride = 4;
   constexpr float kGapPerAlpha = 0.5F;  // The angle between the tile's rays near the lobe's middle.
   const Surfaces& grid = screen.grid();
@@ -91,7 +91,7 @@ Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyram
     };
     tilts.push_back({tilt(0), tilt(0.25)});
   }
-  const Marcher marcher(screen, settings.length, settings.thickness, kStride, Marcher::Backs::kMiss);
+  const Marcher marcher(grid, grid, {settings.length, settings.thickness, kStride, Marcher::Backs::kMiss});
   const PyramidReader pyramid(colors, grid);
   const Plane mean = NewTerm(screen, 4);
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
@@ -110,10 +110,9 @@ Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyram
       const V distance = marcher.Trace(site, way, weight > 0.F);
       total = total + weight;
       if (!Any(distance > 0.F)) continue;
-      const Sight sight(marcher, screen.full, site, way, distance, Float(settings.length));
-      const auto on_grid = [&](V at) HDRGRADE_KERNEL { return (at + 0.5F) * (1 / Float(screen.factor)) - 0.5F; };
+      const Sight sight(marcher, grid, site, way, distance, Float(settings.length));
       const V side = distance / sight.z * (kGapPerAlpha * Float(alpha) / grid.pixel());
-      sum = sum + pyramid.Color(pyramid.Find(on_grid(sight.x), on_grid(sight.y), side)) * (weight * sight.trust);
+      sum = sum + pyramid.Color(pyramid.Find(sight.x, sight.y, side)) * (weight * sight.trust);
       trust = trust + weight * sight.trust;
     }
     const V values[] = {sum.r, sum.g, sum.b, trust};
@@ -127,12 +126,14 @@ Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyram
 void AddReflections(const Reflections& settings, const Setup& setup, Screen& screen, StageList& stages) {
   const auto rough_share = Float(std::min(std::pow(settings.roughness / kRoughEnough, 2), 1.0));
   const Plane rough = rough_share > 0 ? RoughMirror(settings, screen, BuildPyramid(screen, *setup.picture)) : Plane();
-  const Marcher marcher(screen, settings.length, settings.thickness, 1 / settings.quality, Marcher::Backs::kMiss);
+  const Marcher marcher(screen.full, screen.grid(),
+                        {settings.length, settings.thickness, 1 / settings.quality, Marcher::Backs::kMiss});
   const auto mirrored = [](const Site& site) HDRGRADE_KERNEL { return Mirrored(Normalized(site.ray), site.normal); };
-  const Plane hits = rough_share < 1 ? marcher.TraceFrame(mirrored) : Plane();
+  const Hits traced = rough_share < 1 ? Hits(screen, marcher, mirrored) : Hits();
+  const Plane& hits = traced.full();
   const Plane colors = rough_share < 1 ? ColorsOf(*setup.picture, screen.full) : Plane();
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
-    if (rough_share > 0) Enlarge(screen, rough, Follows::kSlant, run, term);
+    if (rough_share > 0) Enlarge(screen, rough, Follows::kSlant, run, {&term.r, &term.g, &term.b, &term.alpha});
     for (int i = 0; i < run.count; i += kLanes) {
       const int x = run.x + i;
       const Site site(screen.full, x, run.y);

@@ -24,12 +24,6 @@ HWY_INLINE Rgb DividingAlbedo(const Pixels& albedo, int i) {
 
 HWY_INLINE Rgb Over(const Rgb& a, const Rgb& b) { return {a.r / b.r, a.g / b.g, a.b / b.b}; }
 
-// A pixel's light is `own` times what falls on it, which keeps its detail at any size, plus `around`.
-struct Spread {
-  Plane own;
-  Plane around;
-};
-
 // The surface's area for each of the screen's at that depth: 1 where it faces the camera.
 HWY_INLINE V Slant(const Facet& facet, const Xyz& ray, V z, const Rays& rays) {
   constexpr float kMost = 5;
@@ -40,8 +34,10 @@ HWY_INLINE V Slant(const Facet& facet, const Xyz& ray, V z, const Rays& rays) {
 
 // Samples a disc on the screen (Golubev 2018), along one spiral for every pixel, so that there is no noise to blur
 // away.
-Spread SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& light) {
-  constexpr int kSamples = 96;
+// A pixel's light is the first three channels times what falls on it, which keeps its detail at any size, plus the
+// others.
+Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& light) {
+  constexpr int kSamples = 64;
   constexpr double kReach = 16;  // In radii. The profile has 0.4% of its weight beyond.
   constexpr auto kPi = std::numbers::pi_v<float>;
   const Surfaces& grid = screen.grid();
@@ -57,7 +53,7 @@ Spread SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid&
   const float widest = std::hypot(rays.per_column * Float(grid.width()), rays.per_row * Float(grid.height()));
   const DepthMap map(grid);
   const PyramidReader pyramid(light, grid);
-  Spread spread{NewTerm(screen, 3), NewTerm(screen, 3)};
+  Plane spread = NewTerm(screen, 6);
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
     const Site site(grid, x, y);
     const auto falloff = [&](V distance) HDRGRADE_KERNEL {
@@ -85,7 +81,12 @@ Spread SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid&
       const V z = 1.F / Select(counts, facet.w, Splat(1));
       const Xyz ray = RayAt(rays, u, v);
       const V distance = hn::Max(Length(ray * z + site.ray * hn::Neg(site.z)), site.z * core);
-      const VInt square = pyramid.Find(u, v, hn::Sqrt(area) * (1 / grid.pixel()));
+      // A square that holds another surface too would bring light across the gap.
+      const V side = hn::Sqrt(area) * (1 / grid.pixel());
+      const VInt wide = pyramid.Find(u, v, side);
+      const V tolerance = (hn::Abs(facet.across) + hn::Abs(facet.down) + facet.w * grid.pixel()) * side;
+      const Mask is_pure = hn::Abs(pyramid.Channel(Pyramid::kW, wide) - facet.w) < tolerance;
+      const VInt square = hn::IfThenElse(hn::RebindMask(kInts, is_pure), wide, pyramid.Find(u, v, Splat(1)));
       const V common = OrZero(counts, area * z * z * Slant(facet, ray, z, rays) *
                                           pyramid.Channel(Pyramid::kWeight, square) / (distance * (8 * kPi)));
       const Rgb weight =
@@ -93,12 +94,10 @@ Spread SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid&
       total = total + weight;
       sum = sum + pyramid.Color(square) * weight;
     }
-    for (const auto& [plane, values] :
-         {std::pair(&spread.own, &own), std::pair<Plane*, const Rgb*>(&spread.around, &sum)}) {
-      StoreInside(values->r / total.r, *plane, 0, x, y);
-      StoreInside(values->g / total.g, *plane, 1, x, y);
-      StoreInside(values->b / total.b, *plane, 2, x, y);
-    }
+    const Rgb kept = Over(own, total);
+    const Rgb around = Over(sum, total);
+    const V values[] = {kept.r, kept.g, kept.b, around.r, around.g, around.b};
+    for (int c = 0; c < spread.channels(); ++c) StoreInside(values[c], spread, c, x, y);
   });
   return spread;
 }
@@ -116,13 +115,12 @@ void AddSubsurface(const Subsurface& settings, const Setup& setup, Screen& scree
       for (int i = 0; i < run.count; i += kLanes) StoreRgb(Over(LoadRgb(run, i), DividingAlbedo(albedo, i)), run, i);
     };
   };
-  const Spread spread = SpreadOf(settings, screen, BuildPyramid(screen, *setup.picture, new_painter));
+  const Plane spread = SpreadOf(settings, screen, BuildPyramid(screen, *setup.picture, new_painter));
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
     Pixels albedo = run;
     read_albedo(albedo);
     Pixels own;
-    Enlarge(screen, spread.own, Follows::kPlace, run, own);
-    Enlarge(screen, spread.around, Follows::kPlace, run, term);
+    Enlarge(screen, spread, Follows::kPlace, run, {&own.r, &own.g, &own.b, &term.r, &term.g, &term.b});
     for (int i = 0; i < run.count; i += kLanes) {
       const Rgb c = LoadRgb(run, i);
       const Rgb light = Over(c, DividingAlbedo(albedo, i)) * LoadRgb(own, i) + LoadRgb(term, i);

@@ -47,57 +47,56 @@ class Likeness {
   bool by_normal_;
 };
 
-// The four pixels of the grid around each of a vector of the frame's.
-struct Corners {
+// The four pixels of the grid around each of a vector of the frame's. They are numbered in reading order.
+class Corners {
+ public:
   static constexpr int kCount = 4;
 
-  HWY_INLINE Corners(const Screen& screen, const Site& site, int y, Follows follows) {
-    constexpr float kLeastShare = 1e-3F;  // A corner that is far may be the only one on the surface.
-    const Surfaces& grid = screen.grid();
-    const Likeness likeness(site, grid, 1, follows);
-    const auto factor = Float(screen.factor);
-    const int whole_middle = screen.factor / 2;
-    const auto middle = Float(whole_middle);
-    const V u = (site.x - middle) * (1 / factor);
-    const float v = (Float(y) - middle) / factor;
-    V sum = Splat(0);
-    for (int k = 0; k < kCount; ++k) {
-      const int right = k % 2;
-      const V column = Clamp(hn::Floor(u) + Float(right), 0, Float(grid.width() - 1));
-      rows[k] = std::clamp(Int(std::floor(v)) + k / 2, 0, grid.height() - 1);
-      columns[k] = Truncated(column);
-      alike[k] = likeness.OfDepth(Of(grid.depth, Surfaces::kW, k), (column - u) * factor,
-                                  Splat((Float(rows[k]) - v) * factor));
-      if (likeness.by_normal())
-        alike[k] =
-            alike[k] * likeness.OfNormal({Of(grid.normals, 0, k), Of(grid.normals, 1, k), Of(grid.normals, 2, k)});
-      weights[k] = alike[k] * Max((1.F - hn::Abs(column - u)) * (1 - std::abs(Float(rows[k]) - v)), kLeastShare);
-      sum = sum + weights[k];
+  HWY_INLINE Corners(const Screen& screen, V x, int y) : grid_(screen.grid()), factor_(Float(screen.factor)) {
+    const int middle = screen.factor / 2;
+    const V u = (x - Float(middle)) * (1 / factor_);
+    const float v = Float(y - middle) * (1 / factor_);
+    const V left = hn::Floor(u);
+    first_ = std::clamp(Int(hn::GetLane(left)), 0, grid_.width() - 1);
+    for (int k = 0; k < 2; ++k) {
+      const V column = Clamp(left + Float(k), 0, Float(grid_.width() - 1));
+      lanes_[k] = Truncated(column) - SplatInt(first_);
+      across_[k] = column - u;
+      rows_[k] = std::clamp(Int(v + 1) - 1 + k, 0, grid_.height() - 1);
+      down_[k] = Float(rows_[k]) - v;
     }
-    const V per_sum = 1.F / sum;
-    for (V& weight : weights) weight = weight * per_sum;
   }
 
-  // The corners of one vector lie within one vector of the grid, which is at most half as fine.
+  // They all lie within one vector of the grid, which is at most half as fine.
   HWY_INLINE V Of(const Plane& plane, int channel, int corner) const {
+    const float* row = plane.At(channel, first_, rows_[corner / 2]);
 #if HWY_TARGET == HWY_SCALAR
-    return Gather(plane.At(channel, 0, rows[corner]), columns[corner]);
+    return Gather(row, lanes_[corner % 2]);
 #else
-    const int first = hn::GetLane(columns[corner]);
-    return hn::TableLookupLanes(Load(plane.At(channel, first, rows[corner])),
-                                hn::IndicesFromVec(kFloats, columns[corner] - SplatInt(first)));
+    return hn::TableLookupLanes(Load(row), hn::IndicesFromVec(kFloats, lanes_[corner % 2]));
 #endif
   }
-  HWY_INLINE V Mean(const Plane& plane, int channel) const {
-    V sum = Splat(0);
-    for (int k = 0; k < kCount; ++k) sum = hn::MulAdd(weights[k], Of(plane, channel, k), sum);
-    return sum;
+  // Its bilinear weight. It is never 0, since a corner that is far may be the only one on the surface.
+  HWY_INLINE V Share(int corner) const {
+    constexpr float kLeast = 1e-3F;
+    return Max((1.F - hn::Abs(across_[corner % 2])) * (1 - std::abs(down_[corner / 2])), kLeast);
+  }
+  HWY_INLINE V LikenessOf(int corner, const Likeness& likeness) const {
+    const V alike = likeness.OfDepth(Of(grid_.depth, Surfaces::kW, corner), across_[corner % 2] * factor_,
+                                     Splat(down_[corner / 2] * factor_));
+    if (!likeness.by_normal()) return alike;
+    return alike * likeness.OfNormal(
+                       {Of(grid_.normals, 0, corner), Of(grid_.normals, 1, corner), Of(grid_.normals, 2, corner)});
   }
 
-  VInt columns[kCount];
-  int rows[kCount];
-  V alike[kCount];
-  V weights[kCount];  // They sum to 1.
+ private:
+  const Surfaces& grid_;
+  float factor_;
+  int first_;
+  VInt lanes_[2];
+  V across_[2];  // From the frame's pixel, in the grid's.
+  int rows_[2];
+  float down_[2];
 };
 
 }  // namespace hdrgrade::HWY_NAMESPACE

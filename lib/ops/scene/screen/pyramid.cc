@@ -13,7 +13,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace {
 
-constexpr int kChannels = 4;
+constexpr int kChannels = Pyramid::kWeight + 1;
 
 // `sums` is a row of weighted colours and their weights, summed over `side` rows. It is 0 past the picture's edge.
 void StoreSquares(const Grid& sums, int side, int width, const Plane& levels, int row) {
@@ -25,13 +25,13 @@ void StoreSquares(const Grid& sums, int side, int width, const Plane& levels, in
       for (int i = 0; i < side; ++i) totals[c] = totals[c] + Gather(sums.Row(c, 0) + i, first);
     }
     const V per_weight = 1.F / Max(totals[Pyramid::kWeight], kLeastAlpha);
-    for (int c = 0; c < 3; ++c) Store(totals[c] * per_weight, levels.At(c, x, row));
+    for (int c = 0; c < Pyramid::kWeight; ++c) Store(totals[c] * per_weight, levels.At(c, x, row));
     Store(totals[Pyramid::kWeight] * (1 / Float(side * side)), levels.At(Pyramid::kWeight, x, row));
   }
 }
 
-HWY_INLINE void AddWeighted(const Rgb& color, V weight, const Grid& sums, int x) {
-  const V values[kChannels] = {color.r * weight, color.g * weight, color.b * weight, weight};
+HWY_INLINE void AddWeighted(const Rgb& color, V w, V weight, const Grid& sums, int x) {
+  const V values[kChannels] = {color.r * weight, color.g * weight, color.b * weight, w * weight, weight};
   for (int c = 0; c < kChannels; ++c) Store(Load(sums.Row(c, 0) + x) + values[c], sums.Row(c, 0) + x);
 }
 
@@ -56,8 +56,8 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
           run = reader.Read(x, y, count);
           paint(run);
           for (int i = 0; i < count; i += kLanes) {
-            const Mask solid = Load(screen.full.depth.At(Surfaces::kW, x + i, y)) > 0.F;
-            AddWeighted(Select(solid, Positive(LoadRgb(run, i)), Grey(Splat(0))), OrZero(solid, Load(run.alpha, i)),
+            const V w = Max(Load(screen.full.depth.At(Surfaces::kW, x + i, y)), 0);
+            AddWeighted(Select(w > 0.F, Positive(LoadRgb(run, i)), Grey(w)), w, OrZero(w > 0.F, Load(run.alpha, i)),
                         sums, x + i);
           }
         });
@@ -73,7 +73,7 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
         const auto at = [&](int c) HDRGRADE_KERNEL {
           return OrZero(Ramp(Float(x)) < Float(width), Load(levels.At(c, x, top + y)));
         };
-        AddWeighted({at(0), at(1), at(2)}, at(Pyramid::kWeight), sums, x);
+        AddWeighted({at(0), at(1), at(2)}, at(Pyramid::kW), at(Pyramid::kWeight), sums, x);
       }
       if (y % 2 == 1 || y + 1 == height) StoreSquares(sums, 2, DivideUp(width, 2), levels, top + rows / side + y / 2);
     }

@@ -10,7 +10,8 @@ namespace hdrgrade {
 // reads one of those, so that a small lamp is neither missed nor counted many times.
 struct Pyramid {
   static constexpr int kCoarsest = 32;
-  static constexpr int kWeight = 3;  // The channel that holds the share of a square which counts.
+  // The channels after the colour: the surfaces' mean w, and the share of a square that counts.
+  static constexpr int kW = 3, kWeight = 4;
 
   // Turns a run's colours into those to keep, and its alpha into their weight.
   using Painter = std::function<void(Pixels& run)>;

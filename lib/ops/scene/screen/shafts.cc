@@ -75,7 +75,7 @@ void FindFogGains(const Shafts& shafts, const Air& air, const Setup& setup, Scre
                   StageList& stages) {
   const Plane sunlit = SunlitShare(shafts, air, screen);
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
-    Enlarge(screen, sunlit, Follows::kPlace, run, term);
+    Enlarge(screen, sunlit, Follows::kPlace, run, {&term.r});
     term.g = term.b = term.r;
     for (int i = 0; i < run.count; i += kLanes)
       Store(Saturate(1.F - (1.F - Load(term.r, i)) * Load(strength, i)), gains.At(0, run.x + i, run.y));

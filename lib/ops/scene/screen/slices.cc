@@ -120,27 +120,43 @@ HWY_INLINE V Walk(const Surfaces& grid, const Site& site, const Hemisphere& hemi
   return ShareOf(blocked);
 }
 
-// Calls `visit(walk, weight)` for each half slice of the vector at (x, y). Returns the sum of the weights.
-template <class Visit>
-HWY_INLINE V ForEachSpoke(const Surfaces& grid, int x, int y, const Hemisphere& hemisphere,
-                          const std::vector<Spoke>& spokes, int steps, const Visit& visit) {
-  const Site site(grid, x, y);
-  V total = Splat(kTiny);
-  if (!Any(site.solid)) return total;
-  const Xyz view = Normalized(site.ray) * Splat(-1);
-  const Xyz right = Normalized({Splat(1), Splat(0), hn::Neg(site.ray.x)});
-  const Xyz up = Cross(right, view);
-  for (const Spoke& spoke : spokes) {
-    const Xyz side = right * spoke.cosine.At(x, y) + up * spoke.sine.At(x, y);
-    const HalfSlice slice(Dot(site.normal, view), Dot(site.normal, side));
-    total = total + slice.weight();
-    visit(
-        [&](const auto& hit) HDRGRADE_KERNEL {
-          return Walk(grid, site, hemisphere, steps, side, slice, spoke.jitter.At(x, y), spoke.rounding.At(x, y), hit);
-        },
-        slice.weight());
-  }
-  return total;
+// Fills a term with the weighted mean of `value(walk, values)` over each pixel's half slices. A whole row takes one
+// half slice before the next, so that what it reads stays in the first-level cache.
+template <int kChannels, class Value>
+Plane MeanOverSpokes(const Screen& screen, const Hemisphere& hemisphere, int spoke_count, int steps,
+                     const Value& value) {
+  const Surfaces& grid = screen.grid();
+  const std::vector<Spoke> spokes = SpokesOf(spoke_count);
+  const Plane mean = NewTerm(screen, kChannels);
+  RunWorkers(grid.height(), [&](Tasks& tasks) HWY_ATTR {
+    Grid sums(grid.width(), 1, kChannels + 1);
+    while (const auto y = tasks.Next()) {
+      sums.Clear();
+      for (const Spoke& spoke : spokes) {
+        for (int x = 0; x < grid.width(); x += kLanes) {
+          const Site site(grid, x, *y);
+          const Xyz view = Normalized(site.ray) * Splat(-1);
+          const Xyz right = Normalized({Splat(1), Splat(0), hn::Neg(site.ray.x)});
+          const Xyz side = right * spoke.cosine.At(x, *y) + Cross(right, view) * spoke.sine.At(x, *y);
+          const HalfSlice slice(Dot(site.normal, view), Dot(site.normal, side));
+          V values[kChannels + 1];
+          values[kChannels] = Splat(1);
+          const auto walk = [&](const auto& hit) HDRGRADE_KERNEL {
+            return Walk(grid, site, hemisphere, Any(site.solid) ? steps : 0, side, slice, spoke.jitter.At(x, *y),
+                        spoke.rounding.At(x, *y), hit);
+          };
+          value(walk, values);
+          for (int c = 0; c <= kChannels; ++c)
+            Store(hn::MulAdd(values[c], slice.weight(), Load(sums.Row(c, 0) + x)), sums.Row(c, 0) + x);
+        }
+      }
+      for (int c = 0; c < kChannels; ++c) {
+        for (int x = 0; x < grid.width(); x += kLanes)
+          StoreInside(Load(sums.Row(c, 0) + x) / Load(sums.Row(kChannels, 0) + x), mean, c, x, *y);
+      }
+    }
+  });
+  return Denoised(screen, mean, Follows::kSlant);
 }
 
 // Half slices and steps grow alike with the quality.
@@ -153,48 +169,34 @@ int Scaled(int count, const Hemisphere& hemisphere) {
 Plane OpenShare(const Screen& screen, const Hemisphere& hemisphere) {
   constexpr int kSpokes = 8;
   constexpr int kSteps = 12;
-  const Surfaces& grid = screen.grid();
-  const std::vector<Spoke> spokes = SpokesOf(Scaled(kSpokes, hemisphere));
-  const Plane open = NewTerm(screen, 1);
-  ForEachVector(grid.width(), grid.height(), [&, steps = Scaled(kSteps, hemisphere)](int x, int y) HDRGRADE_KERNEL {
-    V blocked = Splat(0);
-    const V total =
-        ForEachSpoke(grid, x, y, hemisphere, spokes, steps, [&](const auto& walk, V weight) HDRGRADE_KERNEL {
-          blocked = blocked + weight * walk([](const Stretch&, VInt, Mask) HDRGRADE_KERNEL {});
-        });
-    StoreInside(1.F - blocked / total, open, 0, x, y);
-  });
-  return Denoised(screen, open, Follows::kSlant);
+  return MeanOverSpokes<1>(screen, hemisphere, Scaled(kSpokes, hemisphere), Scaled(kSteps, hemisphere),
+                           [](const auto& walk, V* open) HDRGRADE_KERNEL {
+                             *open = 1.F - walk([](const Stretch&, VInt, Mask) HDRGRADE_KERNEL {});
+                           });
 }
 
 Plane IncomingLight(const Screen& screen, const Hemisphere& hemisphere, const Pyramid& light, const Vec3& fallback) {
-  constexpr int kSpokes = 8;
-  constexpr int kSteps = 20;
-  const Surfaces& grid = screen.grid();
-  const std::vector<Spoke> spokes = SpokesOf(Scaled(kSpokes, hemisphere));
-  const PyramidReader pyramid(light, grid);
+  constexpr int kSpokes = 6;
+  constexpr int kSteps = 16;
+  const int spokes = Scaled(kSpokes, hemisphere);
+  const PyramidReader pyramid(light, screen.grid());
   // The gap between the tile's half slices, in pixels, at a length of 1.
-  const float gap = 2 * kPi / Float(spokes.size() * Interleaved::kSide * Interleaved::kSide) / grid.pixel();
-  const Plane incoming = NewTerm(screen, 3);
-  ForEachVector(grid.width(), grid.height(),
-                [&, steps = Scaled(kSteps, hemisphere), unlit = Triple(fallback)](int x, int y) HDRGRADE_KERNEL {
-                  Rgb sum = Grey(Splat(0));
-                  V lit = Splat(0);
-                  const V total = ForEachSpoke(
-                      grid, x, y, hemisphere, spokes, steps, [&](const auto& walk, V weight) HDRGRADE_KERNEL {
-                        walk([&](const Stretch& s, VInt added, Mask faces_site) HDRGRADE_KERNEL {
-                          const V share = OrZero(faces_site, ShareOf(added) * weight);
-                          if (!Any(share > 0.F)) return;
-                          sum = sum + pyramid.Color(pyramid.Find(s.x, s.y, s.at * gap)) * share;
-                          lit = lit + share;
-                        });
-                      });
-                  const Rgb mean = (sum + Splat(unlit) * Max(total - lit, 0)) * (1.F / total);
-                  StoreInside(mean.r, incoming, 0, x, y);
-                  StoreInside(mean.g, incoming, 1, x, y);
-                  StoreInside(mean.b, incoming, 2, x, y);
-                });
-  return Denoised(screen, incoming, Follows::kSlant);
+  const float gap = 2 * kPi / Float(spokes * Interleaved::kSide * Interleaved::kSide) / screen.grid().pixel();
+  const auto gather = [&, unlit = Triple(fallback)](const auto& walk, V* incoming) HDRGRADE_KERNEL {
+    Rgb sum = Grey(Splat(0));
+    V lit = Splat(0);
+    walk([&](const Stretch& s, VInt added, Mask faces_site) HDRGRADE_KERNEL {
+      const V share = OrZero(faces_site, ShareOf(added));
+      if (!Any(share > 0.F)) return;
+      sum = sum + pyramid.Color(pyramid.Find(s.x, s.y, s.at * gap)) * share;
+      lit = lit + share;
+    });
+    sum = sum + Splat(unlit) * Max(1.F - lit, 0);
+    incoming[0] = sum.r;
+    incoming[1] = sum.g;
+    incoming[2] = sum.b;
+  };
+  return MeanOverSpokes<3>(screen, hemisphere, spokes, Scaled(kSteps, hemisphere), gather);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

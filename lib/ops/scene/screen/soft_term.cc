@@ -11,14 +11,14 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
   constexpr int kReach = Interleaved::kSide / 2;
-  constexpr int kMostChannels = 4;
   const Surfaces& grid = screen.grid();
   Plane out = NewTerm(screen, term.channels());
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
     const Site site(grid, x, y);
     const Likeness likeness(site, grid, kReach, follows);
     V total = Splat(kTiny);
-    V sums[kMostChannels] = {Splat(0), Splat(0), Splat(0), Splat(0)};
+    V sums[kMostTermChannels];
+    for (V& sum : sums) sum = Splat(0);
     for (int j = -kReach; j <= kReach; ++j) {
       for (int i = -kReach; i <= kReach; ++i) {
         const auto at = [&](const Plane& plane, int channel)
@@ -37,14 +37,38 @@ Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
   return out;
 }
 
-void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run, Pixels& out) {
-  const auto to = [&](int c) -> Run& { return c < 3 ? out.channel(c) : out.alpha; };
-  for (int c = 0; c < term.channels() && screen.factor == 1; ++c)
-    std::copy_n(term.At(c, run.x, run.y), run.count, to(c).data());
+void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run,
+             std::initializer_list<Run*> out) {
+  // Corners that differ by less than this share need not be told apart, and most do.
+  constexpr float kEven = 0.02F;
+  const int channels = term.channels();
+  for (int c = 0; c < channels && screen.factor == 1; ++c)
+    std::copy_n(term.At(c, run.x, run.y), run.count, out.begin()[c]->data());
   for (int i = 0; i < run.count && screen.factor > 1; i += kLanes) {
-    const Site site(screen.full, run.x + i, run.y);
-    const Corners corners(screen, site, run.y, follows);
-    for (int c = 0; c < term.channels(); ++c) Store(corners.Mean(term, c), to(c), i);
+    const Corners corners(screen, Ramp(Float(run.x + i)), run.y);
+    V values[kMostTermChannels][Corners::kCount];
+    V excess = Splat(0);
+    for (int c = 0; c < channels; ++c) {
+      V* v = values[c];
+#pragma GCC unroll 4
+      for (int k = 0; k < Corners::kCount; ++k) v[k] = corners.Of(term, c, k);
+      excess = hn::Max(excess, hn::Max(hn::Max(v[0], v[1]), hn::Max(v[2], v[3])) * (1 - kEven) -
+                                   hn::Min(hn::Min(v[0], v[1]), hn::Min(v[2], v[3])));
+    }
+    V weights[Corners::kCount] = {corners.Share(0), corners.Share(1), corners.Share(2), corners.Share(3)};
+    if (Any(excess > 0.F)) {
+      const Site site(screen.full, run.x + i, run.y);
+      const Likeness likeness(site, screen.grid(), 1, follows);
+#pragma GCC unroll 4
+      for (int k = 0; k < Corners::kCount; ++k)
+        weights[k] = Select(excess > 0.F, weights[k] * corners.LikenessOf(k, likeness), weights[k]);
+    }
+    const V per_sum = 1.F / (weights[0] + weights[1] + weights[2] + weights[3]);
+    for (int c = 0; c < channels; ++c) {
+      const V* v = values[c];
+      Store((weights[0] * v[0] + weights[1] * v[1] + weights[2] * v[2] + weights[3] * v[3]) * per_sum, *out.begin()[c],
+            i);
+    }
   }
 }
 
@@ -61,7 +85,8 @@ Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
   return HWY_DYNAMIC_DISPATCH(Denoised)(screen, term, follows);
 }
 
-void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run, Pixels& out) {
+void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run,
+             std::initializer_list<Run*> out) {
   HWY_DYNAMIC_DISPATCH(Enlarge)(screen, term, follows, run, out);
 }
 

@@ -110,16 +110,15 @@ class DepthMap {
 
 // A vector of pixels in a row. The sky's are given a depth, so that sums stay finite.
 struct Site {
+  // From this column on.
   HWY_INLINE Site(const Surfaces& surfaces, int column, int row)
-      : x(Ramp(Float(column))),
-        y(Splat(Float(row))),
-        ray(RayAt(surfaces.rays, x, y)),
-        facet(FacetOf(Load(surfaces.depth.At(Surfaces::kW, column, row)),
-                      Load(surfaces.depth.At(Surfaces::kSlopes, column, row)))),
-        solid(facet.w > 0.F),
-        z(1.F / Select(solid, facet.w, Splat(1))),
-        normal{Load(surfaces.normals.At(0, column, row)), Load(surfaces.normals.At(1, column, row)),
-               Load(surfaces.normals.At(2, column, row))} {}
+      : Site(surfaces, Ramp(Float(column)), row,
+             [&](const Plane& plane, int c) HDRGRADE_KERNEL { return Load(plane.At(c, column, row)); }) {}
+  // In these columns.
+  HWY_INLINE Site(const Surfaces& surfaces, V columns, int row)
+      : Site(surfaces, columns, row, [&](const Plane& plane, int c) HDRGRADE_KERNEL {
+          return Gather(plane.At(c, 0, row), Truncated(columns));
+        }) {}
 
   V x, y;
   Xyz ray;
@@ -127,6 +126,17 @@ struct Site {
   Mask solid;
   V z;
   Xyz normal;
+
+ private:
+  template <class Read>
+  HWY_INLINE Site(const Surfaces& surfaces, V columns, int row, const Read& read)
+      : x(columns),
+        y(Splat(Float(row))),
+        ray(RayAt(surfaces.rays, x, y)),
+        facet(FacetOf(read(surfaces.depth, Surfaces::kW), read(surfaces.depth, Surfaces::kSlopes))),
+        solid(facet.w > 0.F),
+        z(1.F / Select(solid, facet.w, Splat(1))),
+        normal{read(surfaces.normals, 0), read(surfaces.normals, 1), read(surfaces.normals, 2)} {}
 };
 
 // A value for each pixel of a 4 x 4 tile. Neighbours take different samples, and Denoised pools them.
