@@ -49,6 +49,8 @@ std::vector<std::string> JobOutput::Warnings() const {
   if (std::string doubt = plan_.DoubtAboutTracks(); !doubt.empty()) warnings.push_back(std::move(doubt));
   if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
     warnings.emplace_back("--view bloom is black, since the preset has no bloom");
+  if (const auto& fog = look_.get<Fog>(); fog.enabled && fog.shafts.acts() && !fog.active())
+    warnings.emplace_back("fog.shafts are shadows in the fog, and show only if fog.density is above 0");
   return warnings;
 }
 

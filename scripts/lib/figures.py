@@ -143,6 +143,40 @@ def passes() -> None:
                      for name, keys in mattes.items()], 4, 240)
 
 
+def screen_space() -> None:
+    room = str(ROOM / "passes.exr")
+    scene = settings(camera={"fov": 65, "yaw": -6.277, "pitch": -7.922}, sun={"azimuth": 24.228, "elevation": 28.685},
+                     mattes={name: {"object": name} for name in ("floor", "bust")})
+    fog = "-s fog.density=0.08 -s fog.max_distance=12 -s fog.color=1.5"
+
+    def linear(source: str, flags: str = "") -> np.ndarray:
+        hdrgrade(source, *f"-t none {scene} {flags} -o linear.exr".split())
+        return oiio.ImageInput.open("linear.exr").read_image(0, 0, 0, 3, "float")
+
+    def shown(pixels: np.ndarray) -> Image.Image:
+        oiio.ImageBuf(np.ascontiguousarray(pixels)).write("shown.exr")
+        return graded("shown.exr")
+
+    def traced(name: str) -> np.ndarray:
+        return linear(str(ROOM / f"{name}.exr"))
+
+    plain, dark = linear(room), linear(room, f"{fog} -s fog.color=0")
+    rows: list[tuple[str, str, str, dict[str, object], np.ndarray]] = [
+        ("ambient_occlusion", room, "", {"radius": 0.6}, plain * np.where(traced("ao") > 0, traced("ao"), 1)),
+        ("bounce_light", room, "", {}, traced("bounce")),
+        ("contact_shadows", str(ROOM / "unshadowed.exr"), "", {"length": 12, "light": "sun"}, plain),
+        ("reflections", room, "", {"reflectance": 0.3, "matte": "floor"}, traced("mirror")),
+        ("subsurface", room, "", {"radius": [0.04, 0.02, 0.01], "matte": "bust"}, traced("subsurface")),
+        ("fog.shafts", room, fog, {}, dark + (linear(room, fog) - dark) * traced("shafts"))]
+    cells = []
+    for name, source, flags, keys, answer in rows:
+        ours = linear(source, f"{flags} " + settings(**{name: {"intensity": 1, **keys}}))
+        part = np.s_[103:171, 264:384] if name == "subsurface" else np.s_[:]
+        cells += [(label, shown(pixels[part]))
+                  for label, pixels in (("", linear(source, flags)), (name, ours), ("Cycles", answer))]
+    sheet("screen_space", cells, 3, 384)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -172,6 +206,7 @@ def main() -> None:
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
     passes()
+    screen_space()
     automatic()
     adaptation()
     delivery(interior)

@@ -121,7 +121,9 @@ std::string BytesOf(const std::string& path) { return ReadWholeFile(path, InputF
 
 std::shared_ptr<const RowSource> Picture::Source(const std::vector<PassRequest>& passes) const {
   ImageSpec with_passes = spec;
-  for (const PassRequest& request : passes) with_passes.passes.push_back({request, {4}});
+  for (const PassRequest& request : passes)
+    with_passes.passes.push_back(
+        {request, request.role == PassRequest::Role::kDepth ? std::vector{4} : std::vector<int>()});
   return std::make_shared<MemorySource>(with_passes, pixels.data()->data());
 }
 

@@ -20,8 +20,7 @@ Plane Softened(const Screen& screen, const Plane& distances) {
   const Plane term = NewTerm(screen, 2);
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
     const V distance = Load(distances.At(0, x, y));
-    const V tiles =
-        distance * Load(grid.depth.At(Surfaces::kW, x, y)) * (kSunDiameter / (Interleaved::kSide * grid.pixel()));
+    const V tiles = distance * Load(grid.depth.At(0, x, y)) * (kSunDiameter / (Interleaved::kSide * grid.pixel()));
     StoreInside(OrZero(distance > 0.F, Splat(1)), term, 0, x, y);
     StoreInside(Saturate(tiles), term, 1, x, y);
   });
@@ -40,7 +39,7 @@ void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen
   const Surfaces& full = screen.full;
   const auto sunlight = [&](int x, int y) HDRGRADE_KERNEL {
     const auto at = [&](int c) HDRGRADE_KERNEL { return Load(full.normals.At(c, x, y)); };
-    return OrZero(Load(full.depth.At(Surfaces::kW, x, y)) > 0.F, Saturate(Dot({at(0), at(1), at(2)}, Toward(sun))));
+    return OrZero(Load(full.depth.At(0, x, y)) > 0.F, Saturate(Dot({at(0), at(1), at(2)}, Toward(sun))));
   };
   const Stage groups = shadows.LightFor(ContactShadows::kName, setup);
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
@@ -55,7 +54,7 @@ void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen
       });
       const V softness = Saturate(Load(term.g, i) / Max(Load(term.r, i), kTiny));
       const V shade = OrZero(facing > 0.F, Mix(lit / Max(facing, kTiny), 1.F - Load(term.r, i), softness));
-      const V open = Select(Load(full.depth.At(Surfaces::kW, run.x + i, run.y)) > 0.F, shade, Splat(1));
+      const V open = Select(Load(full.depth.At(0, run.x + i, run.y)) > 0.F, shade, Splat(1));
       StoreRgb(Grey(open), term, i);
       StoreRgb(Shaded(LoadRgb(run, i), LoadRgb(light, i) * (groups ? Splat(1) : sunlight(run.x + i, run.y)), open,
                       Load(strength, i)),

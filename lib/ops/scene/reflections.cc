@@ -65,7 +65,9 @@ HWY_INLINE Rgb Bilinear(const Plane& colors, V x, V y) {
   const VInt index = Truncated(y) * SplatInt(colors.stride()) + Truncated(x);
   const auto channel = [&](int c) HDRGRADE_KERNEL {
     const auto row = [&](int down) HDRGRADE_KERNEL {
-      return Mix(Gather(colors.At(c, 0, down), index), Gather(colors.At(c, 1, down), index), x - hn::Floor(x));
+      V pair[2];
+      GatherAdjacent(colors.At(c, 0, down), index, pair);
+      return Mix(pair[0], pair[1], x - hn::Floor(x));
     };
     return Mix(row(0), row(1), y - hn::Floor(y));
   };
@@ -112,7 +114,7 @@ Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyram
       if (!Any(distance > 0.F)) continue;
       const Sight sight(marcher, grid, site, way, distance, Float(settings.length));
       const V side = distance / sight.z * (kGapPerAlpha * Float(alpha) / grid.pixel());
-      sum = sum + pyramid.Color(pyramid.Find(sight.x, sight.y, side)) * (weight * sight.trust);
+      sum = sum + pyramid.LightAt(sight.x, sight.y, side).color * (weight * sight.trust);
       trust = trust + weight * sight.trust;
     }
     const V values[] = {sum.r, sum.g, sum.b, trust};
@@ -143,8 +145,7 @@ void AddReflections(const Reflections& settings, const Setup& setup, Screen& scr
         const Sight sight(marcher, screen.full, site, mirrored(site), distance, Float(settings.length));
         // This smooths the outline of what is seen.
         const V covered = Filtered(x, run.y, [&](int u, int v) HDRGRADE_KERNEL {
-          return OrZero(hn::Or(Load(hits.At(0, u, v)) > 0.F, Load(screen.full.depth.At(Surfaces::kW, u, v)) < 0.F),
-                        Splat(1));
+          return OrZero(hn::Or(Load(hits.At(0, u, v)) > 0.F, Load(screen.full.depth.At(0, u, v)) < 0.F), Splat(1));
         });
         const V share = sight.trust * covered * (1 - rough_share);
         seen = seen + Positive(Bilinear(colors, sight.x, sight.y)) * share;

@@ -15,6 +15,9 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace {
 
+constexpr float kFarthestRadii = 60;  // The profile is nothing there, and its cube still a normal float.
+constexpr float kLeastOwnWeight = 1e-6F;
+
 // The light that falls on a surface is its colour over this. A darker albedo would blow up noise and highlights.
 HWY_INLINE Rgb DividingAlbedo(const Pixels& albedo, int i) {
   constexpr float kDarkest = 0.02F;
@@ -32,13 +35,22 @@ HWY_INLINE V Slant(const Facet& facet, const Xyz& ray, V z, const Rays& rays) {
   return Min(Length({a, b, 1.F - a * ray.x - b * ray.y}), kMost);
 }
 
-// Samples a disc on the screen (Golubev 2018), along one spiral for every pixel, so that there is no noise to blur
-// away.
-// A pixel's light is the first three channels times what falls on it, which keeps its detail at any size, plus the
-// others.
+HWY_INLINE Rgb LoadThree(const Plane& plane, int first, int x, int y) {
+  return {Load(plane.At(first, x, y)), Load(plane.At(first + 1, x, y)), Load(plane.At(first + 2, x, y))};
+}
+
+HWY_INLINE void StoreThree(const Rgb& c, const Plane& plane, int first, int x, int y) {
+  StoreInside(c.r, plane, first, x, y);
+  StoreInside(c.g, plane, first + 1, x, y);
+  StoreInside(c.b, plane, first + 2, x, y);
+}
+
+// Samples a disc on the screen along a spiral (Golubev 2018). Near samples are the same for every pixel, and keep the
+// detail. Far ones differ over the tile and are pooled, so that they leave no copies of an edge.
+// A pixel's light is the first three channels times what falls on it, at any size, plus the other three.
 Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& light) {
-  constexpr int kSamples = 64;
-  constexpr double kReach = 16;  // In radii. The profile has 0.4% of its weight beyond.
+  constexpr int kSamples = 48;
+  constexpr double kReach = 14;  // In radii. The profile has 0.7% of its weight beyond.
   constexpr auto kPi = std::numbers::pi_v<float>;
   const Surfaces& grid = screen.grid();
   const Rays rays = grid.rays;
@@ -46,34 +58,47 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
   std::vector<std::array<float, 2>> ways(Size(samples));
   for (size_t k = 0; k < ways.size(); ++k) {
     const double angle = 2 * std::numbers::pi * kGoldenShare * Double(k);
-    ways[k] = {Float(std::cos(angle) / rays.per_column), Float(std::sin(angle) / rays.per_row)};
+    ways[k] = {Float(std::cos(angle)), Float(std::sin(angle))};
   }
+  const Interleaved cosine([](double turn, double) { return std::cos(2 * std::numbers::pi * turn); });
+  const Interleaved sine([](double turn, double) { return std::sin(2 * std::numbers::pi * turn); });
+  const Interleaved jitter([](double, double shift) { return shift; });
   const Triple per_radius(Ratio({1, 1, 1}, settings.radius));
   const float core = std::sqrt(rays.per_column * -rays.per_row / kPi);  // A disc of a pixel's area.
   const float widest = std::hypot(rays.per_column * Float(grid.width()), rays.per_row * Float(grid.height()));
   const DepthMap map(grid);
   const PyramidReader pyramid(light, grid);
+  // The last two have three weights, and then three weighted sums.
   Plane spread = NewTerm(screen, 6);
+  const Plane near = NewTerm(screen, 6);
+  const Plane far = NewTerm(screen, 6);
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
     const Site site(grid, x, y);
     const auto falloff = [&](V distance) HDRGRADE_KERNEL {
       return Each(Splat(per_radius) * distance,
-                  [](V radii) HDRGRADE_KERNEL { return Exp(Min(radii, 60) * (-1.F / 3)); });
+                  [](V radii) HDRGRADE_KERNEL { return Exp(Min(radii, kFarthestRadii) * (-1.F / 3)); });
     };
     // The profile's integral over the pixel itself.
     const Rgb at_core = falloff(site.z * core * hn::Sqrt(Slant(site.facet, site.ray, site.z, rays)));
-    const Rgb own = Each(at_core, [](V e) HDRGRADE_KERNEL { return Max(1.F - e * (e * e + 3.F) * 0.25F, 1e-6F); });
-    Rgb total = own;
-    Rgb sum = Grey(Splat(0));
+    StoreThree(Each(at_core, [](V e) HDRGRADE_KERNEL { return Max(1.F - e * (e * e + 3.F) * 0.25F, kLeastOwnWeight); }),
+               spread, 0, x, y);
+    const Rgb zero = Grey(Splat(0));
+    Rgb near_total = zero, near_sum = zero, far_total = zero, far_sum = zero;
     const V span =
         Clamp(Float(kReach * std::ranges::max(settings.radius)) * Length(site.ray) / site.z - core, 0, widest);
-    const bool is_inside = Any(hn::And(site.solid, Load(light.levels.At(Pyramid::kWeight, x, y)) > 0.F));
+    const bool is_inside = Any(Load(light.levels.At(Pyramid::kWeight, x, y)) > 0.F);
     for (int k = 0; k < samples && is_inside; ++k) {
-      const float t = (Float(k) + 0.5F) / Float(samples);
-      const V at = span * (t * t * t) + core;
-      const V area = at * span * (2 * kPi * 3 * t * t / Float(samples));
-      const V u = hn::MulAdd(at, Splat(ways[Size(k)][0]), site.x);
-      const V v = hn::MulAdd(at, Splat(ways[Size(k)][1]), site.y);
+      const float share = 1 / Float(samples);
+      const float first = Float(k) * share;
+      const Mask is_far = span * (first * first * first) > Interleaved::kSide * grid.pixel();
+      const V t = Select(is_far, jitter.At(x, y), Splat(0.5F)) * share + first;
+      const V at = span * t * t * t + core;
+      const V area = at * span * t * t * (2 * kPi * 3 * share);
+      const V turn_x = Select(is_far, cosine.At(x, y), Splat(1)) * at;
+      const V turn_y = OrZero(is_far, sine.At(x, y)) * at;
+      const auto [across, down] = ways[Size(k)];
+      const V u = (turn_x * across - turn_y * down) * (1 / rays.per_column) + site.x;
+      const V v = (turn_x * down + turn_y * across) * (1 / rays.per_row) + site.y;
       const Facet facet = map.At(u, v);
       const Mask on_screen = hn::And(hn::And(u > -0.5F, u < Float(grid.width()) - 0.5F),
                                      hn::And(v > -0.5F, v < Float(grid.height()) - 0.5F));
@@ -81,23 +106,30 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
       const V z = 1.F / Select(counts, facet.w, Splat(1));
       const Xyz ray = RayAt(rays, u, v);
       const V distance = hn::Max(Length(ray * z + site.ray * hn::Neg(site.z)), site.z * core);
-      // A square that holds another surface too would bring light across the gap.
-      const V side = hn::Sqrt(area) * (1 / grid.pixel());
-      const VInt wide = pyramid.Find(u, v, side);
-      const V tolerance = (hn::Abs(facet.across) + hn::Abs(facet.down) + facet.w * grid.pixel()) * side;
-      const Mask is_pure = hn::Abs(pyramid.Channel(Pyramid::kW, wide) - facet.w) < tolerance;
-      const VInt square = hn::IfThenElse(hn::RebindMask(kInts, is_pure), wide, pyramid.Find(u, v, Splat(1)));
-      const V common = OrZero(counts, area * z * z * Slant(facet, ray, z, rays) *
-                                          pyramid.Channel(Pyramid::kWeight, square) / (distance * (8 * kPi)));
+      // Wider squares could hold another surface too, and bring light across the gap.
+      const PyramidReader::Light found = pyramid.LightAt(u, v, Splat(1));
+      const V common =
+          OrZero(counts, area * z * z * Slant(facet, ray, z, rays) * found.weight / (distance * (8 * kPi)));
       const Rgb weight =
           Each(falloff(distance), [](V e) HDRGRADE_KERNEL { return e * (e * e + 1.F); }) * Splat(per_radius) * common;
-      total = total + weight;
-      sum = sum + pyramid.Color(square) * weight;
+      const Rgb far_weight = Select(is_far, weight, zero);
+      const Rgb near_weight = Select(is_far, zero, weight);
+      far_total = far_total + far_weight;
+      far_sum = far_sum + found.color * far_weight;
+      near_total = near_total + near_weight;
+      near_sum = near_sum + found.color * near_weight;
     }
-    const Rgb kept = Over(own, total);
-    const Rgb around = Over(sum, total);
-    const V values[] = {kept.r, kept.g, kept.b, around.r, around.g, around.b};
-    for (int c = 0; c < spread.channels(); ++c) StoreInside(values[c], spread, c, x, y);
+    StoreThree(near_total, near, 0, x, y);
+    StoreThree(near_sum, near, 3, x, y);
+    StoreThree(far_total, far, 0, x, y);
+    StoreThree(far_sum, far, 3, x, y);
+  });
+  const Plane pooled = Denoised(screen, far, Follows::kPlace);
+  ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
+    const Rgb own = LoadThree(spread, 0, x, y);
+    const Rgb total = own + LoadThree(near, 0, x, y) + LoadThree(pooled, 0, x, y);
+    StoreThree(Over(own, total), spread, 0, x, y);
+    StoreThree(Over(LoadThree(near, 3, x, y) + LoadThree(pooled, 3, x, y), total), spread, 3, x, y);
   });
   return spread;
 }

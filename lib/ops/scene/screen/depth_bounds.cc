@@ -66,7 +66,6 @@ HWY_EXPORT(BoundsOfSquares);
 HWY_EXPORT(WithNeighbours);
 
 DepthBounds::DepthBounds(const Surfaces& surfaces, int finest_side) {
-  static_assert(kNearest == Surfaces::kW);
   Plane squares;
   for (size_t level = 0; level < levels.size(); ++level) {
     sides[level] = level == 0 ? finest_side : sides[level - 1] * kGrowth;

@@ -15,7 +15,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 void KeepSolid(const Surfaces& surfaces, const Pixels& before, const Pixels& after, const Plane& result) {
   for (int i = 0; i < before.count; i += kLanes) {
-    const Mask solid = Load(surfaces.depth.At(Surfaces::kW, before.x + i, before.y)) > 0.F;
+    const Mask solid = Load(surfaces.depth.At(0, before.x + i, before.y)) > 0.F;
     for (int c = 0; c < 3; ++c) {
       Store(Select(solid, ClampNan(Load(after.channel(c), i), -kMaxValue, kMaxValue), Load(before.channel(c), i)),
             result.At(c, before.x + i, before.y));

@@ -82,8 +82,8 @@ class Corners {
     return Max((1.F - hn::Abs(across_[corner % 2])) * (1 - std::abs(down_[corner / 2])), kLeast);
   }
   HWY_INLINE V LikenessOf(int corner, const Likeness& likeness) const {
-    const V alike = likeness.OfDepth(Of(grid_.depth, Surfaces::kW, corner), across_[corner % 2] * factor_,
-                                     Splat(down_[corner / 2] * factor_));
+    const V alike =
+        likeness.OfDepth(Of(grid_.depth, 0, corner), across_[corner % 2] * factor_, Splat(down_[corner / 2] * factor_));
     if (!likeness.by_normal()) return alike;
     return alike * likeness.OfNormal(
                        {Of(grid_.normals, 0, corner), Of(grid_.normals, 1, corner), Of(grid_.normals, 2, corner)});

@@ -14,24 +14,32 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 class PyramidReader {
  public:
+  struct Light {
+    Rgb color;
+    V weight;
+  };
+
   PyramidReader(const Pyramid& pyramid, const Surfaces& grid)
-      : levels_(pyramid.levels),
+      : pyramid_(pyramid),
         all_rows_(Float(2 * pyramid.rows)),
         last_x_(Float(grid.width() - 1)),
         last_y_(Float(grid.height() - 1)) {}
 
-  // The square that holds (x, y), in the coarsest level whose squares are at most `side` pixels wide.
-  HWY_INLINE VInt Find(V x, V y, V side) const {
+  // Of the square that holds (x, y), in the coarsest level whose squares are at most `side` pixels wide.
+  HWY_INLINE Light LightAt(V x, V y, V side) const {
     constexpr int32_t kExponentBits = 0x7F800000;
-    const V scale = 1.F / FromBits(hn::And(BitsOf(ClampNan(side, 1, Pyramid::kCoarsest)), SplatInt(kExponentBits)));
+    const VInt power = hn::And(BitsOf(ClampNan(side, 1, Pyramid::kCoarsest)), SplatInt(kExponentBits));
+    const V scale = FromBits(BitsOf(Splat(1)) + BitsOf(Splat(1)) - power);
+    const VInt column = Truncated((ClampNan(x, 0, last_x_) + 0.5F) * scale);
     const VInt row = Truncated((ClampNan(y, 0, last_y_) + 0.5F) * scale) + Truncated((1.F - scale) * all_rows_);
-    return row * SplatInt(levels_.stride()) + Truncated((ClampNan(x, 0, last_x_) + 0.5F) * scale);
+    V values[4];
+    GatherAdjacent(pyramid_.squares.At(0, 0, 0), row * SplatInt(pyramid_.squares.stride()) + hn::ShiftLeft<2>(column),
+                   values);
+    return {{values[0], values[1], values[2]}, values[Pyramid::kWeight]};
   }
-  HWY_INLINE V Channel(int channel, VInt square) const { return Gather(levels_.At(channel, 0, 0), square); }
-  HWY_INLINE Rgb Color(VInt square) const { return {Channel(0, square), Channel(1, square), Channel(2, square)}; }
 
  private:
-  const Plane& levels_;
+  const Pyramid& pyramid_;
   float all_rows_, last_x_, last_y_;
 };
 

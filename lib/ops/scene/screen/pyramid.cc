@@ -16,7 +16,8 @@ namespace {
 constexpr int kChannels = Pyramid::kWeight + 1;
 
 // `sums` is a row of weighted colours and their weights, summed over `side` rows. It is 0 past the picture's edge.
-void StoreSquares(const Grid& sums, int side, int width, const Plane& levels, int row) {
+void StoreSquares(const Grid& sums, int side, int width, const Pyramid& pyramid, int row) {
+  const Plane& levels = pyramid.levels;
   for (int x = 0; x < width; x += kLanes) {
     const VInt first = Truncated(Min(Ramp(Float(x)), Float(width - 1))) * SplatInt(side);
     V totals[kChannels];
@@ -25,13 +26,17 @@ void StoreSquares(const Grid& sums, int side, int width, const Plane& levels, in
       for (int i = 0; i < side; ++i) totals[c] = totals[c] + Gather(sums.Row(c, 0) + i, first);
     }
     const V per_weight = 1.F / Max(totals[Pyramid::kWeight], kLeastAlpha);
-    for (int c = 0; c < Pyramid::kWeight; ++c) Store(totals[c] * per_weight, levels.At(c, x, row));
-    Store(totals[Pyramid::kWeight] * (1 / Float(side * side)), levels.At(Pyramid::kWeight, x, row));
+    for (int c = 0; c < kChannels; ++c) {
+      totals[c] = totals[c] * (c == Pyramid::kWeight ? Splat(1 / Float(side * side)) : per_weight);
+      Store(totals[c], levels.At(c, x, row));
+    }
+    hn::StoreInterleaved4(totals[0], totals[1], totals[2], totals[Pyramid::kWeight], kFloats,
+                          pyramid.squares.At(0, 4 * x, row));
   }
 }
 
-HWY_INLINE void AddWeighted(const Rgb& color, V w, V weight, const Grid& sums, int x) {
-  const V values[kChannels] = {color.r * weight, color.g * weight, color.b * weight, w * weight, weight};
+HWY_INLINE void AddWeighted(const Rgb& color, V weight, const Grid& sums, int x) {
+  const V values[kChannels] = {color.r * weight, color.g * weight, color.b * weight, weight};
   for (int c = 0; c < kChannels; ++c) Store(Load(sums.Row(c, 0) + x) + values[c], sums.Row(c, 0) + x);
 }
 
@@ -42,7 +47,7 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
   int width = screen.grid().width();
   int height = screen.grid().height();
   const int rows = RoundUp(height, Pyramid::kCoarsest);
-  Pyramid pyramid{rows, Plane(width, 2 * rows, kChannels, 0)};
+  Pyramid pyramid{rows, Plane(width, 2 * rows, kChannels, 0), Plane(4 * RoundUp(width, kMostLanes), 2 * rows, 1, 0)};
   const Plane& levels = pyramid.levels;
   RunWorkers(height, [&](Tasks& tasks) HWY_ATTR {
     FrameView::Reader reader(picture);
@@ -56,13 +61,13 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
           run = reader.Read(x, y, count);
           paint(run);
           for (int i = 0; i < count; i += kLanes) {
-            const V w = Max(Load(screen.full.depth.At(Surfaces::kW, x + i, y)), 0);
-            AddWeighted(Select(w > 0.F, Positive(LoadRgb(run, i)), Grey(w)), w, OrZero(w > 0.F, Load(run.alpha, i)),
-                        sums, x + i);
+            const V w = Max(Load(screen.full.depth.At(0, x + i, y)), 0);
+            AddWeighted(Select(w > 0.F, Positive(LoadRgb(run, i)), Grey(w)), OrZero(w > 0.F, Load(run.alpha, i)), sums,
+                        x + i);
           }
         });
       }
-      StoreSquares(sums, screen.factor, width, levels, *row);
+      StoreSquares(sums, screen.factor, width, pyramid, *row);
     }
   });
   Grid sums(width + 1, 1, kChannels);
@@ -73,9 +78,9 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
         const auto at = [&](int c) HDRGRADE_KERNEL {
           return OrZero(Ramp(Float(x)) < Float(width), Load(levels.At(c, x, top + y)));
         };
-        AddWeighted({at(0), at(1), at(2)}, at(Pyramid::kW), at(Pyramid::kWeight), sums, x);
+        AddWeighted({at(0), at(1), at(2)}, at(Pyramid::kWeight), sums, x);
       }
-      if (y % 2 == 1 || y + 1 == height) StoreSquares(sums, 2, DivideUp(width, 2), levels, top + rows / side + y / 2);
+      if (y % 2 == 1 || y + 1 == height) StoreSquares(sums, 2, DivideUp(width, 2), pyramid, top + rows / side + y / 2);
     }
     width = DivideUp(width, 2);
     height = DivideUp(height, 2);

@@ -10,7 +10,7 @@ namespace hdrgrade {
 class Screen {
  public:
   // Soft terms are worked out on a grid with at most this many pixels on its longer side.
-  static constexpr int kGridSide = 960;
+  static constexpr int kGridSide = 768;
 
   Screen(const Setup& setup, const GeometrySettings& settings, const Pass& depth, const Pass& normals)
       : camera(settings, setup.frame.input.camera),

@@ -188,7 +188,7 @@ Plane IncomingLight(const Screen& screen, const Hemisphere& hemisphere, const Py
     walk([&](const Stretch& s, VInt added, Mask faces_site) HDRGRADE_KERNEL {
       const V share = OrZero(faces_site, ShareOf(added));
       if (!Any(share > 0.F)) return;
-      sum = sum + pyramid.Color(pyramid.Find(s.x, s.y, s.at * gap)) * share;
+      sum = sum + pyramid.LightAt(s.x, s.y, s.at * gap).color * share;
       lit = lit + share;
     });
     sum = sum + Splat(unlit) * Max(1.F - lit, 0);

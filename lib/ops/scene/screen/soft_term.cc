@@ -24,7 +24,7 @@ Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
         const auto at = [&](const Plane& plane, int channel)
                             HDRGRADE_KERNEL { return Load(plane.At(channel, x + i, y + j)); };
         // The two ends of a row have the same samples, and so count half.
-        V weight = likeness.OfDepth(at(grid.depth, Surfaces::kW), Splat(Float(i)), Splat(Float(j))) *
+        V weight = likeness.OfDepth(at(grid.depth, 0), Splat(Float(i)), Splat(Float(j))) *
                    ((std::abs(i) == kReach ? 0.5F : 1.F) * (std::abs(j) == kReach ? 0.5F : 1.F));
         if (likeness.by_normal())
           weight = weight * likeness.OfNormal({at(grid.normals, 0), at(grid.normals, 1), at(grid.normals, 2)});

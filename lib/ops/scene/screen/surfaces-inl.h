@@ -11,6 +11,7 @@
 #include "base/parallel.h"
 #include "image/rgb-inl.h"
 #include "ops/scene/screen/surfaces.h"
+#include "simd/gather-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -61,10 +62,12 @@ struct Facet {
 inline constexpr int kShortFloatBits = 16;
 inline constexpr int32_t kUpperHalf = -(1 << kShortFloatBits);
 
-HWY_INLINE V PackSlopes(V across, V down) {
+HWY_INLINE void StoreFacet(const Facet& facet, const Surfaces& surfaces, int x, int y) {
   const VInt half = SplatInt(1 << (kShortFloatBits - 1));
-  const VInt lower = hn::AndNot(SplatInt(kUpperHalf), hn::ShiftRight<kShortFloatBits>(BitsOf(down) + half));
-  return FromBits(hn::Or(hn::And(BitsOf(across) + half, SplatInt(kUpperHalf)), lower));
+  const VInt lower = hn::AndNot(SplatInt(kUpperHalf), hn::ShiftRight<kShortFloatBits>(BitsOf(facet.down) + half));
+  const V slopes = FromBits(hn::Or(hn::And(BitsOf(facet.across) + half, SplatInt(kUpperHalf)), lower));
+  const Mask inside = Ramp(Float(x)) < Float(surfaces.width());
+  hn::StoreInterleaved2(OrZero(inside, facet.w), OrZero(inside, slopes), kFloats, surfaces.facets.At(0, 2 * x, y));
 }
 
 HWY_INLINE Facet FacetOf(V w, V slopes) {
@@ -72,13 +75,30 @@ HWY_INLINE Facet FacetOf(V w, V slopes) {
           FromBits(hn::ShiftLeft<kShortFloatBits>(BitsOf(slopes)))};
 }
 
+HWY_INLINE Facet LoadFacet(const Surfaces& surfaces, int x, int y) {
+  V w;
+  V slopes;
+  hn::LoadInterleaved2(kFloats, surfaces.facets.At(0, 2 * x, y), w, slopes);
+  return FacetOf(w, slopes);
+}
+
+// From a row of Surfaces::facets on. `index` counts floats.
+HWY_INLINE Facet GatherFacet(const float* row, VInt index) {
+  V words[2];
+  GatherAdjacent(row, index, words);
+  return FacetOf(words[0], words[1]);
+}
+
+HWY_INLINE Facet GatherFacet(const Surfaces& surfaces, V columns, int y) {
+  return GatherFacet(surfaces.facets.At(0, 0, y), Truncated(columns + columns));
+}
+
 // Reads the surfaces anywhere. Places outside them count as the nearest pixel.
 class DepthMap {
  public:
   explicit DepthMap(const Surfaces& surfaces)
-      : w_(surfaces.depth.At(Surfaces::kW, 0, 0)),
-        slopes_(surfaces.depth.At(Surfaces::kSlopes, 0, 0)),
-        stride_(surfaces.depth.stride()),
+      : facets_(surfaces.facets.At(0, 0, 0)),
+        stride_(surfaces.facets.stride()),
         last_x_(Float(surfaces.width() - 1)),
         last_y_(Float(surfaces.height() - 1)) {}
 
@@ -86,8 +106,8 @@ class DepthMap {
   HWY_INLINE Facet At(V x, V y) const {
     const V column = hn::Round(ClampNan(x, 0, last_x_));
     const V row = hn::Round(ClampNan(y, 0, last_y_));
-    const VInt index = Truncated(row) * SplatInt(stride_) + Truncated(column);
-    Facet facet = FacetOf(Gather(w_, index), Gather(slopes_, index));
+    const VInt index = Truncated(row) * SplatInt(stride_) + Truncated(column + column);
+    Facet facet = GatherFacet(facets_, index);
     facet.w = facet.Beside(x - column, y - row);
     return facet;
   }
@@ -102,8 +122,7 @@ class DepthMap {
   }
 
  private:
-  const float* w_;
-  const float* slopes_;
+  const float* facets_;
   int32_t stride_;
   float last_x_, last_y_;
 };
@@ -112,13 +131,13 @@ class DepthMap {
 struct Site {
   // From this column on.
   HWY_INLINE Site(const Surfaces& surfaces, int column, int row)
-      : Site(surfaces, Ramp(Float(column)), row,
+      : Site(surfaces, Ramp(Float(column)), row, LoadFacet(surfaces, column, row),
              [&](const Plane& plane, int c) HDRGRADE_KERNEL { return Load(plane.At(c, column, row)); }) {}
   // In these columns.
   HWY_INLINE Site(const Surfaces& surfaces, V columns, int row)
-      : Site(surfaces, columns, row, [&](const Plane& plane, int c) HDRGRADE_KERNEL {
-          return Gather(plane.At(c, 0, row), Truncated(columns));
-        }) {}
+      : Site(surfaces, columns, row, GatherFacet(surfaces, columns, row),
+             [&](const Plane& plane, int c)
+                 HDRGRADE_KERNEL { return Gather(plane.At(c, 0, row), Truncated(columns)); }) {}
 
   V x, y;
   Xyz ray;
@@ -129,11 +148,11 @@ struct Site {
 
  private:
   template <class Read>
-  HWY_INLINE Site(const Surfaces& surfaces, V columns, int row, const Read& read)
+  HWY_INLINE Site(const Surfaces& surfaces, V columns, int row, const Facet& its_facet, const Read& read)
       : x(columns),
         y(Splat(Float(row))),
         ray(RayAt(surfaces.rays, x, y)),
-        facet(FacetOf(read(surfaces.depth, Surfaces::kW), read(surfaces.depth, Surfaces::kSlopes))),
+        facet(its_facet),
         solid(facet.w > 0.F),
         z(1.F / Select(solid, facet.w, Splat(1))),
         normal{read(surfaces.normals, 0), read(surfaces.normals, 1), read(surfaces.normals, 2)} {}

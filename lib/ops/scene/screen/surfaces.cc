@@ -31,7 +31,7 @@ void ReadDepth(const FrameView& picture, const Camera& camera, int plane, const 
             hn::And(hn::And(depth > 0.F, Splat(GeometrySettings::kFarthest) >= depth), Load(alphas, i) > 0.F);
         const V length =
             camera.has_radial_depth ? Length(RayAt(surfaces.rays, Ramp(Float(x + i)), Splat(Float(y)))) : Splat(1);
-        StoreInside(OrZero(solid, length / Max(depth, kNearest)), surfaces.depth, Surfaces::kW, x + i, y);
+        StoreInside(OrZero(solid, length / Max(depth, kNearest)), surfaces.depth, 0, x + i, y);
       }
     });
   });
@@ -72,13 +72,13 @@ void FindSlopes(const Surfaces& surfaces, int reach) {
   constexpr float kFlatBend = 0.25F;  // As a change of dz/dx.
   const float flat = kFlatBend * surfaces.pixel() * Float(reach) + 2 * surfaces.precision;
   ForEachVector(surfaces.width(), surfaces.height(), [&](int x, int y) HDRGRADE_KERNEL {
-    const float* at = surfaces.depth.At(Surfaces::kW, x, y);
+    const float* at = surfaces.depth.At(0, x, y);
     const V w = Load(at);
     const Mask solid = w > 0.F;
     const V across = OrZero(solid, SlopeAt(at, reach, w * flat) * (1 / Float(reach)));
     const V down =
         OrZero(solid, SlopeAt(at, ptrdiff_t{reach} * surfaces.depth.stride(), w * flat) * (1 / Float(reach)));
-    StoreInside(PackSlopes(across, down), surfaces.depth, Surfaces::kSlopes, x, y);
+    StoreFacet({w, across, down}, surfaces, x, y);
     const V z = 1.F / Select(solid, w, Splat(1));
     const Xyz ray = RayAt(surfaces.rays, Ramp(Float(x)), Splat(Float(y)));
     const V a = across * z * (-1 / surfaces.rays.per_column);
@@ -90,7 +90,7 @@ void FindSlopes(const Surfaces& surfaces, int reach) {
 // Where the depth has neither a step nor a crease, so that the pass holds no blend.
 HWY_INLINE Mask IsSmooth(const Surfaces& surfaces, int x, int y) {
   constexpr float kSharpBend = 0.7F;  // As a change of dz/dx.
-  const float* at = surfaces.depth.At(Surfaces::kW, x, y);
+  const float* at = surfaces.depth.At(0, x, y);
   const V w = Load(at);
   const auto bend = [&](ptrdiff_t step) HDRGRADE_KERNEL { return hn::Abs(Load(at - step) + Load(at + step) - w - w); };
   return hn::Max(bend(1), bend(surfaces.depth.stride())) < w * (kSharpBend * surfaces.pixel() + 4 * surfaces.precision);
@@ -163,9 +163,8 @@ Surfaces ReadSurfaces(const Setup& setup, const Camera& camera, const Pass& dept
   const int plane = depth.planes.front();
   const bool is_coarse = picture.spec.planes[Size(plane)] != SampleType::kFloat;
   const int reach = is_coarse ? DivideUp(display.longer_side(), kSideForHalfFloats) : 1;
-  Surfaces surfaces{camera.RaysOf(setup.frame), is_coarse ? kHalfPrecision : kFloatPrecision,
-                    Plane(display.width, display.height, 2, Surfaces::kMargin * reach, Surfaces::kOutside),
-                    Plane(display.width, display.height, 3, Surfaces::kMargin)};
+  Surfaces surfaces(camera.RaysOf(setup.frame), is_coarse ? kHalfPrecision : kFloatPrecision, display.width,
+                    display.height, Surfaces::kMargin * reach);
   ReadDepth(picture, camera, plane, surfaces);
   FindSlopes(surfaces, reach);
   if (normals.planes.empty()) return surfaces;
@@ -186,11 +185,9 @@ Surfaces Shrunk(const Surfaces& full, int factor) {
   const auto times = Float(factor);
   const int middle = factor / 2;
   const Rays& rays = full.rays;
-  Surfaces small{{rays.x0 + rays.per_column * Float(middle), rays.per_column * times,
+  Surfaces small({rays.x0 + rays.per_column * Float(middle), rays.per_column * times,
                   rays.y0 + rays.per_row * Float(middle), rays.per_row * times},
-                 full.precision,
-                 Plane(width, height, 2, Surfaces::kMargin, Surfaces::kOutside),
-                 Plane(width, height, 3, Surfaces::kMargin)};
+                 full.precision, width, height);
   ForEachVector(width, height, [&](int x, int y) HDRGRADE_KERNEL {
     // The last square may be cut short.
     const V wanted = Ramp(Float(x)) * times + Float(middle);
@@ -198,10 +195,10 @@ Surfaces Shrunk(const Surfaces& full, int factor) {
     const int row = std::min(y * factor + middle, full.height() - 1);
     const auto pick = [&](const Plane& plane, int channel)
                           HDRGRADE_KERNEL { return Gather(plane.At(channel, 0, row), Truncated(column)); };
-    const Facet facet = FacetOf(pick(full.depth, Surfaces::kW), pick(full.depth, Surfaces::kSlopes));
-    const V w = facet.Beside(wanted - column, Splat(Float(y * factor + middle - row)));
-    StoreInside(hn::Max(w, facet.w * 0.5F), small.depth, Surfaces::kW, x, y);
-    StoreInside(PackSlopes(facet.across * times, facet.down * times), small.depth, Surfaces::kSlopes, x, y);
+    const Facet facet = GatherFacet(full, column, row);
+    const V w = hn::Max(facet.Beside(wanted - column, Splat(Float(y * factor + middle - row))), facet.w * 0.5F);
+    StoreInside(w, small.depth, 0, x, y);
+    StoreFacet({w, facet.across * times, facet.down * times}, small, x, y);
     StoreNormal({pick(full.normals, 0), pick(full.normals, 1), pick(full.normals, 2)}, small, x, y);
   });
   return small;

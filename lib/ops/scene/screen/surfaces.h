@@ -11,8 +11,15 @@ namespace hdrgrade {
 struct Surfaces {
   static constexpr int kMargin = 2;
   static constexpr float kOutside = -1e12F;  // The margin's w.
-  // The channels of `depth`. The slopes are the changes of w to the next column and row, as two short floats.
-  static constexpr int kW = 0, kSlopes = 1;
+
+  Surfaces() = default;
+  // Uninitialised.
+  Surfaces(const Rays& its_rays, float its_precision, int width, int height, int margin = kMargin)
+      : rays(its_rays),
+        precision(its_precision),
+        depth(width, height, 1, margin, kOutside),
+        facets(2 * width, height, 1, Grid::kPadding),
+        normals(width, height, 3, kMargin) {}
 
   int width() const { return depth.width(); }
   int height() const { return depth.height(); }
@@ -21,7 +28,10 @@ struct Surfaces {
 
   Rays rays{};
   float precision = 0;  // How far a depth may be off, as a share of it.
-  Plane depth;
+  Plane depth;          // Holds w.
+  // For reading at scattered places: each pixel's w, and then its changes to the next column and row as two short
+  // floats.
+  Plane facets;
   Plane normals;  // They face the camera.
 };
 

@@ -1,0 +1,240 @@
+"""The screen-space effects, against Cycles' answers for the room and exact ones for some balls."""
+
+import functools
+import json
+from pathlib import Path
+
+import balls
+import numpy as np
+import pytest
+from helpers import SPHERES, flat, read, report, run, sets, write
+from renders import PASSES, ROOM, blurred, channels_of, is_uniform, look, matte, share, write_layers
+
+IN_THE_ROOM = {"camera": {"fov": 65, "yaw": -6.277, "pitch": -7.922, "height": 1.55},
+               "sun": {"azimuth": 24.228, "elevation": 28.685},
+               "mattes": [{"name": "floor", "object": "floor"}, {"name": "bust", "object": "bust"}]}
+FOG = {"density": 0.08, "max_distance": 12}
+EFFECTS = {"ambient_occlusion": {"radius": 0.5, "thickness": 0.3},
+           "bounce_light": {"radius": 10, "thickness": 0.5},
+           "contact_shadows": {"length": 12, "thickness": 0.6, "light": "sun"},
+           "reflections": {"length": 20, "thickness": 0.25, "reflectance": 0.3},
+           "subsurface": {"radius": [0.12, 0.05, 0.03]},
+           "fog.shafts": {"thickness": 0.5}}
+view = functools.lru_cache(balls.View)
+
+
+def truth(name):
+    return read(ROOM / f"{name}.exr")[..., :3]
+
+
+def in_the_room(effect, path=PASSES, **keys):
+    return look(path, **IN_THE_ROOM, **{effect: {"intensity": 1, **keys}})
+
+
+def added(effect, path="in.exr", *flags, scale=1, settings=balls.SETTINGS, **more):
+    """What the effect adds to a picture of the balls, with lengths times `scale`."""
+    keys = {key: (np.array(value) * scale).tolist() if key in ("radius", "thickness", "length") else value
+            for key, value in {**EFFECTS[effect], **more}.items()}
+    fog = {"fog.density": 0.08 / scale, "fog.max_distance": 12 * scale} if effect == "fog.shafts" else {}
+    on, off = (look(path, *flags, **settings, **fog, **{effect: {**keys, "intensity": n}}) for n in (1, 0))
+    return (on - off)[..., :3]
+
+
+def is_like(result, expected, bound):
+    return share(result, expected, 0 * expected) < bound
+
+
+@pytest.mark.parametrize("normal", ["auto", "none"])
+def test_occlusion_in_the_room(normal):
+    sky = channels_of(PASSES)[0, "ViewLayer.Depth.Z"] > 1e8
+    result = look(PASSES, **IN_THE_ROOM, input={"normal": normal}, ambient_occlusion={"intensity": 1, "radius": 0.6})
+    plain = look(PASSES)
+    assert share(result, plain * truth("ao"), plain, is_uniform(sky, 2) & ~sky[..., None]) < 0.33
+    assert (result[sky] == plain[sky]).all()
+
+
+def test_bounce_shadows_and_reflections_in_the_room():
+    plain, unshadowed = look(PASSES), ROOM / "unshadowed.exr"
+    assert share(in_the_room("bounce_light"), truth("bounce"), plain) < 0.38
+    shadowed = in_the_room("contact_shadows", unshadowed, length=12, light="sun")
+    assert share(shadowed, plain, look(unshadowed), truth("shadow_known")) < 0.17
+    mirrored = in_the_room("reflections", reflectance=0.3, matte="floor")
+    assert share(mirrored, truth("mirror"), plain, truth("mirror_known")) < 0.17
+    outside = matte(PASSES, object="floor") == 0
+    assert (mirrored[outside] == plain[outside]).all()
+
+
+def test_subsurface_and_shafts_in_the_room():
+    bust = 1.0 * (matte(PASSES, object="bust") > 0.99)[..., None]
+
+    def detail(picture):
+        return picture[..., :3] * blurred(bust, 6) / np.maximum(blurred(picture[..., :3] * bust, 6), 1e-12)
+
+    result = in_the_room("subsurface", radius=[0.04, 0.02, 0.01], matte="bust")
+    assert share(detail(result), detail(truth("subsurface")), detail(look(PASSES)), bust) < 0.65
+    fog, dark, shafts = (look(PASSES, **IN_THE_ROOM, fog={**FOG, **keys})
+                         for keys in ({}, {"color": 0}, {"shafts": {"intensity": 1}}))
+    assert share(shafts, dark + (fog - dark) * truth("shafts"), fog) < 0.2
+
+
+def test_the_balls_are_as_near_to_their_exact_answers():
+    scene = view(320)
+    scene.write("in.exr")
+    for effect, (exact, weight), bound in [
+            ("ambient_occlusion", (scene.occluded(0.5), 1), 0.33), ("bounce_light", (scene.bounced(), 1), 0.38),
+            ("contact_shadows", scene.shadowed(), 0.17), ("reflections", scene.mirrored(0.3), 0.17)]:
+        assert share(scene.color + added(effect), exact, scene.color, weight) < bound, effect
+    own_light = look("in.exr", **balls.SETTINGS, fog=FOG) - look("in.exr", **balls.SETTINGS, fog={**FOG, "color": 0})
+    assert is_like(added("fog.shafts"), own_light * (scene.sunlit_share(0.08, 12) - 1), 0.2)
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    return balls.View(1920).write(tmp_path_factory.mktemp("balls") / "large.exr")
+
+
+@pytest.mark.parametrize("effect", EFFECTS)
+def test_size_and_units_do_not_matter_and_there_is_no_noise(effect, large):
+    scene = view(480)
+    small = added(effect, scene.write("in.exr"))
+    assert is_like(small, added(effect, large).reshape(270, 4, 480, 4, 3).mean((1, 3)), 0.15)
+    assert is_like(added(effect, scene.write("cm.exr", scale=100), scale=100), small, 0.02)
+    if effect in ("ambient_occlusion", "bounce_light", "fog.shafts"):
+        inner = is_uniform(scene.id, 6)
+        assert np.abs((small - blurred(small, 2)) * inner).sum() < 0.06 * np.abs(small * inner).sum()
+
+
+@pytest.mark.parametrize("dtype", ["float", "half"])
+@pytest.mark.parametrize("effect", list(EFFECTS)[:-1])
+def test_a_bare_plane_and_a_wall_far_behind_an_object_stay(effect, dtype):
+    y, x = np.mgrid[:90, :1000]
+    depth = 1 / (0.1 + y / 900 + x / 20000)
+    settings = {"camera": {"fov": 50, "pitch": -30}, "sun": {"azimuth": 150, "elevation": 60}}
+    grey = flat([0.4] * 3, 1000, 90)
+    for is_object in x < 0, np.hypot(x - 500, y - 45) < 20:
+        write_layers("in.exr", {"dtype": dtype}, root=grey, albedo=grey, Z=np.where(is_object, 1, depth)[..., None])
+        keys = {"light": None, "length": 0.5} if effect == "contact_shadows" else {}
+        change = added(effect, settings=settings, **keys, **({"radius": 3} if effect == "bounce_light" else {}))
+        assert np.abs(change[~is_object]).max() < 0.004
+
+
+def test_a_rough_mirror_blurs_and_keeps_the_light():
+    floor = (view(320).id == balls.FLOOR_ID)[..., None]
+    view(320).write("in.exr")
+    sharp, nearly, rough = (added("reflections", roughness=value) * floor for value in (0, 0.03, 0.25))
+    assert is_like(nearly, sharp, 0.03) and np.allclose(rough.sum((0, 1)), sharp.sum((0, 1)), rtol=0.15)
+    inner = is_uniform(view(320).id, 6)
+    assert (np.diff(rough, axis=1, append=0) ** 2 * inner).sum() < 0.3 * (
+        np.diff(sharp, axis=1, append=0) ** 2 * inner).sum()
+
+
+def test_each_renderers_normals_and_depth():
+    scene = view(320)
+    # Ripples that the depth does not have.
+    normal = balls.unit(scene.normal + 0.15 * np.sin(9 * scene.place)) * scene.solid[..., None]
+    expected = added("reflections", scene.write("in.exr", N=normal))
+    assert not is_like(added("reflections", "in.exr", *sets(input__normal="none")), expected, 0.2)
+    for name, stored in [("Normal", normal[..., [2, 0, 1]]), ("Nn", normal @ balls.AXES.T * [1, 1, -1])]:
+        assert is_like(added("reflections", scene.write("in.exr", N=None, **{name: stored})), expected, 0.01)
+    scene.write("in.exr", N=normal, depth=np.minimum(scene.distance, 1e10)[..., None])
+    assert is_like(added("reflections", "in.exr", *sets(camera__depth="radial")), expected, 0.01)
+    scene.write("in.exr", N=None, normals=np.random.default_rng(1).random(normal.shape))
+    job = "in.exr", *sets(camera__fov=55, ambient_occlusion__intensity=1), "-o"
+    assert "normals do not fit" in run(*job, "misfit.png").err
+    run(*job, "none.png", *sets(input__normal="none"))
+    assert Path("misfit.png").read_bytes() == Path("none.png").read_bytes()
+
+
+@pytest.mark.parametrize("up,world", [("y", np.diag([1, 1, -1])), ("z", np.eye(3)[[0, 2, 1]])])
+def test_the_camera_comes_from_the_file(up, world):
+    yaw, pitch, roll = 30, -14, np.radians(20)
+    right, top = balls.heading(yaw + 90, 0), balls.heading(yaw, pitch + 90)
+    axes = np.array([right * np.cos(roll) - top * np.sin(roll), top * np.cos(roll) + right * np.sin(roll),
+                     balls.heading(yaw, pitch)]) @ world
+    matrix = np.block([[axes.T, np.zeros((3, 1))], [-axes @ (np.array([3, 2.5, 1]) @ world), 1]])
+    view(320).write("in.exr", attributes={"CameraFov": 55.0, "worldToCamera": ("matrix", tuple(matrix.ravel()))})
+    view(320).write("bare.exr")
+    keys = {"fog": {**FOG, "top_height": 4}, "contact_shadows": {"intensity": 1, "length": 3}, "sun.azimuth": -40}
+    by_hand = look("bare.exr", **keys, camera={"fov": 55, "yaw": yaw, "pitch": pitch, "roll": 20, "height": 2.5})
+    assert np.abs(look("in.exr", **keys, camera={"up": up}) - by_hand).mean() < 1e-5
+    # Fog that needs no camera, or has its own, is as it would be without the file's.
+    for fog in FOG, {**FOG, "camera_fov": 40, "top_height": 4}:
+        assert (look("in.exr", fog=fog) == look("bare.exr", fog=fog)).all()
+
+
+def test_fogs_camera_keys_are_the_cameras():
+    def shown(*flags, status=0):
+        result = run("preset", "show", *flags, status=status)
+        return result.err if status else json.loads(result.out)
+
+    preset = shown(*sets(camera__fov=30, fog__camera_fov=40, fog__camera_pitch=5, camera__pitch=6, input__depth="Z"))
+    assert [preset["fog"][key] for key in ("camera_fov", "camera_pitch", "camera_height", "depth_channel")] == [
+        40, 6, 1.7, "Z"]
+    assert (preset["camera"]["fov"], preset["camera"]["height"]) == (40, None)
+    preset["camera"]["height"] = 3
+    Path("edited.json").write_text(json.dumps(preset))
+    assert shown("edited.json") == {**preset, "fog": {**preset["fog"], "camera_height": 3}}
+    Path("both.json").write_text('{"camera.fov": 30, "fog.camera_fov": 40}')
+    assert "are one setting" in shown("both.json", status=2)
+    keyed = shown(*sets(fog__camera_fov='{"keys": [[1, 30], [2, 40]]}'))
+    assert keyed["camera"]["fov"]["keys"] == [[1, 30], [2, 40]]
+    assert shown(*sets(fog__camera_fov='{"keys": [[1, 30]]}', camera__fov=50))["fog"]["camera_fov"] == 50
+
+
+def test_what_is_missing_is_named():
+    occlusion = {"ambient_occlusion": {"intensity": 1}}
+    assert all(word in look(SPHERES, status=3, **occlusion) for word in ("input.depth", "render with"))
+    assert "camera.fov" in look(PASSES, status=3, **occlusion)
+    assert "camera.fov" in look(PASSES, status=3, fog={"density": 1, "top_height": 2})
+    assert "input.normal" in look(PASSES, status=3, **occlusion, **IN_THE_ROOM, input={"normal": "Nx"})
+    assert "reflections.matte" in look(PASSES, status=2, reflections={"matte": "floor"})
+    assert "fog.density" in run(PASSES, *sets(fog__shafts__intensity=1), "-o", "out.png").err
+    scene = view(320)
+    grey = added("bounce_light", scene.write("in.exr", albedo=0.5 + 0 * scene.albedo))
+    scene.write("in.exr", albedo=None, diffuse=scene.albedo)
+    assert "input.albedo" in run("in.exr", *sets(camera__fov=55, bounce_light__intensity=1), "-o", "out.png").err
+    assert np.allclose(added("bounce_light"), grey)
+    assert np.allclose(added("bounce_light", "in.exr", *sets(input__albedo="diffuse")), 2 * grey * scene.albedo,
+                       atol=1e-6)
+
+
+def test_each_view_is_its_effects_term():
+    scene = view(320)
+    scene.write("in.exr")
+
+    def term(effect):
+        return look("in.exr", "--view", effect.removeprefix("fog."), **balls.SETTINGS, **{effect: EFFECTS[effect]})
+
+    assert np.allclose(added("ambient_occlusion"), scene.color * (term("ambient_occlusion") - 1), atol=1e-6)
+    assert np.allclose(added("bounce_light"), scene.albedo * term("bounce_light"), atol=1e-6)
+    assert np.allclose(added("contact_shadows"), scene.sun * (term("contact_shadows") - 1), atol=1e-6)
+    inside = scene.solid
+    assert np.allclose((scene.color + added("subsurface"))[inside], (scene.albedo * term("subsurface"))[inside])
+    known = is_uniform(scene.mirrored(1)[1][..., 0], 2) & scene.mirrored(1)[1]
+    assert np.median(np.abs(term("reflections") - scene.mirrored(1)[0])[known[..., 0]]) < 0.002
+    assert np.abs(term("fog.shafts") - 1).max() > 0.05
+
+
+def test_an_effect_takes_its_light_after_the_mix_and_is_metered():
+    view(320).write("in.exr")
+    assert np.allclose(added("contact_shadows", "in.exr", *sets(lights__sun__exposure=1)), 2 * added("contact_shadows"),
+                       atol=1e-6)
+    flags = *sets(camera__fov=55, bounce_light__intensity=4), *sets(exposure__mode="auto")
+    look("in.exr", *flags[:4])
+    direct, in_two_steps = report("in.exr", *flags, "-o", "a.png"), report("look.exr", *flags[4:], "-o", "b.png")
+    assert direct[0]["ev100"] == pytest.approx(in_two_steps[0]["ev100"])
+    run("meter", "in.exr", *flags, "-o", "track.json")
+    assert "camera.fov" in run("in.exr", *flags, *sets(camera__fov=50), "--exposure-track", "track.json", "-o", "a.png",
+                               status=2).err
+
+
+@pytest.mark.parametrize("width,height", [(1, 1), (3, 800), (1601, 2), (771, 35)])
+def test_any_depth_at_any_size_gives_finite_light_on_any_threads(width, height):
+    random = np.random.default_rng(width)
+    pixels = random.random((height, width, 8), np.float32) * [9, 9, 9, 1.2, 3, 2, 2, 2] - [0, 0, 0, 0.1, 0, 1, 1, 1]
+    odd = random.choice([np.nan, np.inf, -1, 0, 1e-30, 1e30, 9e7], pixels.shape)
+    write("in.exr", np.where(random.random(pixels.shape) < 0.05, odd, pixels), channels=[*"RGBAZ", "N.X", "N.Y", "N.Z"])
+    everything = {**{effect: {"intensity": 1} for effect in EFFECTS}, "camera.fov": 170, "fog.density": 0.1,
+                  "reflections.roughness": 0.1}
+    one = look("in.exr", "-j", 1, **everything)
+    assert np.isfinite(one).all() and (one == look("in.exr", "-j", 5, **everything)).all()

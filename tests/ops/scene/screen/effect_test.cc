@@ -1,0 +1,141 @@
+// Each effect on a floor before a wall, where it has a closed form.
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "support/testing.h"
+
+namespace hdrgrade {
+namespace {
+
+// A level camera, 1 above the floor and 4 from a wall that is 1.5 high, with 90 degrees of view. The larger frame is
+// worked on a coarser grid.
+struct Corner {
+  static constexpr double kWall = 4;
+  static constexpr double kWallTop = 1.5;
+
+  double Across(int x) const { return (2 * x + 1.0 - width) / width; }
+  double Up(int y) const { return (height - 2 * y - 1.0) / width; }
+  double Depth(int y) const { return Up(y) < -1 / kWall ? -1 / Up(y) : 1 + kWall * Up(y) < kWallTop ? kWall : 1e10; }
+  int RowOfFloorAt(double depth) const { return Int((height + width / depth) / 2); }
+
+  // The wall's light is `wall(x, height)`, and the floor's 1.
+  Picture Graded(const std::string& keys, const std::function<double(double, double)>& wall) const {
+    const Picture in(width, height, [&](int x, int y) {
+      const auto light = Float(Depth(y) == kWall ? wall(kWall * Across(x), 1 + kWall * Up(y)) : 1);
+      return Picture::Pixel{light, light, light, 1, Float(Depth(y))};
+    });
+    return hdrgrade::Graded(in, R"({"tonemap.operator": "none", "camera.fov": 90, )" + keys + "}");
+  }
+
+  int width;
+  int height = width / 2;
+};
+
+constexpr std::array kCorners = {Corner{301}, Corner{802}};
+double Plain(double /*across*/, double /*height*/) { return 3; }
+
+SUITE_ON_EACH_TARGET(EffectTest);
+
+// Of a disc of the hemisphere's projection, the share beyond a chord.
+double SegmentShare(double distance) {
+  return (std::acos(distance) - distance * std::sqrt(1 - distance * distance)) / M_PI;
+}
+
+TEST_P(EffectTest, OcclusionIsTheSegmentThatTheWallCutsOff) {
+  for (const Corner& corner : kCorners) {
+    const Picture out = corner.Graded(R"("ambient_occlusion": {"intensity": 1, "radius": 1})", Plain);
+    for (const double gap : {0.25, 0.5, 0.8, 1.3}) {
+      const int y = corner.RowOfFloorAt(Corner::kWall - gap);
+      for (const int x : {corner.width / 2, corner.width / 3})
+        EXPECT_NEAR(out.at(x, y)[0], 1 - SegmentShare(Sat(Corner::kWall - corner.Depth(y))), 0.025) << gap << " " << x;
+    }
+  }
+}
+
+TEST_P(EffectTest, BounceIsTheFormFactorOfTheWall) {
+  for (const Corner& corner : kCorners) {
+    const Picture out = corner.Graded(R"("bounce_light": {"intensity": 1, "fallback": 0.5})", Plain);
+    for (const double gap : {0.3, 0.7, 1.2}) {
+      const int y = corner.RowOfFloorAt(Corner::kWall - gap);
+      const double d = Corner::kWall - corner.Depth(y);
+      const double slant = std::hypot(d, Corner::kWallTop);
+      const double wall = (std::atan(Corner::kWall / d) - d / slant * std::atan(Corner::kWall / slant)) / M_PI;
+      EXPECT_NEAR(out.at(corner.width / 2, y)[0], 1 + 0.5 * Lerp(0.5, 3, wall), 0.04) << gap;
+    }
+  }
+}
+
+TEST_P(EffectTest, TheWallsShadowIsAsLongAsTheSunMakesIt) {
+  for (const Corner& corner : kCorners) {
+    for (const auto& [length, reach] : {std::pair(9.0, Corner::kWallTop / std::sqrt(3)), std::pair(1.0, 0.5)}) {
+      const Picture out = corner.Graded(
+          fmt::format(R"("sun.elevation": 60, "contact_shadows": {{"intensity": 1, "length": {}}})", length), Plain);
+      const int edge = corner.RowOfFloorAt(Corner::kWall - reach);
+      EXPECT_NEAR(out.at(corner.width / 3, edge - 3)[0], 1 - std::sqrt(0.75), 1e-2);
+      EXPECT_NEAR(out.at(corner.width / 3, edge + 3)[0], 1, 1e-2);
+    }
+  }
+}
+
+TEST_P(EffectTest, TheFloorMirrorsTheWallByFresnel) {
+  const auto wall = [](double across, double height) { return 5 + across + 2 * height; };
+  for (const Corner& corner : kCorners) {
+    const Picture out = corner.Graded(R"("reflections": {"intensity": 1, "reflectance": 0.2})", wall);
+    for (int y = corner.RowOfFloorAt(3.6); y < corner.RowOfFloorAt(2.3); y += 3) {
+      for (int x = corner.width / 5; x < corner.width * 4 / 5; x += 7) {
+        const double cosine = -corner.Up(y) / std::hypot(corner.Across(x), corner.Up(y), 1);
+        const double seen = wall(Corner::kWall * corner.Across(x), -1 - Corner::kWall * corner.Up(y));
+        ASSERT_NEAR(out.at(x, y)[0], Lerp(1, seen, Lerp(0.2, 1, std::pow(1 - cosine, 5))), 0.02) << x << " " << y;
+      }
+    }
+  }
+}
+
+// The share of Burley's profile that lies beyond a line, `distance` radii away.
+double ShareBeyond(double distance) {
+  constexpr int kSteps = 400;
+  double sum = 0;
+  for (int i = 0; i < kSteps; ++i) {
+    const double r = std::abs(distance) / std::cos((i + 0.5) / kSteps * M_PI / 2);
+    sum += (std::exp(-r) + 3 * std::exp(-r / 3)) / 4 / kSteps / 2;
+  }
+  return distance > 0 ? sum : 1 - sum;
+}
+
+TEST_P(EffectTest, SubsurfaceSpreadsAShadowsEdgeByItsProfile) {
+  constexpr Vec3 kRadius{0.06, 0.04, 0.02};
+  for (const Corner& corner : {Corner{300}, Corner{804}}) {
+    const Picture out = corner.Graded(R"("subsurface": {"intensity": 1, "radius": [0.06, 0.04, 0.02]})",
+                                      [](double across, double) { return across > 0; });
+    const int y = corner.RowOfFloorAt(16);
+    for (size_t c = 0; c < 3; ++c) {
+      double error = 0;
+      double change = 0;
+      for (int x = corner.width / 3; x < corner.width * 2 / 3; ++x) {
+        const double exact = ShareBeyond(-Corner::kWall * corner.Across(x) / kRadius[c]);
+        error += std::abs(out.at(x, y)[c] - exact);
+        change += std::abs((corner.Across(x) > 0) - exact);
+      }
+      EXPECT_LT(error / change, 0.15) << corner.width << " " << c;
+    }
+  }
+}
+
+TEST_P(EffectTest, ShaftsLeaveTheFogInTheWallsShadowDark) {
+  for (const Corner& corner : kCorners) {
+    const Picture out = corner.Graded(
+        R"("sun.elevation": 30, "fog": {"density": 0.2, "color": 1, "shafts": {"intensity": 1, "thickness": 0.01}})",
+        [](double, double) { return 0; });
+    for (const int y : {corner.height / 2, corner.RowOfFloorAt(8)}) {
+      // Where the ray goes under the plane that holds the sun and the wall's top.
+      const double slope = std::tan(M_PI / 6);
+      const double sunlit = (1 - Corner::kWallTop + Corner::kWall * slope) / (slope - corner.Up(y));
+      EXPECT_NEAR(out.at(corner.width / 2, y)[0], 1 - std::exp(-0.2 * sunlit * std::hypot(1, corner.Up(y))), 0.01) << y;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace hdrgrade
