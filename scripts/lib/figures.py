@@ -147,7 +147,7 @@ def screen_space() -> None:
     room = str(ROOM / "passes.exr")
     scene = settings(camera={"fov": 65, "yaw": -6.277, "pitch": -7.922}, sun={"azimuth": 24.228, "elevation": 28.685},
                      mattes={name: {"object": name} for name in ("floor", "bust")})
-    fog = "-s fog.density=0.08 -s fog.max_distance=12 -s fog.color=1.5"
+    fog = "-s fog.density=0.08 -s fog.max_distance=12"
 
     def linear(source: str, flags: str = "") -> np.ndarray:
         hdrgrade(source, *f"-t none {scene} {flags} -o linear.exr".split())
@@ -161,8 +161,9 @@ def screen_space() -> None:
         return linear(str(ROOM / f"{name}.exr"))
 
     plain, dark = linear(room), linear(room, f"{fog} -s fog.color=0")
+    sky = linear(room, "-s mattes.sky.object=* -s mattes.sky.invert=true --view matte:sky")
     rows: list[tuple[str, str, str, dict[str, object], np.ndarray]] = [
-        ("ambient_occlusion", room, "", {"radius": 0.6}, plain * np.where(traced("ao") > 0, traced("ao"), 1)),
+        ("ambient_occlusion", room, "", {"radius": 0.6}, plain * np.minimum(traced("ao") + sky, 1)),
         ("bounce_light", room, "", {}, traced("bounce")),
         ("contact_shadows", str(ROOM / "unshadowed.exr"), "", {"length": 12, "light": "sun"}, plain),
         ("reflections", room, "", {"reflectance": 0.3, "matte": "floor"}, traced("mirror")),
@@ -170,8 +171,8 @@ def screen_space() -> None:
         ("fog.shafts", room, fog, {}, dark + (linear(room, fog) - dark) * traced("shafts"))]
     cells = []
     for name, source, flags, keys, answer in rows:
-        ours = linear(source, f"{flags} " + settings(**{name: {"intensity": 1, **keys}}))
-        part = np.s_[103:171, 264:384] if name == "subsurface" else np.s_[:]
+        ours = linear(source, f"{flags} " + settings(**{name: dict(keys, intensity=1)}))
+        part = (slice(106, 174), slice(264, 384)) if name == "subsurface" else (slice(None), slice(None))
         cells += [(label, shown(pixels[part]))
                   for label, pixels in (("", linear(source, flags)), (name, ours), ("Cycles", answer))]
     sheet("screen_space", cells, 3, 384)

@@ -18,7 +18,7 @@ EFFECTS = {"ambient_occlusion": {"radius": 0.5, "thickness": 0.3},
            "bounce_light": {"radius": 10, "thickness": 0.5},
            "contact_shadows": {"length": 12, "thickness": 0.6, "light": "sun"},
            "reflections": {"length": 20, "thickness": 0.25, "reflectance": 0.3},
-           "subsurface": {"radius": [0.12, 0.05, 0.03]},
+           "subsurface": {"radius": [0.04, 0.02, 0.01]},
            "fog.shafts": {"thickness": 0.5}}
 view = functools.lru_cache(balls.View)
 
@@ -238,3 +238,13 @@ def test_any_depth_at_any_size_gives_finite_light_on_any_threads(width, height):
                   "reflections.roughness": 0.1}
     one = look("in.exr", "-j", 1, **everything)
     assert np.isfinite(one).all() and (one == look("in.exr", "-j", 5, **everything)).all()
+
+
+@pytest.mark.parametrize("effect,keys", [("bounce_light", {}), ("reflections", {"roughness": 0.3})])
+def test_a_small_lamp_gives_no_blotches(effect, keys):
+    scene = view(480)
+    plain = added(effect, scene.write("in.exr"), **keys)
+    lit = scene.color.copy()
+    lit[60:66, 230:236] = 500
+    floor = scene.id == balls.FLOOR_ID
+    assert np.abs(added(effect, scene.write("in.exr", root=lit), **keys) - plain)[floor].max() < 0.1

@@ -118,7 +118,7 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
       const std::string section = field.key.substr(0, field.key.find('.'));
       // The screen-space effects are slow, and would leave few looks that an Image can take.
       const bool is_rare = section == "input" || std::ranges::count(EffectView::kViews, section) > 0;
-      if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(4) : !dice.OneIn(3);
+      if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(3) : !dice.OneIn(3);
       if (changes[section] && !dice.OneIn(3)) Randomise(field, files, dice);
     }
     // These would refuse some formats, or lose detail.

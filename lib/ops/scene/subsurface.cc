@@ -49,15 +49,18 @@ HWY_INLINE void StoreThree(const Rgb& c, const Plane& plane, int first, int x, i
 // detail. Far ones differ over the tile and are pooled, so that they leave no copies of an edge.
 // A pixel's light is the first three channels times what falls on it, at any size, plus the other three.
 Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& light) {
-  constexpr int kSamples = 48;
+  constexpr int kPairs = 32;
   constexpr double kReach = 14;  // In radii. The profile has 0.7% of its weight beyond.
   constexpr auto kPi = std::numbers::pi_v<float>;
   const Surfaces& grid = screen.grid();
   const Rays rays = grid.rays;
-  const int samples = Int(std::lround(kSamples * settings.quality));
+  // They come in opposite pairs, so that an even slope of light stays as it is.
+  const int pairs = Int(std::lround(kPairs * settings.quality));
+  const int samples = 2 * pairs;
   std::vector<std::array<float, 2>> ways(Size(samples));
   for (size_t k = 0; k < ways.size(); ++k) {
-    const double angle = 2 * std::numbers::pi * kGoldenShare * Double(k);
+    const size_t pair = k / 2;
+    const double angle = std::numbers::pi * (kGoldenShare * Double(pair) + Double(k % 2));
     ways[k] = {Float(std::cos(angle)), Float(std::sin(angle))};
   }
   const Interleaved cosine([](double turn, double) { return std::cos(2 * std::numbers::pi * turn); });
@@ -88,12 +91,13 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
         Clamp(Float(kReach * std::ranges::max(settings.radius)) * Length(site.ray) / site.z - core, 0, widest);
     const bool is_inside = Any(Load(light.levels.At(Pyramid::kWeight, x, y)) > 0.F);
     for (int k = 0; k < samples && is_inside; ++k) {
-      const float share = 1 / Float(samples);
-      const float first = Float(k) * share;
+      const float share = 1 / Float(pairs);
+      const int pair = k / 2;
+      const float first = Float(pair) * share;
       const Mask is_far = span * (first * first * first) > Interleaved::kSide * grid.pixel();
       const V t = Select(is_far, jitter.At(x, y), Splat(0.5F)) * share + first;
       const V at = span * t * t * t + core;
-      const V area = at * span * t * t * (2 * kPi * 3 * share);
+      const V area = at * span * t * t * (kPi * 3 * share);
       const V turn_x = Select(is_far, cosine.At(x, y), Splat(1)) * at;
       const V turn_y = OrZero(is_far, sine.At(x, y)) * at;
       const auto [across, down] = ways[Size(k)];

@@ -196,7 +196,9 @@ Plane IncomingLight(const Screen& screen, const Hemisphere& hemisphere, const Py
     incoming[1] = sum.g;
     incoming[2] = sum.b;
   };
-  return MeanOverSpokes<3>(screen, hemisphere, spokes, Scaled(kSteps, hemisphere), gather);
+  // Light differs more from sample to sample than a hit does, so it is pooled once more.
+  return Denoised(screen, MeanOverSpokes<3>(screen, hemisphere, spokes, Scaled(kSteps, hemisphere), gather),
+                  Follows::kSlant);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -42,6 +42,7 @@ void ReadDepth(const FrameView& picture, const Camera& camera, int plane, const 
 HWY_INLINE V SlopeAt(const float* at, ptrdiff_t step, V flat) {
   constexpr float kNoSurface = 1e30F;
   constexpr float kSteepnessCost = 0.1F;  // It decides for something that is two pixels wide.
+  constexpr float kJumpCost = 0.9F;       // As a share of the change. The rim of a ball stays below it.
   const V w = Load(at);
   const auto side = [&](ptrdiff_t away, V& change) HDRGRADE_KERNEL {
     const V next = Load(at + away);
@@ -56,7 +57,7 @@ HWY_INLINE V SlopeAt(const float* at, ptrdiff_t step, V flat) {
   const V slope = Select(cost_ahead < cost_behind, ahead, hn::Neg(behind));
   const V cost = hn::Min(cost_ahead, cost_behind);
   // Something one pixel wide has a jump on either side, and no slope.
-  const Mask is_lone = hn::And(cost > hn::Abs(slope) * 0.5F + flat,
+  const Mask is_lone = hn::And(cost > hn::Abs(slope) * kJumpCost + flat,
                                hn::Or(ahead * behind > 0.F, hn::Max(cost_ahead, cost_behind) >= kNoSurface));
   return Select(hn::Abs(ahead + behind) < flat, (ahead - behind) * 0.5F, hn::IfThenZeroElse(is_lone, slope));
 }

@@ -72,9 +72,10 @@ TEST_P(EffectTest, TheWallsShadowIsAsLongAsTheSunMakesIt) {
     for (const auto& [length, reach] : {std::pair(9.0, Corner::kWallTop / std::sqrt(3)), std::pair(1.0, 0.5)}) {
       const Picture out = corner.Graded(
           fmt::format(R"("sun.elevation": 60, "contact_shadows": {{"intensity": 1, "length": {}}})", length), Plain);
+      const int penumbra = 3 * DivideUp(corner.width, Screen::kGridSide);
       const int edge = corner.RowOfFloorAt(Corner::kWall - reach);
-      EXPECT_NEAR(out.at(corner.width / 3, edge - 3)[0], 1 - std::sqrt(0.75), 1e-2);
-      EXPECT_NEAR(out.at(corner.width / 3, edge + 3)[0], 1, 1e-2);
+      EXPECT_NEAR(out.at(corner.width / 3, edge - penumbra)[0], 1 - std::sqrt(0.75), 1e-2);
+      EXPECT_NEAR(out.at(corner.width / 3, edge + penumbra)[0], 1, 1e-2);
     }
   }
 }
