@@ -98,7 +98,7 @@ void Shafts::Describe(FieldTable& table) {
 
 std::shared_ptr<const Plane> Shafts::Prepare(const Air& air, const Setup& setup, StageList& stages) const {
   Screen& screen = ScreenFor(kName, setup, false);
-  const auto gains = std::make_shared<const Plane>(screen.full.width(), screen.full.height(), 1, 0);
+  auto gains = std::make_shared<const Plane>(screen.full.width(), screen.full.height(), 1, 0);
   HWY_DYNAMIC_DISPATCH(FindFogGains)(*this, air, setup, screen, *gains, stages);
   return gains;
 }
