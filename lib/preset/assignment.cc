@@ -93,15 +93,17 @@ class Assigner {
       return &other != &field && other.main_key() == field.main_key() && from_.keys.contains(other.key);
     });
     if (twin == table_.fields().end()) return Store(field, sample_key, value);
-    // `preset show` gives a setting under both its names. The one that is changed counts.
-    const Json initial = DefaultAt(field.key);
-    if (value.is_null() || value == initial) return;
+    // `preset show` gives a setting under both its names. One that is at its default does not count.
+    if (value.is_null() || value == DefaultAt(field.key)) return;
+    if (ValueIn(settings_, *twin) == DefaultAt(twin->key)) return Store(field, sample_key, value);
     const Json before = ValueIn(settings_, field);
-    const bool was_set = ValueIn(settings_, *twin) != DefaultAt(twin->key);
     Store(field, sample_key, value);
-    if (was_set && ValueIn(settings_, field) != before)
-      FailUsage("{}: {} and {} are one setting, and differ; expected only one of them", from_.source, twin->key,
-                field.key);
+    if (ValueIn(settings_, field) == before) return;
+    // A script that knows only the older name may have changed that.
+    const Field& older = field.same_as.empty() ? *twin : field;
+    if (&older != &field) Store(field, sample_key, before);
+    settings_.warnings.push_back(fmt::format("{0}: {1} and {2} are one setting, and differ; {1} counts", from_.source,
+                                             older.key, older.same_as));
   }
 
   void Store(const Field& field, const std::string& sample_key, const Json& value) {

@@ -163,9 +163,8 @@ def test_the_camera_comes_from_the_file(up, world):
 
 
 def test_fogs_camera_keys_are_the_cameras():
-    def shown(*flags, status=0):
-        result = run("preset", "show", *flags, status=status)
-        return result.err if status else json.loads(result.out)
+    def shown(*flags):
+        return json.loads(run("preset", "show", *flags).out)
 
     preset = shown(*sets(camera__fov=30, fog__camera_fov=40, fog__camera_pitch=5, camera__pitch=6, input__depth="Z"))
     assert [preset["fog"][key] for key in ("camera_fov", "camera_pitch", "camera_height", "depth_channel")] == [
@@ -174,8 +173,10 @@ def test_fogs_camera_keys_are_the_cameras():
     preset["camera"]["height"] = 3
     Path("edited.json").write_text(json.dumps(preset))
     assert shown("edited.json") == {**preset, "fog": {**preset["fog"], "camera_height": 3}}
-    Path("both.json").write_text('{"camera.fov": 30, "fog.camera_fov": 40}')
-    assert "are one setting" in shown("both.json", status=2)
+    for text in '{"camera.fov": 30, "fog.camera_fov": 40}', '{"fog.camera_fov": 40, "camera.fov": 30}':
+        Path("both.json").write_text(text)
+        assert shown("both.json")["camera"]["fov"] == 40
+        assert "are one setting" in run(SPHERES, "-p", "both.json", "-o", "out.png").err
     keyed = shown(*sets(fog__camera_fov='{"keys": [[1, 30], [2, 40]]}'))
     assert keyed["camera"]["fov"]["keys"] == [[1, 30], [2, 40]]
     assert shown(*sets(fog__camera_fov='{"keys": [[1, 30]]}', camera__fov=50))["fog"]["camera_fov"] == 50
