@@ -58,14 +58,26 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
   setup.output = spec;
   AddPhase(look, Phase::kFinish, setup, Scope::kEveryRun, reframing ? reframing->finish : route.finish);
   if (has_sized_phase && !needs.is_view) AddSizedPhase(look, setup);
+  const bool resizes = reframing && reframing->placement.resizes();
+  if (has_sized_phase && needs.is_view && !resizes && HasRouteToLight(output.color_space.transfer)) {
+    // Clipping is counted on light, as in the grade that the view stands in for, or rounding would change the figures.
+    CountOnLight(look, frame);
+    AddEncoding(output.color_space.transfer, route.sized);
+  }
   if (!reframing) return;
 
   route.finish = reframing->decode;
   route.finish.Append(reframing->weigh);
-  if (reframing->placement.resizes() && !needs.is_view && HasRouteToLight(spec.color_space.transfer)) {
+  if (resizes && !needs.is_view && HasRouteToLight(spec.color_space.transfer)) {
     short_cut = RouteToLight(look, frame, output, route.clip_levels);
     short_cut->finish.Append(reframing->weigh);
   }
+}
+
+void OutputPlan::CountOnLight(const Look& look, const FrameContext& frame) {
+  const Route to_light = RouteToLight(look, frame, output, route.clip_levels);
+  route.grade = to_light.grade;
+  route.clip_levels = to_light.clip_levels;
 }
 
 // `setup` has the sink's own spec.
@@ -85,9 +97,7 @@ void OutputPlan::AddSizedPhase(const Look& look, Setup setup) {
   }
   const Transfer& transfer = output.color_space.transfer;
   if (HasRouteToLight(transfer)) {
-    const Route to_light = RouteToLight(look, setup.frame, output, route.clip_levels);
-    route.grade = to_light.grade;
-    route.clip_levels = to_light.clip_levels;
+    CountOnLight(look, setup.frame);
   } else {
     AddDecoding(transfer, route.sized);
   }

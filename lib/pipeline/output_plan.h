@@ -41,6 +41,7 @@ struct OutputPlan {
   std::vector<std::string> warnings;
 
  private:
+  void CountOnLight(const Look& look, const FrameContext& frame);
   void AddSizedPhase(const Look& look, Setup setup);
 };
 

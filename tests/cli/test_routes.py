@@ -100,7 +100,10 @@ def test_a_track_records_the_keys_that_shape_its_values():
     assert keys(*AVERAGE, "-s", "bloom.intensity=1") == always
     assert keys("-s", "exposure.metering=ellipse") - always == {
         "exposure.center", "exposure.radii", "exposure.softness", "exposure.percentiles"}
-    assert keys(*AVERAGE, *FOG) - always == {f"fog.{key}" for key in json.loads(run("preset", "show").stdout)["fog"]}
+    fog = json.loads(run("preset", "show").stdout)["fog"]
+    shafts = {f"fog.shafts.{key}" for key in fog.pop("shafts")}
+    assert keys(*AVERAGE, *FOG) - always == {*(f"fog.{key}" for key in fog), *shafts, "camera.roll", "camera.depth",
+                                             "camera.up"}
 
 
 def test_the_library_leaves_its_hosts_settings_alone_and_prints_nothing():

@@ -88,7 +88,7 @@ std::vector<Preview> GradePreviews(Frame& frame, const FrameContext& context,
 
 std::string DataUri(const Grid& picture, const std::string& extension) {
   OutputFile file;
-  const CodecOptions codec{.jpeg_quality = 86};
+  const CodecOptions codec{.jpeg_quality = 85};
   const auto sink = NewSink(FindOutputFormat(extension, "the page"),
                             SrgbSpec({0, 0, picture.width(), picture.height()}), {file, codec});
   WriteStrips(*sink, [&](StripWriter& writer) {
