@@ -32,7 +32,7 @@ void FileReaper::Replace(const std::string& path, const std::function<void()>& r
   auto hold = std::make_unique<Hold>(path);
   replace();
   const std::lock_guard lock(mutex_);
-  freeing_ = std::async([hold = std::move(hold)]() mutable { hold.reset(); });
+  freeing_[next_++ % freeing_.size()] = std::async([hold = std::move(hold)]() mutable { hold.reset(); });
 }
 
 }  // namespace hdrgrade

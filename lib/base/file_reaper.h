@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <future>
 #include <mutex>
@@ -15,7 +16,8 @@ class FileReaper {
 
  private:
   std::mutex mutex_;
-  std::future<void> freeing_;  // Its end waits for the last file.
+  std::array<std::future<void>, 4> freeing_;  // The last few files. Replacing one, or its end, waits for it.
+  size_t next_ = 0;
 };
 
 }  // namespace hdrgrade

@@ -64,6 +64,14 @@ AxisFilter::AxisFilter(int in_size, int out_size, Edge edge, const std::function
   FindSteadyPart();
 }
 
+Interval AxisFilter::Reached(Interval inputs) const {
+  if (inputs.empty()) return {};
+  const auto first_from = [&](int start) {
+    return Int(std::lower_bound(starts(), starts() + out_size_, start) - starts());
+  };
+  return {first_from(inputs.begin - taps_ + 1), first_from(inputs.end)};
+}
+
 // Outwards from the middle.
 void AxisFilter::FindSteadyPart() {
   const int middle = out_size_ / 2;
@@ -110,8 +118,11 @@ AxisFilter BSplineFilter(int in_size, int out_size, double step, int offset) {
 AxisFilter BlurFilter(int size, std::span<const double> weights, double spacing, Edge edge) {
   return {size, size, edge, [&](int i, Taps& taps) {
             const double centre = Double(weights.size() - 1) / 2;
-            for (size_t k = 0; k < weights.size(); ++k)
-              AddBilinear(i + (Double(k) - centre) * spacing, weights[k], taps);
+            const bool on_samples = spacing == 1 && weights.size() % 2 == 1;
+            for (size_t k = 0; k < weights.size(); ++k) {
+              on_samples ? taps.push_back({i + Int(k) - Int(weights.size() / 2), weights[k]})
+                         : AddBilinear(i + (Double(k) - centre) * spacing, weights[k], taps);
+            }
           }};
 }
 

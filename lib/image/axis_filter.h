@@ -1,6 +1,7 @@
 // A linear map from one row or column of samples to another. Blurring, shrinking and enlarging are all such maps.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -9,6 +10,16 @@
 #include "base/numbers.h"
 
 namespace hdrgrade {
+
+// Samples from `begin` to before `end`.
+struct Interval {
+  int begin = 0, end = 0;
+
+  bool empty() const { return begin >= end; }
+  void Include(Interval other) {
+    if (!other.empty()) *this = empty() ? other : Interval{std::min(begin, other.begin), std::max(end, other.end)};
+  }
+};
 
 // out[i] is the sum over k of weight(k, i) * in[start(i) + k]. The edges are folded into the weights.
 class AxisFilter {
@@ -29,6 +40,12 @@ class AxisFilter {
   // Both can be read 16 entries past the end. The starts never fall.
   const int32_t* starts() const { return starts_.data(); }
   const float* weights(int tap) const { return weights_.data() + Size(tap) * starts_.size(); }
+  // The outputs that have a tap among those inputs.
+  Interval Reached(Interval inputs) const;
+  // The inputs that those outputs have taps in.
+  Interval Taken(Interval outputs) const {
+    return outputs.empty() ? Interval() : Interval{starts()[outputs.begin], starts()[outputs.end - 1] + taps_};
+  }
   // From `begin` to `end`, outputs that are kPeriod apart have the same weights, and starts that are `advance` apart.
   // That holds for all but the edges of a blur, and of an enlargement by 2 or 4.
   static constexpr int kPeriod = 4;

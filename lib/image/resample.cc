@@ -48,17 +48,56 @@ class RowFilter {
     const AxisFilter::Steady steady = filter_.steady();
     const int begin = std::min(count, RoundUp(std::max(0, steady.begin - first_), kLanes));
     const int end = begin + std::max(0, std::min(count, steady.end - first_) - begin) / kLanes * kLanes;
-    const bool has_steady_part = kTaps > 0 && kLanes >= AxisFilter::kPeriod && begin < end && RunSteady(begin, end);
-    if (has_steady_part) RunAny(0, begin);
-    RunAny(has_steady_part ? end : 0, count);
+    const bool has_steady_part = kTaps > 0 && kLanes >= AxisFilter::kPeriod && begin < end;
+    const int done = has_steady_part ? RunSteady(begin, end) : begin;
+    if (done > begin) RunAny(0, begin);
+    RunAny(done > begin ? done : 0, count);
   }
 
  private:
   HWY_INLINE const float* Samples(size_t channel, int start) const { return in_[channel] + (start - origin_); }
 
-  // With the weights in registers. Returns false for a filter that it has no loop for.
-  HWY_INLINE bool RunSteady(int begin, int end) const {
+  // Whether the steady part is an enlargement by 2.
+  HWY_INLINE bool Doubles(int at) const {
+    bool doubles = filter_.steady().advance * 2 == AxisFilter::kPeriod;
+    for (int i = at; i < at + 2; ++i) {
+      doubles = doubles && filter_.starts()[i + 2] == filter_.starts()[i] + 1;
+      for (int k = 0; k < kTaps; ++k) doubles = doubles && filter_.weights(k)[i + 2] == filter_.weights(k)[i];
+    }
+    return doubles;
+  }
+
+  // Even outputs and odd ones are each a plain filter, and need no shuffle until they are stored.
+  // `kShift` is how much later an odd one's taps start.
+  template <int kShift>
+  HWY_INLINE int RunDoubling(int begin, int end) const {
+    const int at = first_ + begin;
+    V weights[2][std::max(kTaps, 1)];
+    for (int k = 0; k < kTaps; ++k) {
+      for (int odd = 0; odd < 2; ++odd) weights[odd][k] = Splat(filter_.weights(k)[at + odd]);
+    }
+    const int pairs = (end - begin) / (2 * kLanes) * kLanes;
+    for (size_t c = 0; c < kChannels; ++c) {
+      const float* from = Samples(c, filter_.starts()[at]);
+      float* to = out_[c] + begin;
+      for (int i = 0; i < pairs; i += kLanes) {
+        V even = Splat(0);
+        V odd = Splat(0);
+        for (int k = 0; k < kTaps; ++k) {
+          even = hn::MulAdd(weights[0][k], Load(from + i + k), even);
+          odd = hn::MulAdd(weights[1][k], Load(from + i + k + kShift), odd);
+        }
+        hn::StoreInterleaved2(even, odd, kFloats, to + 2 * Size(i));
+      }
+    }
+    return begin + 2 * pairs;
+  }
+
+  // With the weights in registers. Returns how far it got: nowhere, for a filter that it has no loop for.
+  HWY_INLINE int RunSteady(int begin, int end) const {
     const int32_t* starts = filter_.starts() + first_ + begin;
+    if (kTaps == kSplineTaps && Doubles(first_ + begin))
+      return starts[1] == starts[0] ? RunDoubling<0>(begin, end) : RunDoubling<1>(begin, end);
     const int advance = filter_.steady().advance * kLanes / AxisFilter::kPeriod;
     V weights[std::max(kTaps, 1)];
     for (int k = 0; k < kTaps; ++k) weights[k] = Load(filter_.weights(k) + first_ + begin);
@@ -85,9 +124,9 @@ class RowFilter {
         return taps[k];
       });
     } else {
-      return false;
+      return begin;
     }
-    return true;
+    return end;
   }
 
   HWY_INLINE void RunAny(int begin, int end) const {
@@ -136,8 +175,10 @@ void FilterRowFrom(const Grid& in, int origin, const AxisFilter& filter, int fir
 }
 
 // Columns `begin` to `end` of row `y` of the vertically filtered grid, at the start of `out`. `kTaps` is as above.
-template <int kTaps>
-void FilterColumns(const Grid& in, const AxisFilter& filter, int y, int begin, int end, const Grid& out) {
+// `later`, if set, is a row of the result that will be written soon, and is fetched meanwhile.
+template <int kTaps, size_t kChannels = 3>
+void FilterColumns(const Grid& in, const AxisFilter& filter, int y, int begin, int end, const Grid& out,
+                   ChannelRows later) {
   const int taps = kTaps > 0 ? kTaps : filter.taps();
   const int start = filter.starts()[y];
   const ptrdiff_t row_step = in.Row(0, 1) - in.Row(0, 0);
@@ -146,17 +187,19 @@ void FilterColumns(const Grid& in, const AxisFilter& filter, int y, int begin, i
   V held[std::max(kTaps, 1)];
   for (int k = 0; k < kTaps; ++k) held[k] = Splat(weights[k * weight_step]);
   const ptrdiff_t ahead = std::min(filter.starts()[y + kRowsAhead] + taps, in.height()) - 1 - start;
-  for (int c = 0; c < in.channels(); ++c) {
-    const float* from = in.Row(c, start) + begin;
-    float* to = out.Row(c, 0);
-    for (int x = 0; x < end - begin; x += kLanes) {
-      hwy::Prefetch(from + ahead * row_step + x);
-      if (kTaps == kHalvingTaps) hwy::Prefetch(from + (ahead - 1) * row_step + x);
-      V sum = Splat(0);
-      for (int k = 0; k < taps; ++k)
-        sum = hn::MulAdd(kTaps > 0 ? held[k] : Splat(weights[k * weight_step]), Load(from + k * row_step + x), sum);
-      Store(sum, to + x);
+  const float* from[kChannels];
+  for (size_t c = 0; c < kChannels; ++c) from[c] = in.Row(Int(c), start) + begin;
+  const ChannelRows to = out.Rows(0);
+  const int ratio = later[0] != nullptr ? DivideUp(filter.out_size(), in.height()) : 0;
+  for (int x = 0; x < end - begin; x += kLanes) {
+    for (const float* row : from) {
+      hwy::Prefetch(row + ahead * row_step + x);
+      if (kTaps == kHalvingTaps) hwy::Prefetch(row + (ahead - 1) * row_step + x);
     }
+    for (size_t c = 0; c < kChannels && ratio > 0; ++c) hwy::Prefetch(later[c] + Size(x * ratio));
+    StoreSums<kChannels>(
+        taps, [&](int k) HDRGRADE_KERNEL { return kTaps > 0 ? held[k] : Splat(weights[k * weight_step]); },
+        [&](size_t c, int k) HDRGRADE_KERNEL { return Load(from[c] + k * row_step + x); }, to, x);
   }
 }
 
@@ -168,15 +211,16 @@ void FilterRow(const Grid& in, const AxisFilter& filter, int first, int count, C
 
 // Filters only the columns that the run needs, so that `scratch`, a row of `in`'s size, stays in the first-level cache.
 void FilterRun(const Grid& in, const AxisFilter& across, const AxisFilter& down, const Window& run, const Grid& scratch,
-               ChannelRows out) {
+               ChannelRows out, ChannelRows later) {
   const int begin = across.starts()[run.x] / kMostLanes * kMostLanes;
   const int end = across.starts()[run.x + RoundUp(run.width, kLanes) - 1] + across.taps();
   const int taps = down.taps();
-  const auto filter_columns = taps == kHalvingTaps  ? FilterColumns<kHalvingTaps>
-                              : taps == kSplineTaps ? FilterColumns<kSplineTaps>
-                              : taps == kBlurTaps   ? FilterColumns<kBlurTaps>
-                                                    : FilterColumns<0>;
-  filter_columns(in, down, run.y, begin, end, scratch);
+  const auto filter_columns = in.channels() == 1     ? FilterColumns<0, 1>
+                              : taps == kHalvingTaps ? FilterColumns<kHalvingTaps>
+                              : taps == kSplineTaps  ? FilterColumns<kSplineTaps>
+                              : taps == kBlurTaps    ? FilterColumns<kBlurTaps>
+                                                     : FilterColumns<0>;
+  filter_columns(in, down, run.y, begin, end, scratch, later);
   FilterRowFrom(scratch, begin, across, run.x, run.width, out);
 }
 
@@ -184,25 +228,6 @@ void Accumulate(const float* in, float weight, float keep, int count, float* out
   for (int i = 0; i < count; i += kLanes) {
     const V added = Load(in + i) * weight;
     Store(keep == 0 ? added : hn::MulAdd(Load(out + i), Splat(keep), added), out + i);
-  }
-}
-
-// A tile's rows and weights are used again while they are in the first-level cache.
-constexpr int kTileWidth = 192;
-constexpr int kTileHeight = 32;
-
-void ResampleTile(const Grid& in, const AxisFilter& across, const AxisFilter& down, const Window& tile,
-                  const Grid& scratch, float share, const Grid& out) {
-  alignas(64) float resampled[3][kTileWidth];
-  for (int y = tile.y; y < tile.bottom(); ++y) {
-    for (int c = 0; c < out.channels() && y + kRowsAhead < tile.bottom(); ++c) {
-      for (int x = tile.x; x < tile.right(); x += kMostLanes) hwy::Prefetch(out.Row(c, y + kRowsAhead) + x);
-    }
-    const ChannelRows row = out.Rows(y, tile.x);
-    FilterRun(in, across, down, {tile.x, y, tile.width, 1}, scratch,
-              share == 1 ? row : ChannelRows{resampled[0], resampled[1], resampled[2]});
-    for (size_t c = 0; c < Size(out.channels()) && share != 1; ++c)
-      HWY_NAMESPACE::Accumulate(resampled[c], share, 1 - share, tile.width, row[c]);
   }
 }
 
@@ -215,10 +240,6 @@ namespace hdrgrade {
 HWY_EXPORT(FilterRun);
 HWY_EXPORT(FilterRow);
 HWY_EXPORT(Accumulate);
-HWY_EXPORT(ResampleTile);
-
-using HWY_NAMESPACE::kTileHeight;
-using HWY_NAMESPACE::kTileWidth;
 
 void FilterRow(const Grid& in, const AxisFilter& filter, int first, int count, ChannelRows out) {
   HWY_DYNAMIC_DISPATCH(FilterRow)(in, filter, first, count, out);
@@ -228,22 +249,27 @@ void Accumulate(const float* in, float weight, float keep, int count, float* out
   HWY_DYNAMIC_DISPATCH(Accumulate)(in, weight, keep, count, out);
 }
 
-void ResampleInto(const Grid& in, const AxisFilter& across, const AxisFilter& down, float share, Grid& out) {
-  RunWorkers(DivideUp(out.height(), kTileHeight), [&](Tasks& tasks) {
+void FilterRun(const Grid& in, const AxisFilter& across, const AxisFilter& down, const Window& run, const Grid& scratch,
+               ChannelRows out, ChannelRows later) {
+  HWY_DYNAMIC_DISPATCH(FilterRun)(in, across, down, run, scratch, out, later);
+}
+
+void FilterRows(const Grid& in, int rows, const std::function<void(int, const Grid&)>& make_row) {
+  constexpr int kRowsPerTask = 32;
+  RunWorkers(DivideUp(rows, kRowsPerTask), [&](Tasks& tasks) {
     const Grid scratch(in.width(), 1, in.channels());
     while (const auto task = tasks.Next()) {
-      for (int x = 0; x < out.width(); x += kTileWidth) {
-        const Window tile =
-            Intersection({x, *task * kTileHeight, kTileWidth, kTileHeight}, {0, 0, out.width(), out.height()});
-        HWY_DYNAMIC_DISPATCH(ResampleTile)(in, across, down, tile, scratch, share, out);
-      }
+      for (int y = *task * kRowsPerTask; y < std::min((*task + 1) * kRowsPerTask, rows); ++y) make_row(y, scratch);
     }
   });
 }
 
 Grid Resample(const Grid& in, const AxisFilter& across, const AxisFilter& down) {
   Grid out(across.out_size(), down.out_size(), in.channels());
-  ResampleInto(in, across, down, 1, out);
+  FilterRows(in, out.height(), [&](int y, const Grid& scratch) {
+    FilterRun(in, across, down, {0, y, out.width(), 1}, scratch, out.Rows(y),
+              out.Rows(std::min(y + 1, out.height() - 1)));
+  });
   return out;
 }
 
@@ -253,7 +279,7 @@ StretchedGrid StretchedGrid::Over(const std::shared_ptr<const Grid>& grid, int w
 }
 
 void StretchedGrid::Cursor::Read(int x, int y, int count, ChannelRows out) {
-  HWY_DYNAMIC_DISPATCH(FilterRun)(*source_.grid, source_.across, source_.down, {x, y, count, 1}, scratch_, out);
+  FilterRun(*source_.grid, source_.across, source_.down, {x, y, count, 1}, scratch_, out);
 }
 
 }  // namespace hdrgrade

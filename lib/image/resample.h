@@ -5,6 +5,7 @@
 
 #include "image/axis_filter.h"
 #include "image/grid.h"
+#include "image/window.h"
 
 namespace hdrgrade {
 
@@ -13,9 +14,14 @@ void FilterRow(const Grid& in, const AxisFilter& filter, int first, int count, C
 // out = keep * out + weight * in. With `keep` 0, `out` is not read.
 void Accumulate(const float* in, float weight, float keep, int count, float* out);
 
+// A run of the grid that both filters make. `later`, if set, is a run that will be written soon, and is fetched
+// meanwhile.
+void FilterRun(const Grid& in, const AxisFilter& across, const AxisFilter& down, const Window& run, const Grid& scratch,
+               ChannelRows out, ChannelRows later = {});
+// Calls `make_row` for each of so many rows, side by side, with the scratch that FilterRun needs for `in`.
+void FilterRows(const Grid& in, int rows, const std::function<void(int y, const Grid& scratch)>& make_row);
+
 Grid Resample(const Grid& in, const AxisFilter& across, const AxisFilter& down);
-// out = mix(out, resampled, share).
-void ResampleInto(const Grid& in, const AxisFilter& across, const AxisFilter& down, float share, Grid& out);
 
 // A grid that is enlarged or shrunk row by row, on request.
 struct StretchedGrid {

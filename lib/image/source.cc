@@ -36,6 +36,7 @@ void Planes::Reset(const ImageSpec& spec, int first_row, int rows) {
     stride_ += RoundUp(Size(spec.data.width) * BytesPerSample(type), size_t{128});
   }
   buffer_.Reserve(stride_ * Size(rows));
+  marks_.assign(Size(rows), {});
 }
 
 MemorySource::MemorySource(ImageSpec image_spec, const float* samples, std::shared_ptr<const void> owner)

@@ -85,8 +85,17 @@ class Planes {
   }
   size_t stride() const { return stride_; }
 
+  // What a survey has found in a row's picture, which saves work in unpacking it. False is "not known".
+  struct Marks {
+    bool finite = false;
+    bool opaque = false;
+  };
+  Marks& marks(int y) { return marks_[Size(y - first_row_)]; }
+  const Marks& marks(int y) const { return marks_[Size(y - first_row_)]; }
+
  private:
   Buffer buffer_;
+  std::vector<Marks> marks_;
   std::vector<size_t> offsets_;
   size_t stride_ = 0;
   int first_row_ = 0;

@@ -1,5 +1,6 @@
 #include "image/unpack.h"
 
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <tuple>
@@ -102,17 +103,48 @@ HWY_NOINLINE void UnpackPlane(const ImageSpec& spec, const Planes& planes, int p
   std::fill(out + part.count, run.data() + std::max(count, part.skip + part.count), fill);
 }
 
-template <class FixColor, class FixAlpha>
-HWY_INLINE void Unpack(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out,
-                       const FixColor& fix_color, const FixAlpha& fix_alpha) {
+template <class Fix>
+HWY_INLINE void UnpackColor(const ImageSpec& spec, const Planes& planes, int y, Overlap part, Pixels& out, Fix fix) {
+  for (int c = 0; c < 3; ++c)
+    UnpackPlane(spec, planes, spec.color[Size(c)], y, part, out.count, 0, out.channel(c), fix);
+}
+
+// Most of a render: whole vectors of half floats that need no repair. Returns false, with nothing done, for other runs.
+HWY_INLINE bool UnpackSoundHalves(const ImageSpec& spec, const Planes& planes, int y, Overlap part, float gain,
+                                  Pixels& out) {
+  const int count = out.count;
+  if (part.count != count || count <= 0 || count % kMostLanes != 0 || !planes.marks(y).finite ||
+      std::abs(gain) > kMaxValue / kMaxHalf / 2)
+    return false;
+  const uint16_t* rows[3];
+  for (size_t c = 0; c < 3; ++c) {
+    const int plane = spec.color[c];
+    if (plane == ImageSpec::kAbsent || spec.planes[Size(plane)] != SampleType::kHalf) return false;
+    rows[c] = reinterpret_cast<const uint16_t*>(planes.Row(plane, y)) + part.column;
+  }
+  const size_t below = planes.stride() / sizeof(uint16_t);
+  for (int first = 0; first < count; first += kMostLanes) {
+    for (const uint16_t* row : rows) hwy::Prefetch(row + below + first);
+    for (int i = first; i < first + kMostLanes; i += kLanes)
+      StoreRgb(Rgb{LoadHalf(rows[0] + i), LoadHalf(rows[1] + i), LoadHalf(rows[2] + i)} * Splat(gain), out, i);
+  }
+  return true;
+}
+
+template <class Fix>
+HWY_INLINE void UnpackAlpha(const ImageSpec& spec, const Planes& planes, int y, Overlap part, Pixels& out, Fix fix) {
+  const int count = out.count;
+  if (spec.has_alpha() && (count <= 0 || part.count != count || !planes.marks(y).opaque))
+    return UnpackPlane(spec, planes, spec.alpha, y, part, count, 0, out.alpha, fix);
+#pragma GCC unroll 4
+  for (int i = 0; i < count; i += kLanes) Store(Splat(1), out.alpha, i);
+}
+
+HWY_INLINE Overlap Place(const ImageSpec& spec, int x, int y, int count, Pixels& out) {
   out.count = count;
   out.x = x - spec.display.x;
   out.y = y - spec.display.y;
-  const Overlap part = OverlapOf(spec, x, y, count);
-  UnpackPlane(spec, planes, spec.color[0], y, part, count, 0, out.r, fix_color);
-  UnpackPlane(spec, planes, spec.color[1], y, part, count, 0, out.g, fix_color);
-  UnpackPlane(spec, planes, spec.color[2], y, part, count, 0, out.b, fix_color);
-  UnpackPlane(spec, planes, spec.alpha, y, part, count, spec.has_alpha() ? 0 : 1, out.alpha, fix_alpha);
+  return OverlapOf(spec, x, y, count);
 }
 
 // The largest magnitude in a row, as its bit pattern. NaN and infinity sort above every number.
@@ -149,14 +181,42 @@ bool AllPositive(const uint8_t* row, SampleType type, int count) {
   return type == SampleType::kFloat ? AllPositive<int32_t>(row, count) : AllPositive<int16_t>(row, count);
 }
 
+template <class Bits>
+bool AllAre(Bits wanted, const uint8_t* bytes, int count) {
+  const hn::CappedTag<Bits, 64 / sizeof(Bits)> d;
+  const auto* row = reinterpret_cast<const Bits*>(bytes);
+  if (*row != wanted) return false;
+  const int lanes = Int(hn::Lanes(d));
+  const auto differences = [&](int i) HDRGRADE_KERNEL { return hn::LoadU(d, row + i) ^ hn::Set(d, wanted); };
+  auto any = hn::Zero(d);
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) any = any | differences(i);
+  if (i < count) any = any | hn::IfThenElseZero(hn::FirstN(d, Size(count - i)), differences(i));
+  return hn::AllTrue(d, any == hn::Zero(d));
+}
+
 }  // namespace
 
-void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
-  Unpack(spec, planes, x, y, count, out, RepairedColor(), RepairedAlpha());
+// Only floating-point rows are looked at.
+bool IsAllOne(const uint8_t* row, SampleType type, int count) {
+  constexpr int16_t kHalfOneBits = 0x3C00;
+  if (type == SampleType::kHalf) return AllAre(kHalfOneBits, row, count);
+  return type == SampleType::kFloat && AllAre(std::bit_cast<int32_t>(1.F), row, count);
+}
+
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out, float gain) {
+  const Overlap part = Place(spec, x, y, count, out);
+  UnpackAlpha(spec, planes, y, part, out, RepairedAlpha());
+  if (UnpackSoundHalves(spec, planes, y, part, gain, out)) return;
+  UnpackColor(spec, planes, y, part, out, RepairedColor());
+  for (int i = 0; i < count && gain != 1; i += kLanes)
+    StoreRgb(Clamp(LoadRgb(out, i) * Splat(gain), -kMaxValue, kMaxValue), out, i);
 }
 
 void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
-  Unpack(spec, planes, x, y, count, out, AsStored(), AsStored());
+  const Overlap part = Place(spec, x, y, count, out);
+  UnpackAlpha(spec, planes, y, part, out, AsStored());
+  UnpackColor(spec, planes, y, part, out, AsStored());
 }
 
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out) {
@@ -240,11 +300,12 @@ HWY_EXPORT(UnpackPass);
 HWY_EXPORT(UnpackColorPass);
 HWY_EXPORT(LitPart);
 HWY_EXPORT(MarkFinite);
+HWY_EXPORT(IsAllOne);
 HWY_EXPORT(SurveyPlane);
 HWY_EXPORT(CountUncoveredLight);
 
-void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
-  HWY_DYNAMIC_DISPATCH(UnpackRepaired)(spec, planes, x, y, count, out);
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out, float gain) {
+  HWY_DYNAMIC_DISPATCH(UnpackRepaired)(spec, planes, x, y, count, out, gain);
 }
 
 void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
@@ -301,7 +362,7 @@ void CountNonFinite(const ImageSpec& spec, const Planes& planes, int y, const st
 
 }  // namespace
 
-Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int end) {
+Survey SurveyRows(const ImageSpec& spec, Planes& planes, int begin, int end) {
   Survey survey;
   Pixels pixels;
   for (int y = begin; y < end; ++y) {
@@ -309,8 +370,13 @@ Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int en
       return plane == ImageSpec::kAbsent ||
              HWY_DYNAMIC_DISPATCH(SurveyPlane)(planes.Row(plane, y), spec.planes[Size(plane)], spec.data.width, any);
     };
-    bool finite = is_finite(spec.alpha, survey.any_alpha);
+    const bool opaque =
+        spec.has_alpha() &&
+        HWY_DYNAMIC_DISPATCH(IsAllOne)(planes.Row(spec.alpha, y), spec.planes[Size(spec.alpha)], spec.data.width);
+    survey.any_alpha = survey.any_alpha || opaque;
+    bool finite = opaque || is_finite(spec.alpha, survey.any_alpha);
     for (const int plane : spec.color) finite = is_finite(plane, survey.any_light) && finite;
+    planes.marks(y) = {finite, opaque};
     std::vector<int> faulty_passes;
     for (const Pass& pass : spec.passes) {
       for (const int plane : pass.planes) {
@@ -318,7 +384,7 @@ Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int en
       }
     }
     if (!finite || !faulty_passes.empty()) CountNonFinite(spec, planes, y, faulty_passes, survey);
-    if (spec.alpha_is_assumed && !spec.straight_alpha)
+    if (spec.alpha_is_assumed && !spec.straight_alpha && !opaque)
       survey.uncovered_light_pixels += HWY_DYNAMIC_DISPATCH(CountUncoveredLight)(spec, planes, y, pixels);
   }
   return survey;

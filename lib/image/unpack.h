@@ -10,8 +10,8 @@ namespace hdrgrade {
 
 // Loads `count` pixels from (x, y), in the file's coordinates, and sets their place. Outside the data window they are
 // black, and transparent if the picture has alpha. NaN and -infinity become 0, +infinity 65504; colours are limited
-// to +-1e12 and alpha to [0, 1].
-void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out);
+// to +-1e12, also after they are multiplied by `gain`, and alpha to [0, 1].
+void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out, float gain = 1);
 // As above, but with the values exactly as stored.
 void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out);
 
@@ -40,6 +40,7 @@ struct Survey {
   void Merge(const Survey& other);
 };
 
-Survey SurveyRows(const ImageSpec& spec, const Planes& planes, int begin, int end);
+// It also sets the rows' marks.
+Survey SurveyRows(const ImageSpec& spec, Planes& planes, int begin, int end);
 
 }  // namespace hdrgrade

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "measure/meter.cc"
@@ -15,9 +16,10 @@ namespace hdrgrade::HWY_NAMESPACE {
 // A bin is a float's exponent and the top eight bits of its mantissa.
 constexpr int kDroppedBits = 15;
 
-// Gives each pixel's clamped luminance as a bin, and its weight as an integer. Widens `least` and `most`.
-void Measure(const Pixels& p, const Run& weights, const Vec3& luminance, float floor, int32_t* bins, int32_t* counts,
-             float& least, float& most) {
+// Adds what waits to `sums`, and puts each pixel's clamped luminance and its weight in its place. Widens `least` and
+// `most`.
+void Measure(const Pixels& p, const Run& weights, const Vec3& luminance, float floor, LightHistogram::Waiting& waiting,
+             uint64_t* sums, float& least, float& most) {
   constexpr float kCountsPerWeight = 0x1p28F;  // Sums over the largest frame still fit 64 bits.
   const Triple y_of(luminance);
   V low = Splat(least);
@@ -25,14 +27,17 @@ void Measure(const Pixels& p, const Run& weights, const Vec3& luminance, float f
   for (int i = 0, count = p.count; i < count; i += kLanes) {
     const V alpha = Load(p.alpha, i);
     V y = Dot(y_of, LoadRgb(p, i));
-    const V weight = OrZero(hn::And(y > 0.F, InRun(p, i)), Load(weights, i) * alpha);
+    V weight = OrZero(y > 0.F, Load(weights, i) * alpha);
+    if (HWY_UNLIKELY(i + kLanes > count)) weight = OrZero(InRun(p, i), weight);
     if (Any(alpha < 1.F)) y = y / Max(alpha, kLeastMeteredAlpha);
     y = Clamp(y, floor, kMaxValue);
     const Mask counted = weight > 0.F;
-    low = hn::Min(low, Select(counted, y, low));
+    low = hn::Min(low, Select(counted, y, Splat(kMaxValue)));
     high = hn::Max(high, OrZero(counted, y));
-    Store(hn::ShiftRight<kDroppedBits>(BitsOf(y)), bins + i);
-    Store(Truncated(hn::Ceil(weight * kCountsPerWeight)), counts + i);
+#pragma GCC unroll 16
+    for (int k = 0; k < kLanes; ++k) sums[waiting.bins[i + k]] += static_cast<uint32_t>(waiting.weights[i + k]);
+    Store(hn::ShiftRight<kDroppedBits>(BitsOf(y)), waiting.bins + i);
+    Store(Truncated(hn::Ceil(weight * kCountsPerWeight)), waiting.weights + i);
   }
   least = hn::GetLane(hn::MinOfLanes(kFloats, low));
   most = hn::GetLane(hn::MaxOfLanes(kFloats, high));
@@ -88,10 +93,8 @@ std::optional<double> MeanEv100(const std::vector<LightHistogram::Bin>& bins, co
 }  // namespace
 
 void LightHistogram::Cover(int begin, int end) {
-  if (begin_ == end_) {
-    weights_.Reserve(kBinCount * sizeof(uint64_t));
-    begin_ = end_ = begin;
-  }
+  weights_.Reserve(kBinCount * sizeof(uint64_t));
+  if (begin_ == end_) begin_ = end_ = begin;
   auto* weights = weights_.as<uint64_t>();
   if (begin < begin_) std::fill(weights + begin, weights + begin_, 0);
   if (end > end_) std::fill(weights + end_, weights + end, 0);
@@ -99,20 +102,24 @@ void LightHistogram::Cover(int begin, int end) {
   end_ = std::max(end_, end);
 }
 
-void LightHistogram::Add(const Pixels& pixels, const Run& weights, const Vec3& luminance, double floor) {
-  alignas(64) int32_t bins[kRunPixels];
-  alignas(64) int32_t counts[kRunPixels];
-  HWY_DYNAMIC_DISPATCH(Measure)(pixels, weights, luminance, Float(floor), bins, counts, least_, most_);
-  if (most_ == 0) return;
-  Cover(BinOf(least_), BinOf(most_) + 1);
-  auto* sums = weights_.as<uint64_t>();
-  // A pixel with no weight may fall on a bin that is not covered, and adds nothing to it.
-#pragma GCC unroll 8
-  for (size_t i = 0, count = Size(pixels.count); i < count; ++i) sums[bins[i]] += static_cast<uint32_t>(counts[i]);
+// A pixel with no weight may fall on a bin that is not covered, and adds nothing to it.
+void LightHistogram::AddWaiting(int from) {
+  for (int i = from; i < waiting_count_; ++i)
+    weights_.as<uint64_t>()[waiting_.bins[i]] += static_cast<uint32_t>(std::exchange(waiting_.weights[i], 0));
+  waiting_count_ = from;
 }
 
-void LightHistogram::Merge(const LightHistogram& other) {
+void LightHistogram::Add(const Pixels& pixels, const Run& weights, const Vec3& luminance, double floor) {
+  weights_.Reserve(kBinCount * sizeof(uint64_t));
+  AddWaiting(pixels.count);
+  HWY_DYNAMIC_DISPATCH(Measure)
+  (pixels, weights, luminance, Float(floor), waiting_, weights_.as<uint64_t>(), least_, most_);
+  if (most_ > 0) Cover(BinOf(least_), BinOf(most_) + 1);
+}
+
+void LightHistogram::Merge(LightHistogram& other) {
   if (other.most_ == 0) return;
+  other.AddWaiting(0);
   Cover(other.begin_, other.end_);
   for (int bin = other.begin_; bin < other.end_; ++bin)
     weights_.as<uint64_t>()[bin] += other.weights_.as<uint64_t>()[bin];
@@ -120,7 +127,8 @@ void LightHistogram::Merge(const LightHistogram& other) {
   most_ = std::max(most_, other.most_);
 }
 
-std::vector<LightHistogram::Bin> LightHistogram::Bins() const {
+std::vector<LightHistogram::Bin> LightHistogram::Bins() {
+  AddWaiting(0);
   std::vector<Bin> bins;
   for (int bin = begin_; bin < end_; ++bin) {
     const uint64_t weight = weights_.as<uint64_t>()[bin];
@@ -162,7 +170,7 @@ Gauge::Kernel LightMeter::NewKernel() {
 
 void LightMeter::Record(Measurements& measurements) {
   LightHistogram total;
-  for (const Worker& worker : workers_) total.Merge(worker.histogram);
+  for (Worker& worker : workers_) total.Merge(worker.histogram);
   bins_ = total.Bins();
   measurements.taken = measurements.taken | MeasurementSet{Measurement::kMetered};
   measurements.metered_ev100 = MeanEv100(bins_, percentiles_, settings_);

@@ -20,14 +20,24 @@ class LightHistogram {
 
   // Takes each pixel's luminance over its alpha, with `weights` times alpha. Pixels with no luminance weigh nothing.
   void Add(const Pixels& pixels, const Run& weights, const Vec3& luminance, double floor);
-  void Merge(const LightHistogram& other);
+  void Merge(LightHistogram& other);
   // Those that have weight, darkest first.
-  std::vector<Bin> Bins() const;
+  std::vector<Bin> Bins();
+
+  // A run's bins and integer weights. They are added while the next run is measured, which takes other parts of the
+  // processor.
+  struct Waiting {
+    alignas(64) int32_t bins[kRunPixels]{};
+    alignas(64) int32_t weights[kRunPixels]{};
+  };
 
  private:
   // Only the stops in use are cleared and merged: for a small frame the rest would cost more than the pixels.
   void Cover(int begin, int end);
+  void AddWaiting(int from);
 
+  Waiting waiting_;
+  int waiting_count_ = 0;
   Buffer weights_;
   int begin_ = 0;
   int end_ = 0;

@@ -30,8 +30,11 @@ Frame::Band Frame::Reader::Read(int begin, int end) {
 }
 
 void Frame::ReadInBands(std::initializer_list<Rows> spans, const Worker& worker) {
-  constexpr int kLeastBandRows = 32;  // Two of an EXR's ZIP blocks, which are inflated together.
-  const int rows = RoundUp(kLeastBandRows, block_rows());
+  // Four of an EXR's ZIP blocks are inflated together, or two if that would leave threads idle.
+  constexpr int kTallBand = 64;
+  constexpr int kLeastBandsPerThread = 4;
+  const bool tall = spec().data.height >= kTallBand * kLeastBandsPerThread * ThreadCount();
+  const int rows = RoundUp(tall ? kTallBand : kTallBand / 2, block_rows());
   std::vector<Rows> bands;
   for (const auto& [begin, end] : spans) {
     for (int y = begin; y < end; y += rows) bands.emplace_back(y, std::min(end, y + rows));

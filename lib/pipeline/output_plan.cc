@@ -6,6 +6,7 @@
 #include "ops/finish/premultiply.h"
 #include "ops/finish/transfer.h"
 #include "pipeline/chain.h"
+#include "stage/channel_table.h"
 
 namespace hdrgrade {
 
@@ -64,14 +65,22 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
     CountOnLight(look, frame);
     AddEncoding(output.color_space.transfer, route.sized);
   }
-  if (!reframing) return;
-
-  route.finish = reframing->decode;
-  route.finish.Append(reframing->weigh);
+  if (reframing) {
+    route.finish = reframing->decode;
+    route.finish.Append(reframing->weigh);
+  }
   if (resizes && !needs.is_view && HasRouteToLight(spec.color_space.transfer)) {
     short_cut = RouteToLight(look, frame, output, route.clip_levels);
     short_cut->finish.Append(reframing->weigh);
   }
+  // By the display window, so that a crop or a smaller data window has the whole picture's bytes.
+  if (spec.type == PixelType::kUint8 && display.area() >= kLeastPixelsForTable) UseTables();
+}
+
+void OutputPlan::UseTables() {
+  route.grade.TabulateEnd();
+  route.sized.TabulateEnd();
+  if (short_cut) short_cut->grade.TabulateEnd();
 }
 
 void OutputPlan::CountOnLight(const Look& look, const FrameContext& frame) {

@@ -43,6 +43,7 @@ struct OutputPlan {
  private:
   void CountOnLight(const Look& look, const FrameContext& frame);
   void AddSizedPhase(const Look& look, Setup setup);
+  void UseTables();
 };
 
 // One worker's state.

@@ -39,7 +39,15 @@ HWY_INLINE void Store(V v, float* to) { hn::StoreU(v, kFloats, to); }
 HWY_INLINE void Store(VInt v, int32_t* to) { hn::StoreU(v, kInts, to); }
 HWY_INLINE V Gather(const float* table, VInt index) { return hn::GatherIndex(kFloats, table, index); }
 HWY_INLINE V ToFloat(VInt v) { return hn::ConvertTo(kFloats, v); }
-HWY_INLINE VInt Truncated(V v) { return hn::ConvertTo(kInts, v); }
+// For values that fit. Highway's conversion also saturates, which on x86 takes three more instructions.
+HWY_INLINE VInt Truncated(V v) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
+  using Ints = int32_t __attribute__((vector_size(sizeof(V))));
+  return VInt{reinterpret_cast<decltype(VInt::raw)>(__builtin_convertvector(v.raw, Ints))};
+#else
+  return hn::ConvertTo(kInts, v);
+#endif
+}
 HWY_INLINE VInt BitsOf(V v) { return hn::BitCast(kInts, v); }
 HWY_INLINE V FromBits(VInt bits) { return hn::BitCast(kFloats, bits); }
 HWY_INLINE bool Any(Mask mask) { return !hn::AllFalse(kFloats, mask); }

@@ -20,6 +20,7 @@ class RunReader {
   Companions beside_;
   const ImageSpec& spec_;
   StageList stages_;
+  float gain_;  // It comes before them, and costs nothing while unpacking.
 };
 
 }  // namespace hdrgrade

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stage/channel_table.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stage/stage.cc"
 #include <hwy/foreach_target.h>
@@ -83,6 +85,26 @@ void StageList::AddOnlooker(const std::function<Stage(const Mat3&)>& make) {
   const std::optional<Mat3> closing = entries_.empty() ? std::nullopt : entries_.back().matrix;
   entries_.insert(entries_.end() - (closing ? 1 : 0),
                   {.stage = Shared(make(closing.value_or(Mat3()))), .linear = true});
+}
+
+float StageList::TakeOpeningGain() {
+  const std::optional<Mat3> matrix = entries_.empty() ? std::nullopt : entries_.front().matrix;
+  if (!matrix || !Near(*matrix, Scaling((*matrix)[0][0]), 0)) return 1;
+  entries_.erase(entries_.begin());
+  return Float((*matrix)[0][0]);
+}
+
+void StageList::TabulateEnd() {
+  const auto is_by_channel = [](const Entry& entry) { return entry.by_channel; };
+  for (auto first = std::find_if_not(entries_.rbegin(), entries_.rend(), is_by_channel).base(); first != entries_.end();
+       ++first) {
+    StageList end;
+    end.entries_.assign(first, entries_.end());
+    if (std::optional<Stage> table = ChannelTableOf(end)) {
+      entries_.erase(first, entries_.end());
+      return Add(std::move(*table));
+    }
+  }
 }
 
 StageList StageList::ForWorker() const {

@@ -19,6 +19,8 @@ class StageList {
   void Add(Stage stage) { entries_.push_back({Shared(std::move(stage))}); }
   // For a stage that only scales each pixel's channels.
   void AddLinear(Stage stage) { entries_.push_back({.stage = Shared(std::move(stage)), .linear = true}); }
+  // For a stage whose result in a channel depends on that channel's value alone, and has no narrow peak or dip.
+  void AddByChannel(Stage stage) { entries_.push_back({.stage = Shared(std::move(stage)), .by_channel = true}); }
   // For a stage with state of its own: each worker gets one from `new_stage`, which is called from any thread and
   // outlives what it makes.
   void AddPerWorker(std::function<Stage()> new_stage) { entries_.push_back({.new_stage = std::move(new_stage)}); }
@@ -29,6 +31,11 @@ class StageList {
   // For a stage that only looks at the colours. It goes before a closing matrix, which it is given, so that the matrix
   // still merges with the next and no result changes.
   void AddOnlooker(const std::function<Stage(const Mat3& yet_to_apply)>& make);
+
+  // Takes out a first stage that multiplies all channels alike, and returns its factor; else 1.
+  float TakeOpeningGain();
+  // Puts one table in the place of as many closing stages from AddByChannel as it can follow. See channel_table.h.
+  void TabulateEnd();
 
   // The list as one thread may run it. One with a stage from AddPerWorker can be run in no other way.
   StageList ForWorker() const;
@@ -52,6 +59,7 @@ class StageList {
     std::function<Stage()> new_stage = nullptr;
     std::optional<Mat3> matrix = std::nullopt;
     bool linear = false;
+    bool by_channel = false;
   };
 
   static std::shared_ptr<const Stage> Shared(Stage stage) { return std::make_shared<const Stage>(std::move(stage)); }

@@ -144,7 +144,10 @@ void AddCodecKernels() {
   const auto add = [](const char* name, const Stage& stage) { Add(name, [stage] { return stage; }); };
   add("unpack_half", [](Pixels& p) { UnpackRepaired(spec, planes, 0, 0, kRunPixels, p); });
   add("pack_uint8", [](Pixels& p) { PackInterleaved(p, PixelType::kUint8, 3, ByteOrder::kNative, bytes.data()); });
-  add("zip_predictor", [](Pixels& p) { UndoPredictor(bytes.data(), Size(p.count) * 8); });
+  add("zip_predictor", [](Pixels& p) {
+    const size_t pairs = Size(p.count) * 4;
+    UndoShuffleAndPredictor({bytes.data()}, SkipSteps({bytes.data()}, pairs), pairs, bytes.data() + 2 * pairs);
+  });
   add("png_filter", [](Pixels& p) {
     FilterPngRow(bytes.data() + 3, bytes.data() + 1200, Size(p.count) * 3, 3, bytes.data() + 2400);
   });

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, ORANGE, PROGRAM, codes, flat, read, report, run, sets, write, write_parts
+from helpers import CASES, FULL_LOOK, ORANGE, PROGRAM, codes, flat, read, report, run, sets, write, write_parts
 from numpy.testing import assert_allclose
 
 DISPLAY = (0, 0, 64, 32)
@@ -113,3 +113,14 @@ def test_the_library_leaves_its_hosts_settings_alone_and_prints_nothing():
     result = subprocess.run([host, "odd.ocio", write("in.tif", flat(ORANGE)), "out.tif"], capture_output=True,
                             text=True)
     assert (result.returncode, result.stdout, result.stderr) == (0, "5 warning", "")
+
+
+@pytest.mark.parametrize("more", [[], sets(grain__intensity=0.1), sets(output__size="400x200")], ids=["", "grain", "resize"])
+def test_a_large_8_bit_picture_is_the_float_one_rounded(more):
+    """From this size on, a table stands in for the curves, the tone map and the encoding."""
+    light = np.exp2(np.random.default_rng(5).uniform(-14, 5, (300, 512, 3)))
+    light[:8] = 0
+    look = [write("in.exr", light, dtype="half"), "-p", FULL_LOOK, *more]
+    run(*look, *sets(output__type="float", output__color_space="srgb"), "-o", "exact.tif")
+    errors = np.abs(picture(*look) - np.clip(read("exact.tif"), 0, 1)) * 255
+    assert 0.49 < errors.max() < 0.505

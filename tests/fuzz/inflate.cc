@@ -1,10 +1,11 @@
 // Two zlib streams, each after two bytes that give the size of what it holds. The first byte says where the second
-// starts. libdeflate must agree with whatever is accepted.
+// starts. With an odd size, each is given twice. libdeflate must agree with whatever is accepted.
 
 #include "io/deflate/inflate.h"
 
 #include <libdeflate.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 #include <vector>
@@ -47,7 +48,10 @@ void Fuzz(const std::string& input) {
   const std::string_view both = std::string_view(input).substr(1);
   const size_t split = both.size() * static_cast<uint8_t>(input[0]) / 256;
   if (split < 2 || both.size() - split < 2) return;
-  Stream first(both.substr(0, split)), second(both.substr(split));
-  if (InflatePair({first.job(), second.job()}) && !(first.AgreesWithLibdeflate() && second.AgreesWithLibdeflate()))
-    std::abort();
+  std::vector<Stream> streams;
+  for (size_t i = 0; i < (input.size() % 2 == 0 ? 2 : kMostInflateJobs); ++i)
+    streams.emplace_back(i % 2 == 0 ? both.substr(0, split) : both.substr(split));
+  std::vector<InflateJob> jobs(streams.size());
+  std::ranges::transform(streams, jobs.begin(), &Stream::job);
+  if (InflateTogether(jobs) && !std::ranges::all_of(streams, &Stream::AgreesWithLibdeflate)) std::abort();
 }

@@ -1,5 +1,6 @@
 #include "image/resample.h"
 
+#include "image/sparse_grid.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
@@ -36,6 +37,7 @@ std::vector<AxisFilter> FiltersOf(int size) {
           AreaFilter(size, DivideUp(size, 3)),
           BSplineFilter(size, size, 1),
           BSplineFilter(size, 2 * size, 0.5),
+          BSplineFilter(size, 2 * size, 0.5, 1),
           BSplineFilter(size, 4 * size + 9, 0.25, -5),
           BSplineFilter(size, size * 4 / 3, 0.75),
           BSplineFilter(size, size * 7 / 3, 3.0 / 7),
@@ -47,24 +49,68 @@ constexpr std::array<std::array<int, 3>, 5> kShapes = {{{420, 12, 3}, {213, 37, 
 
 SUITE_ON_EACH_TARGET(ResampleTest);
 
-TEST_P(ResampleTest, AWholeGridIsMixedIntoAnother) {
+TEST_P(ResampleTest, AWholeGrid) {
   std::mt19937 random(21);
   for (const auto& [width, height, channels] : kShapes) {
     const Grid in = NoisyGrid(width, height, channels, random);
     const std::vector<AxisFilter> across = FiltersOf(width), down = FiltersOf(height);
     for (size_t kind = 0; kind < across.size(); ++kind) {
-      for (const float share : {1.F, 0.25F}) {
-        std::mt19937 same = random;
-        const Grid before = NoisyGrid(across[kind].out_size(), down[kind].out_size(), channels, same);
-        Grid out = NoisyGrid(before.width(), before.height(), channels, random);
-        ResampleInto(in, across[kind], down[kind], share, out);
-        for (int i = 0; i < out.width() * out.height(); ++i) {
-          const int x = i % out.width(), y = i / out.width(), c = (x + y) % channels;
-          const double expected =
-              std::lerp(Double(before.Row(c, y)[x]), Reference(in, across[kind], down[kind], c, x, y), share);
-          ASSERT_NEAR(out.Row(c, y)[x], expected, kTolerance)
-              << "width " << width << ", kind " << kind << ", at " << x << ", " << y;
-        }
+      const Grid out = Resample(in, across[kind], down[kind]);
+      for (int i = 0; i < out.width() * out.height(); ++i) {
+        const int x = i % out.width(), y = i / out.width(), c = (x + y) % channels;
+        ASSERT_NEAR(out.Row(c, y)[x], Reference(in, across[kind], down[kind], c, x, y), kTolerance)
+            << "width " << width << ", kind " << kind << ", at " << x << ", " << y;
+      }
+    }
+  }
+}
+
+// Noise in a part of some rows, with NaN where it is black; and the same picture in full.
+std::pair<SparseGrid, Grid> SparseNoise(int width, int height, std::mt19937& random) {
+  std::pair both{SparseGrid(width, height), NoisyGrid(width, height, 3, random)};
+  for (int y = 0; y < height; ++y) {
+    const int first = Int(random() % Size(width));
+    const auto [begin, end] =
+        both.first.Light(y, {first, y % 13 > 2 ? 0 : first + 1 + Int(random() % Size(width - first))});
+    for (int c = 0; c < 3; ++c) {
+      for (int x = 0; x < width; ++x) {
+        const bool lit = x >= begin && x < end;
+        if (!lit) both.second.Row(c, y)[x] = 0;
+        both.first.Rows(y, x)[Size(c)][0] = lit ? both.second.Row(c, y)[x] : std::numeric_limits<float>::quiet_NaN();
+      }
+    }
+  }
+  return both;
+}
+
+TEST_P(ResampleTest, ASparseGridGivesTheBitsOfAFullOne) {
+  std::mt19937 random(23);
+  for (const auto& [width, height, channels] : kShapes) {
+    const std::vector<AxisFilter> across = FiltersOf(width), down = FiltersOf(height);
+    for (size_t kind = 0; kind < across.size(); ++kind) {
+      auto [sparse, full] = SparseNoise(width, height, random);
+      const Grid out = sparse.Resampled(across[kind], down[kind]).Whole();
+      const Grid expected = Resample(full, across[kind], down[kind]);
+      for (int i = 0; i < out.width() * out.height(); ++i) {
+        const int x = i % out.width(), y = i / out.width(), c = (x + y) % 3;
+        ASSERT_EQ(out.Row(c, y)[x], expected.Row(c, y)[x]) << "width " << width << ", kind " << kind;
+      }
+    }
+  }
+}
+
+TEST_P(ResampleTest, AGridIsMixedIntoASparseOne) {
+  std::mt19937 random(24);
+  for (const auto& [width, height, channels] : kShapes) {
+    const Grid in = NoisyGrid(width, height, 3, random);
+    const std::vector<AxisFilter> across = FiltersOf(width), down = FiltersOf(height);
+    for (size_t kind = 0; kind < across.size(); ++kind) {
+      auto [sparse, before] = SparseNoise(across[kind].out_size(), down[kind].out_size(), random);
+      const Grid out = std::move(sparse).MixedWith(in, across[kind], down[kind], 0.25F);
+      for (int i = 0; i < out.width() * out.height(); ++i) {
+        const int x = i % out.width(), y = i / out.width(), c = (x + y) % 3;
+        const double expected = Lerp(before.Row(c, y)[x], Reference(in, across[kind], down[kind], c, x, y), 0.25);
+        ASSERT_NEAR(out.Row(c, y)[x], expected, kTolerance) << "width " << width << ", kind " << kind;
       }
     }
   }

@@ -21,6 +21,44 @@ TEST_P(LitPartTest, RunsFromTheFirstPixelThatIsNotBlackToTheLast) {
   EXPECT_EQ(LitPart(pixels), (Window{-15, 7, 24, 1}));
 }
 
+SUITE_ON_EACH_TARGET(MarkedRowsTest);
+
+TEST_P(MarkedRowsTest, ASurveyChangesNothingThatIsUnpacked) {
+  constexpr uint16_t kOne = 0x3C00, kHalf = 0x3800, kInfinity = 0x7C00, kNan = 0x7E00, kSign = 0x8000;
+  constexpr int kWidth = 101, kRows = 12;
+  std::mt19937 random(42);
+  ImageSpec spec = FloatImageSpec(kWidth, kRows, 4);
+  spec.planes.assign(4, SampleType::kHalf);
+  std::array<Planes, 2> both;
+  for (Planes& planes : both) planes.Reset(spec, 0, kRows);
+  for (int y = 0; y < kRows; ++y) {
+    std::array<std::array<uint16_t, kWidth>, 4> row{};
+    for (auto& plane : row) std::ranges::generate(plane, [&] { return random() % kInfinity | random() % 2 * kSign; });
+    row[3].fill(kOne);
+    // One odd sample, in a whole vector or in the last.
+    if (y > 1)
+      row[y % 2 == 0 ? 3 : Size(y % 3)][y % 4 < 2 ? 40 : kWidth - 1] =
+          std::array{kHalf, kInfinity, kNan}[Size(y % 5 % 3)];
+    for (int i = 0; i < 8; ++i) std::memcpy(both[Size(i / 4)].Row(i % 4, y), row[Size(i % 4)].data(), sizeof row[0]);
+  }
+  SurveyRows(spec, both[1], 0, kRows);
+  EXPECT_TRUE(both[1].marks(0).finite && both[1].marks(0).opaque);
+  for (int y = -1; y <= kRows; ++y) {
+    for (const auto& [x, count] : {std::pair(0, kWidth), {5, 96}, {-16, 64}, {80, 32}}) {
+      for (const float gain : {1.F, 0.3F, 1e10F}) {
+        Pixels plain, marked;
+        UnpackRepaired(spec, both[0], x, y, count, plain);
+        UnpackRepaired(spec, both[1], x, y, count, marked, gain);
+        for (int i = 0; i < count; ++i) {
+          ASSERT_EQ(marked.alpha[i], plain.alpha[i]) << y;
+          for (int c = 0; c < 3; ++c)
+            ASSERT_EQ(marked.channel(c)[i], std::clamp(plain.channel(c)[i] * gain, -kMaxValue, kMaxValue)) << y;
+        }
+      }
+    }
+  }
+}
+
 SUITE_ON_EACH_TARGET(IntegerPlanesTest);
 
 TEST_P(IntegerPlanesTest, EveryCodeIsItsShareOfTheTopOneAndCountsAsLight) {

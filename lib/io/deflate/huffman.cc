@@ -112,44 +112,53 @@ class OctetCoder {
   }
 
 #if HWY_TARGET == HWY_SCALAR
-  static void Join(const uint8_t* /*in*/, size_t count, Octets& out) {
-    std::fill_n(out.lengths, count / kBytes, kTooLong);
+  static constexpr size_t kStep = kGroup;
+  static void Join(const uint8_t* /*in*/, size_t i, Octets& out) {
+    std::fill_n(out.lengths + i / kBytes, kStep / kBytes, kTooLong);
   }
 #else
-  HWY_INLINE void Join(const uint8_t* in, size_t count, Octets& out) const {
+  // Takes so many bytes, from `i` on.
+  static constexpr size_t kStep = hn::MaxLanes(hn::CappedTag<uint8_t, 64>());
+  HWY_INLINE void Join(const uint8_t* in, size_t i, Octets& out) const {
     constexpr int kQuarter = kEntries / 4;  // What one shuffle chooses among.
-    const hn::CappedTag<uint8_t, 64> d;
+    const hn::CappedTag<uint8_t, kStep> d;
     const hn::Repartition<uint32_t, decltype(d)> pairs;
     const hn::Repartition<uint64_t, decltype(d)> fours;
-    for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-      const auto entry = hn::LoadU(d, in + i) + hn::Set(d, kReach);
-      const auto place = entry & hn::Set(d, kQuarter - 1);
-      const auto odd_quarter = hn::TestBit(entry, hn::Set(d, kQuarter));
-      const auto upper_half = hn::TestBit(entry, hn::Set(d, 2 * kQuarter));
-      const auto look_up = [&](const uint8_t* table) HWY_ATTR {
-        const auto in_quarter = [&](ptrdiff_t quarter) HWY_ATTR {
-          return hn::TableLookupBytes(hn::LoadDup128(d, table + quarter * kQuarter), place);
-        };
-        return hn::IfThenElse(upper_half, hn::IfThenElse(odd_quarter, in_quarter(3), in_quarter(2)),
-                              hn::IfThenElse(odd_quarter, in_quarter(1), in_quarter(0)));
+    const auto entry = hn::LoadU(d, in + i) + hn::Set(d, kReach);
+    const auto place = entry & hn::Set(d, kQuarter - 1);
+    const auto odd_quarter = hn::TestBit(entry, hn::Set(d, kQuarter));
+    const auto in_quarter = [&](const uint8_t* table, ptrdiff_t quarter) HWY_ATTR {
+      return hn::TableLookupBytes(hn::LoadDup128(d, table + quarter * kQuarter), place);
+    };
+    const auto look_up_near = [&](const uint8_t* table) HWY_ATTR {
+      return hn::IfThenElse(odd_quarter, in_quarter(table, 1), in_quarter(table, 2));
+    };
+    auto low = look_up_near(low_bits_);
+    auto high = look_up_near(high_bits_);
+    auto length = look_up_near(lengths_);
+    const auto is_at_most = [&](auto bytes, uint8_t last)
+                                HWY_ATTR { return hn::Min(bytes, hn::Set(d, last)) == bytes; };
+    // Most vectors keep to the two middle quarters.
+    if (const auto near = is_at_most(entry - hn::Set(d, kQuarter), 2 * kQuarter - 1);
+        HWY_UNLIKELY(!hn::AllTrue(d, near))) {
+      const auto widen = [&](auto found, const uint8_t* table) HWY_ATTR {
+        return hn::IfThenElse(near, found, hn::IfThenElse(odd_quarter, in_quarter(table, 3), in_quarter(table, 0)));
       };
-      const auto low = look_up(low_bits_);
-      const auto high = look_up(high_bits_);
-      const auto within_reach = hn::Min(entry, hn::Set(d, kEntries - 1)) == entry;
-      const auto length = hn::IfThenElse(within_reach, look_up(lengths_), hn::Set(d, kTooLong));
-      // The first eight bytes of each group, and the last eight, as two fours each.
-      const auto front = Halves(
-          fours, Halves(pairs, Of(hn::InterleaveLower(d, low, high), hn::InterleaveLower(d, length, hn::Zero(d)))));
-      const auto back = Halves(
-          fours, Halves(pairs, Of(hn::InterleaveUpper(d, low, high), hn::InterleaveUpper(d, length, hn::Zero(d)))));
-      const auto octets = Joined(fours,
-                                 Of(hn::InterleaveLower(fours, front.bits, back.bits),
-                                    hn::InterleaveLower(fours, front.lengths, back.lengths)),
-                                 Of(hn::InterleaveUpper(fours, front.bits, back.bits),
-                                    hn::InterleaveUpper(fours, front.lengths, back.lengths)));
-      hn::Store(octets.bits, fours, out.bits + i / kBytes);
-      hn::Store(octets.lengths, fours, out.lengths + i / kBytes);
+      low = widen(low, low_bits_);
+      high = widen(high, high_bits_);
+      length = hn::IfThenElse(is_at_most(entry, kEntries - 1), widen(length, lengths_), hn::Set(d, kTooLong));
     }
+    // The first eight bytes of each group, and the last eight, as two fours each.
+    const auto front = Halves(
+        fours, Halves(pairs, Of(hn::InterleaveLower(d, low, high), hn::InterleaveLower(d, length, hn::Zero(d)))));
+    const auto back = Halves(
+        fours, Halves(pairs, Of(hn::InterleaveUpper(d, low, high), hn::InterleaveUpper(d, length, hn::Zero(d)))));
+    const auto octets = Joined(
+        fours,
+        Of(hn::InterleaveLower(fours, front.bits, back.bits), hn::InterleaveLower(fours, front.lengths, back.lengths)),
+        Of(hn::InterleaveUpper(fours, front.bits, back.bits), hn::InterleaveUpper(fours, front.lengths, back.lengths)));
+    hn::Store(octets.bits, fours, out.bits + i / kBytes);
+    hn::Store(octets.lengths, fours, out.lengths + i / kBytes);
   }
 #endif
 
@@ -295,21 +304,21 @@ class BitWriter {
     Flush();
   }
 
+  // Joining takes the vector units and writing the others, so each step joins what a later one writes.
   HWY_INLINE void PutGroups(const uint8_t* in, size_t count) {
+    constexpr size_t kStep = OctetCoder::kStep;
+    constexpr size_t kLead = 2 * kStep;
     OctetCoder::Octets octets;
-    coder_.Join(in, count, octets);
-#pragma GCC unroll 2
-    for (size_t i = 0; i < count / OctetCoder::kBytes; ++i) {
-      if (octets.lengths[i] <= kBitsPerStore) {
-        Put(octets.bits[i], octets.lengths[i]);
-      } else {
-        const uint8_t* octet = in + i * OctetCoder::kBytes;
-        for (size_t k = 0; k < 4; ++k) PutSymbol(octet[k]);
-        Flush();
-        for (size_t k = 4; k < 8; ++k) PutSymbol(octet[k]);
-      }
-      Flush();
+    size_t joined = 0;
+    for (; joined < std::min(count, kLead); joined += kStep) coder_.Join(in, joined, octets);
+    size_t written = 0;
+    for (; joined < count; joined += kStep) {
+      coder_.Join(in, joined, octets);
+#pragma GCC unroll 8
+      for (size_t k = 0; k < kStep; k += OctetCoder::kBytes, written += OctetCoder::kBytes)
+        PutOctet(in, written, octets);
     }
+    for (; written < count; written += OctetCoder::kBytes) PutOctet(in, written, octets);
   }
 
   // An empty stored block brings the stream to a whole byte.
@@ -324,6 +333,17 @@ class BitWriter {
   const uint8_t* position() const { return out_; }
 
  private:
+  HWY_INLINE void PutOctet(const uint8_t* in, size_t at, const OctetCoder::Octets& octets) {
+    if (const size_t i = at / OctetCoder::kBytes; HWY_LIKELY(octets.lengths[i] <= kBitsPerStore)) {
+      Put(octets.bits[i], octets.lengths[i]);
+    } else {
+      for (size_t k = 0; k < 4; ++k) PutSymbol(in[at + k]);
+      Flush();
+      for (size_t k = 4; k < 8; ++k) PutSymbol(in[at + k]);
+    }
+    Flush();
+  }
+
   const Code& code_;
   const OctetCoder& coder_;
   uint8_t* out_;

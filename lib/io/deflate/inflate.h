@@ -1,8 +1,8 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace hdrgrade {
 
@@ -14,9 +14,11 @@ struct InflateJob {
   size_t out_size;
 };
 
+inline constexpr size_t kMostInflateJobs = 4;
+
 // Half of a render's bytes are noise, stored as one code each, and a decoder must wait for each code's length before it
-// can look at the next. A second stream fills that wait. Returns true if both are sound, fill their room exactly and
-// have the right checksum.
-bool InflatePair(const std::array<InflateJob, 2>& jobs);
+// can look at the next. Other streams fill that wait. There are 2 or kMostInflateJobs. Returns true if all are sound,
+// fill their room exactly and have the right checksum.
+bool InflateTogether(std::span<const InflateJob> jobs);
 
 }  // namespace hdrgrade

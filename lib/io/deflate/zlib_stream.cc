@@ -51,14 +51,17 @@ bool IsHeader(uint8_t method, uint8_t flags) {
 ZlibStream::ZlibStream(const InflateJob& job)
     : reader(job.in + kHeaderBytes),
       out(job.out),
+      in_begin(job.in),
+      in_end(job.in + job.in_size),
       out_begin(job.out),
       out_end(job.out + job.out_size),
-      in_end_(job.in + job.in_size),
-      last_load_(in_end_ + sizeof(uint64_t)) {
+      last_load_(in_end + sizeof(uint64_t)),
+      pause_(out_end) {
   if (job.in_size < kHeaderBytes + kChecksumBytes || !IsHeader(job.in[0], job.in[1])) state = State::kFailed;
 }
 
 void ZlibStream::FindBlock() {
+  if (state == State::kInBlock && IsOverrun(reader, out)) state = State::kFailed;
   while (state == State::kBetweenBlocks) {
     if (IsOverrun(reader, out)) {
       state = State::kFailed;
@@ -85,7 +88,7 @@ bool ZlibStream::CopyStoredBlock() {
   const std::string_view sizes = AsText(reader.next_byte(), 4);
   const uint8_t* bytes = reader.next_byte() + sizes.size();
   const int size = LoadLittle<uint16_t>(sizes, 0);
-  if (size + LoadLittle<uint16_t>(sizes, 2) != UINT16_MAX || size > in_end_ - bytes || size > out_end - out)
+  if (size + LoadLittle<uint16_t>(sizes, 2) != UINT16_MAX || size > in_end - bytes || size > out_end - out)
     return false;
   out = std::copy_n(bytes, size, out);
   reader = BitReader(bytes + size);
@@ -139,12 +142,13 @@ bool ZlibStream::ReadCodes() {
 }
 
 bool ZlibStream::UseCodes(std::span<const uint8_t> code_lengths, size_t length_symbols) {
+  has_literals = false;
   return lengths.Build(code_lengths.first(length_symbols), kLengthMeanings) &&
          distances.Build(code_lengths.subspan(length_symbols), kDistanceMeanings);
 }
 
 bool ZlibStream::EndsWell() const {
-  return out == out_end && reader.next_byte() + kChecksumBytes <= in_end_ &&
+  return out == out_end && reader.next_byte() + kChecksumBytes <= in_end &&
          libdeflate_adler32(1, out_begin, Size(out_end - out_begin)) ==
              LoadBig32(AsText(reader.next_byte(), kChecksumBytes), 0);
 }

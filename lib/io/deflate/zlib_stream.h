@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "base/numbers.h"
 #include "io/deflate/inflate.h"
 #include "io/deflate/prefix_code.h"
 
@@ -48,6 +49,15 @@ class BitReader {
     return taken;
   }
 
+  // The count of bits taken since `origin`, and a reader that has taken so many.
+  size_t position(const uint8_t* origin) const { return Size(in_ - origin) * 8 - count_ % 64; }
+  static BitReader At(const uint8_t* origin, size_t position) {
+    BitReader reader(origin + position / 8);
+    reader.Refill();
+    reader.Skip(position % 8);
+    return reader;
+  }
+
   const uint8_t* next_load() const { return in_; }
   // The first of which no bit has been taken.
   const uint8_t* next_byte() const { return in_ - WholeBytes(); }
@@ -67,19 +77,30 @@ class ZlibStream {
 
   explicit ZlibStream(const InflateJob& job);
 
-  // Between blocks, it reads on to the next that has codes, or to the end and its checksum.
+  // Between blocks, it reads on to the next that has codes, or to the end and its checksum. An overrun fails here.
   void FindBlock();
 
   // Whether a reader and an output have gone too far for a sound stream. Until then, most of the slack is left.
   bool IsOverrun(const BitReader& at, const uint8_t* to) const { return at.next_load() > last_load_ || to > out_end; }
+  // The same, or past the place that PauseAfter set.
+  bool MustPause(const BitReader& at, const uint8_t* to) const { return at.next_load() > last_load_ || to > pause_; }
+  void PauseAfter(size_t bytes) { pause_ = out + std::min(bytes, Size(out_end - out)); }
 
   State state = State::kBetweenBlocks;
   BitReader reader;
   uint8_t* out;
+  const uint8_t* const in_begin;
+  const uint8_t* const in_end;
   const uint8_t* const out_begin;
   const uint8_t* const out_end;
   PrefixCode<kShortCodeBits> lengths;  // Also the literals.
   PrefixCode<8> distances;
+  // What `lengths` finds for a short literal. Any other code has the length 0.
+  struct Literal {
+    uint8_t length, byte;
+  };
+  std::array<Literal, size_t{1} << kShortCodeBits> literals;
+  bool has_literals = false;  // Whoever wants them fills them, once for each block.
 
  private:
   State StartBlock();
@@ -89,8 +110,8 @@ class ZlibStream {
   bool UseCodes(std::span<const uint8_t> code_lengths, size_t length_symbols);
   bool EndsWell() const;
 
-  const uint8_t* in_end_;
   const uint8_t* last_load_;
+  const uint8_t* pause_;
   bool in_last_block_ = false;
 };
 

@@ -14,7 +14,7 @@ namespace {
 
 // No deflate stream expands by more than this.
 constexpr size_t kMaxExpansion = 1032;
-// Larger blocks, as of many layers, are inflated one at a time, to save memory.
+// Larger blocks, as of many layers, are inflated fewer at a time, to save memory.
 constexpr size_t kMostPairedBytes = size_t{1} << 20;
 
 struct Block {
@@ -26,7 +26,8 @@ struct Block {
   size_t size = 0;
   size_t stored_size = 0;
   Buffer stored;
-  Buffer inflated;  // Still shuffled.
+  Buffer inflated;            // Still shuffled.
+  std::vector<Steps> starts;  // Of each row of each channel in that: the even bytes', and then the odd ones'.
 };
 
 class DirectDecoder final : public RowDecoder {
@@ -51,24 +52,33 @@ class DirectDecoder final : public RowDecoder {
   }
 
  private:
-  // The next block is decoded with it, if that starts above row `end`.
+  // The next blocks are decoded with it, if they start above row `end`.
   const Block& Decoded(int64_t number, int end) {
-    Block& first = blocks_[0];
-    Block& second = blocks_[1];
-    if (first.number == number) return first;
-    if (second.number == number) return second;
-    Load(number, first);
-    const bool pairs = first.is_packed() && first.size <= kMostPairedBytes && Size(number + 1) < part_.offsets.size() &&
-                       part_.BlockAt(0, Int((number + 1) / part_.blocks_across())).y < end;
-    if (pairs) Load(number + 1, second);
-    // If one of a pair is damaged, libdeflate then says which.
-    const bool inflated = pairs && second.is_packed() && InflatePair({first.job(), second.job()});
-    for (Block& block : std::span(blocks_).first(pairs ? 2 : 1)) {
+    if (const auto* known = std::ranges::find(blocks_, number, &Block::number); known != blocks_.end()) return *known;
+    Load(number, blocks_[0]);
+    const auto is_due = [&](size_t ahead) {
+      const size_t next = Size(number) + ahead;
+      return next < part_.offsets.size() && part_.BlockAt(0, Int(next / Size(part_.blocks_across()))).y < end;
+    };
+    size_t count = 1;
+    while (count < blocks_.size() && blocks_[0].is_packed() && count * blocks_[0].size <= kMostPairedBytes &&
+           is_due(2 * count - 1))
+      count *= 2;
+    const std::span batch = std::span(blocks_).first(count);
+    std::array<InflateJob, kMostInflateJobs> jobs{};
+    for (size_t i = 0; i < count; ++i) {
+      if (i > 0) Load(number + Int(i), batch[i]);
+      jobs[i] = batch[i].job();
+    }
+    // If one of them is damaged, libdeflate then says which.
+    const bool inflated =
+        count > 1 && std::ranges::all_of(batch, &Block::is_packed) && InflateTogether(std::span(jobs).first(count));
+    for (Block& block : batch) {
       if (block.is_packed() && !inflated) Inflate(block);
-      if (block.is_packed()) UndoPredictor(block.inflated.data(), block.size);
+      if (block.is_packed()) FindStarts(block);
       block.number = number++;
     }
-    return first;
+    return blocks_[0];
   }
 
   [[noreturn]] void Fail(const Block& block, const char* how) const {
@@ -111,17 +121,28 @@ class DirectDecoder final : public RowDecoder {
       Fail(block, "the compressed data is corrupt or fails its checksum");
   }
 
+  void FindStarts(Block& block) const {
+    block.starts.clear();
+    Steps steps{block.inflated.data()};
+    for (int row = 0; row < 2 * block.window.height; ++row) {
+      for (const ExrChannel& channel : part_.channels) {
+        block.starts.push_back(steps);
+        steps = SkipSteps(steps, Size(block.window.width) * channel.bytes() / 2);
+      }
+    }
+  }
+
   void CopyRows(const Block& block, int begin, int end, Planes& out) const {
     const Window& window = block.window;
-    const uint8_t* shuffled = block.inflated.data();
     for (int y = std::max(begin, window.y); y < std::min(end, window.bottom()); ++y) {
       for (const auto& [channel, plane] : selection_.targets) {
         const size_t sample = part_.channels[channel].bytes();
-        const size_t at = Size(window.width) * (Size(y - window.y) * pixel_bytes_ + channel_starts_[channel]);
         uint8_t* to = out.Row(plane, y) + Size(window.x - part_.data.x) * sample;
         if (block.is_packed()) {
-          InterleavePairs(shuffled + at / 2, shuffled + (block.size + at) / 2, Size(window.width) * sample / 2, to);
+          const Steps* even = &block.starts[Size(y - window.y) * part_.channels.size() + channel];
+          UndoShuffleAndPredictor(*even, even[block.starts.size() / 2], Size(window.width) * sample / 2, to);
         } else {
+          const size_t at = Size(window.width) * (Size(y - window.y) * pixel_bytes_ + channel_starts_[channel]);
           std::memcpy(to, block.stored.data() + at, Size(window.width) * sample);
         }
       }
@@ -133,7 +154,7 @@ class DirectDecoder final : public RowDecoder {
   std::vector<size_t> channel_starts_;
   size_t pixel_bytes_ = 0;
   int expected_end_ = INT_MIN;
-  std::array<Block, 2> blocks_;
+  std::array<Block, kMostInflateJobs> blocks_;
   std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> inflater_{
       libdeflate_alloc_decompressor(), &libdeflate_free_decompressor};
 };

@@ -11,51 +11,55 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-void UndoPredictor(uint8_t* bytes, size_t count) {
-#if HWY_TARGET == HWY_SCALAR
-  for (size_t i = 1; i < count; ++i) bytes[i] = static_cast<uint8_t>(bytes[i] + bytes[i - 1] - 128);
-#else
-  // Sums within each block of 16 bytes, and then over the blocks. Only the total so far waits on the round before.
-  constexpr uint32_t kBlockWords = 4;
+Steps SkipSteps(Steps steps, size_t count) {
+  size_t i = 0;
+  uint64_t sum = steps.before - count * kBeforeFirstByte;
+#if HWY_TARGET != HWY_SCALAR
   const hn::CappedTag<uint8_t, 64> d;
-  const hn::Repartition<uint32_t, decltype(d)> words;
-  constexpr auto kWords = static_cast<uint32_t>(hn::MaxLanes(words));
-  const auto from_words = [&](auto bytes, auto places) HWY_ATTR {
-    return hn::TableLookupLanes(hn::BitCast(words, bytes), hn::IndicesFromVec(words, places));
-  };
-  const auto bias = hn::Set(d, 128);
-  auto total = bias;
-  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-    auto sums = hn::LoadU(d, bytes + i) - bias;
-    sums = sums + hn::ShiftLeftBytes<1>(d, sums);
+  auto sums = hn::Zero(d);
+#pragma GCC unroll 4
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) sums = sums + hn::LoadU(d, steps.data + i);
+  sum += hn::GetLane(hn::SumOfLanes(hn::Repartition<uint64_t, decltype(d)>(), hn::SumsOf8(sums)));
+#endif
+  for (; i < count; ++i) sum += steps.data[i];
+  return {steps.data + count, static_cast<uint8_t>(sum)};
+}
+
+void UndoShuffleAndPredictor(Steps even, Steps odd, size_t pairs, uint8_t* out) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  // Sums within each block of 16 bytes, and then over the blocks. Only the total so far waits on the round before.
+  constexpr size_t kBlockBytes = 16;
+  constexpr uint16_t kLastPair = 0x0F0E;
+  const hn::CappedTag<uint8_t, 2 * kBlockBytes> d;
+  const hn::Repartition<uint16_t, decltype(d)> words;
+  const hn::Half<decltype(d)> half;
+  auto total = hn::BitCast(d, hn::Set(words, static_cast<uint16_t>(even.before | odd.before << 8)));
+  for (; i + hn::Lanes(words) <= pairs; i += hn::Lanes(words)) {
+    const auto both = hn::PromoteTo(words, hn::LoadU(half, even.data + i)) |
+                      hn::ShiftLeft<8>(hn::PromoteTo(words, hn::LoadU(half, odd.data + i)));
+    auto sums = hn::BitCast(d, both) ^ hn::Set(d, kBeforeFirstByte);
     sums = sums + hn::ShiftLeftBytes<2>(d, sums);
     sums = sums + hn::ShiftLeftBytes<4>(d, sums);
     sums = sums + hn::ShiftLeftBytes<8>(d, sums);
-    const auto own = hn::TableLookupBytes(sums, hn::Set(d, 15));
-    auto so_far = own;
-    for (uint32_t shift = kBlockWords; shift < kWords; shift *= 2) {
-      const auto earlier =
-          from_words(so_far, (hn::Iota(words, 0) - hn::Set(words, shift)) & hn::Set(words, kWords - 1));
-      so_far = so_far + hn::BitCast(d, hn::IfThenZeroElse(hn::FirstN(words, shift), earlier));
-    }
-    hn::StoreU(sums + (so_far - own) + total, d, bytes + i);
-    total = total + hn::BitCast(d, from_words(so_far, hn::Set(words, kWords - 1)));
-  }
+    auto added = hn::TableLookupBytes(sums, hn::BitCast(d, hn::Set(words, kLastPair)));
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    const auto other = hn::SwapAdjacentBlocks(added);
+    sums = sums + hn::IfThenZeroElse(hn::FirstN(d, kBlockBytes), other);
+    added = added + other;
+#else
+    static_assert(hn::MaxLanes(d) == kBlockBytes);
 #endif
-}
-
-void InterleavePairs(const uint8_t* even, const uint8_t* odd, size_t pairs, uint8_t* out) {
-  const hn::ScalableTag<uint16_t> words;
-  const hn::Rebind<uint8_t, decltype(words)> bytes;
-  size_t i = 0;
-  for (; i + hn::Lanes(words) <= pairs; i += hn::Lanes(words)) {
-    const auto both = hn::PromoteTo(words, hn::LoadU(bytes, even + i)) |
-                      hn::ShiftLeft<8>(hn::PromoteTo(words, hn::LoadU(bytes, odd + i)));
-    hn::StoreU(both, words, reinterpret_cast<uint16_t*>(out) + i);
+    hn::StoreU(sums + total, d, out + 2 * i);
+    total = total + added;
   }
+  const uint16_t last = hn::GetLane(hn::BitCast(words, total));
+  even.before = static_cast<uint8_t>(last);
+  odd.before = static_cast<uint8_t>(last >> 8);
+#endif
   for (; i < pairs; ++i) {
-    out[2 * i] = even[i];
-    out[2 * i + 1] = odd[i];
+    out[2 * i] = even.before = static_cast<uint8_t>(even.before + even.data[i] - kBeforeFirstByte);
+    out[2 * i + 1] = odd.before = static_cast<uint8_t>(odd.before + odd.data[i] - kBeforeFirstByte);
   }
 }
 
@@ -85,14 +89,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hdrgrade {
 
-HWY_EXPORT(UndoPredictor);
-HWY_EXPORT(InterleavePairs);
+HWY_EXPORT(SkipSteps);
+HWY_EXPORT(UndoShuffleAndPredictor);
 HWY_EXPORT(ShuffleAndPredict);
 
-void UndoPredictor(uint8_t* bytes, size_t count) { HWY_DYNAMIC_DISPATCH(UndoPredictor)(bytes, count); }
+Steps SkipSteps(Steps steps, size_t count) { return HWY_DYNAMIC_DISPATCH(SkipSteps)(steps, count); }
 
-void InterleavePairs(const uint8_t* even, const uint8_t* odd, size_t pairs, uint8_t* out) {
-  HWY_DYNAMIC_DISPATCH(InterleavePairs)(even, odd, pairs, out);
+void UndoShuffleAndPredictor(Steps even, Steps odd, size_t pairs, uint8_t* out) {
+  HWY_DYNAMIC_DISPATCH(UndoShuffleAndPredictor)(even, odd, pairs, out);
 }
 
 void ShuffleAndPredict(uint8_t* raw, size_t count, uint8_t* scratch) {

@@ -1,5 +1,7 @@
 #include "ops/color/curves.h"
 
+#include <algorithm>
+
 #include "ops/finish/transfer.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -135,6 +137,17 @@ HWY_EXPORT(ChannelCurveStage);
 HWY_EXPORT(CompressStage);
 HWY_EXPORT(ExpandStage);
 
+namespace {
+
+// Whether its keys are too far apart for a peak to hide between a table's samples.
+bool IsWide(const CurveKeys* keys) {
+  constexpr double kLeastGap = 1.0 / 64;
+  return std::ranges::adjacent_find(
+             *keys, [](const CurveKey& a, const CurveKey& b) { return b.x - a.x < kLeastGap; }) == keys->end();
+}
+
+}  // namespace
+
 void Curves::Describe(FieldTable& table) {
   const auto curve = [](CurveKeys& keys, Range y, bool periodic) { return field::Curve{&keys, {0, 1}, y, periodic}; };
   table.Add("master", curve(master, {-1, 100}, false), "Applies to all three channels, before their own curves.");
@@ -160,11 +173,14 @@ void Curves::AddStages(const HueAndSaturation& step, StageList& stages) const {
   if (has_color_curves() || step.hue_shift != 0 || step.saturation != 1)
     stages.Add(HWY_DYNAMIC_DISPATCH(ColorCurveStage)(*this, step));
   if (!has_channel_curves()) return;
-  if (domain == Domain::kLog) stages.Add(AcesCctEncoding());
-  if (domain == Domain::kCompressed) stages.Add(HWY_DYNAMIC_DISPATCH(CompressStage)());
-  stages.Add(HWY_DYNAMIC_DISPATCH(ChannelCurveStage)(*this));
-  if (domain == Domain::kLog) stages.Add(AcesCctDecoding());
-  if (domain == Domain::kCompressed) stages.Add(HWY_DYNAMIC_DISPATCH(ExpandStage)());
+  const bool gentle =
+      domain != Domain::kCompressed && std::ranges::all_of(std::array{&master, &red, &green, &blue}, IsWide);
+  const auto add = [&](Stage stage) { gentle ? stages.AddByChannel(std::move(stage)) : stages.Add(std::move(stage)); };
+  if (domain == Domain::kLog) add(AcesCctEncoding());
+  if (domain == Domain::kCompressed) add(HWY_DYNAMIC_DISPATCH(CompressStage)());
+  add(HWY_DYNAMIC_DISPATCH(ChannelCurveStage)(*this));
+  if (domain == Domain::kLog) add(AcesCctDecoding());
+  if (domain == Domain::kCompressed) add(HWY_DYNAMIC_DISPATCH(ExpandStage)());
 }
 
 }  // namespace hdrgrade

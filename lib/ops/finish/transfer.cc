@@ -181,7 +181,9 @@ HWY_EXPORT(RescaleStage);
 HWY_EXPORT(DropNegativesStage);
 
 void AddEncoding(const Transfer& transfer, StageList& stages) {
-  if (!transfer.is_linear()) stages.Add(HWY_DYNAMIC_DISPATCH(EncodingStage)(transfer));
+  if (transfer.is_linear()) return;
+  Stage stage = HWY_DYNAMIC_DISPATCH(EncodingStage)(transfer);
+  transfer.curve == Transfer::Curve::kHlg ? stages.Add(std::move(stage)) : stages.AddByChannel(std::move(stage));
 }
 
 void AddDecoding(const Transfer& transfer, StageList& stages) {

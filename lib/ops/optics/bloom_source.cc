@@ -33,6 +33,9 @@ class Bright {
     return Positive(c) * (hn::Max(over, eased * eased * per_knee_) / largest);
   }
 
+  // Whether Soft gives 0 for all of them.
+  HWY_INLINE bool IsTooDark(const Rgb& c) const { return All(Largest(c) - threshold_ + knee_ < 0.F); }
+
  private:
   static constexpr float kLeastKnee = 1e-20F;  // A hard threshold, without a division by 0.
 
@@ -41,30 +44,35 @@ class Bright {
 
 }  // namespace
 
-// Adds the run's source light, times `weight`, to a row of sums. The Gaussian takes its threshold after shrinking.
-void AddSource(const Bloom& bloom, const Pixels& p, float weight, const Grid& sums, int column) {
+// Adds the run's source light, times `weight`, to a row of sums, and returns the columns that it may have changed. The
+// Gaussian takes its threshold after shrinking.
+Interval AddSource(const Bloom& bloom, const Pixels& p, float weight, const Grid& sums, int column) {
   const Bright bright(bloom);
   const bool soft = bloom.method != Bloom::Method::kGaussian;
   float* r = sums.Row(0, 0) + column;
   float* g = sums.Row(1, 0) + column;
   float* b = sums.Row(2, 0) + column;
+  Interval lit{sums.width(), 0};
   for (int i = 0, count = p.count; i < count; i += kLanes) {
+    if (soft && bright.IsTooDark(LoadRgb(p, i))) continue;
+    lit = {std::min(lit.begin, column + i), column + i + kLanes};
     const Rgb c = soft ? bright.Soft(LoadRgb(p, i)) : bright.Clamped(LoadRgb(p, i));
     Store(Load(r + i) + c.r * weight, r + i);
     Store(Load(g + i) + c.g * weight, g + i);
     Store(Load(b + i) + c.b * weight, b + i);
   }
+  return lit;
 }
 
-// Leaves in row `y` the share of each texel that blooms, and that share in `shares` unless it is null.
-void ThresholdRow(float threshold, const Vec3& luminance, const Grid& grid, int y, float* shares) {
+// Leaves in the row the share of each texel that blooms, and that share in `shares` unless it is null.
+void ThresholdRow(float threshold, const Vec3& luminance, ChannelRows row, int width, float* shares) {
   const Triple y_of(luminance);
-  for (int x = 0; x < grid.width(); x += kLanes) {
-    const Rgb c{Load(grid.Row(0, y) + x), Load(grid.Row(1, y) + x), Load(grid.Row(2, y) + x)};
+  for (int x = 0; x < width; x += kLanes) {
+    const Rgb c{Load(row[0] + x), Load(row[1] + x), Load(row[2] + x)};
     const V share = Saturate(Dot(y_of, c) - threshold);
-    Store(c.r * share, grid.Row(0, y) + x);
-    Store(c.g * share, grid.Row(1, y) + x);
-    Store(c.b * share, grid.Row(2, y) + x);
+    Store(c.r * share, row[0] + x);
+    Store(c.g * share, row[1] + x);
+    Store(c.b * share, row[2] + x);
     if (shares != nullptr) Store(share, shares + x);
   }
 }
@@ -104,28 +112,35 @@ HWY_EXPORT(TakeClassicStage);
 namespace {
 
 // Averages the source light into a grid. `threshold_row`, if set, and the gain work on each row while it is in cache.
-Grid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& across, const AxisFilter& down,
-            const std::function<void(const Grid&, int)>& threshold_row) {
+// With the first, all of the row is lit.
+SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& across, const AxisFilter& down,
+                  const std::function<void(ChannelRows, int)>& threshold_row) {
   constexpr int kRowsPerTask = 8;
   const Window extent = setup.picture->extent;
   const Vec3 gain = Scaling(bloom.intensity) * bloom.tint.In(setup.working);
-  Grid grid(across.out_size(), down.out_size());
+  SparseGrid grid(across.out_size(), down.out_size());
   RunWorkers(DivideUp(grid.height(), kRowsPerTask), [&](Tasks& tasks) {
     FrameView::Reader reader(*setup.picture);
     Grid sums(extent.width, 1);
+    sums.Clear();
     while (const auto task = tasks.Next()) {
       for (int y = *task * kRowsPerTask; y < std::min(grid.height(), (*task + 1) * kRowsPerTask); ++y) {
-        sums.Clear();
+        Interval lit;
         for (int k = 0; k < down.taps(); ++k) {
           if (down.weights(k)[y] == 0) continue;
           ForEachRun(0, extent.width, [&](int x, int count) {
             const Pixels& pixels = reader.Read(extent.x + x, extent.y + down.starts()[y] + k, count);
-            HWY_DYNAMIC_DISPATCH(AddSource)(bloom, pixels, down.weights(k)[y], sums, x);
+            lit.Include(HWY_DYNAMIC_DISPATCH(AddSource)(bloom, pixels, down.weights(k)[y], sums, x));
           });
         }
-        FilterRow(sums, across, 0, grid.width(), grid.Rows(y));
-        if (threshold_row) threshold_row(grid, y);
-        for (int c = 0; c < 3; ++c) Accumulate(grid.Row(c, y), Float(gain[Size(c)]), 0, grid.width(), grid.Row(c, y));
+        const auto [begin, end] = grid.Light(y, across.Reached(lit));
+        const ChannelRows row = grid.Rows(y, begin);
+        FilterRow(sums, across, begin, end - begin, row);
+        if (threshold_row) threshold_row(row, y);
+        for (int c = 0; c < 3; ++c) {
+          Accumulate(row[Size(c)], Float(gain[Size(c)]), 0, end - begin, row[Size(c)]);
+          std::fill(sums.Row(c, 0) + lit.begin, sums.Row(c, 0) + lit.end, 0.F);
+        }
       }
     }
   });
@@ -146,8 +161,9 @@ BloomSource ClassicSource(const Bloom& bloom, const Setup& setup) {
   const bool takes = bloom.blend == Bloom::Blend::kConserve;
   const auto shares = takes ? std::make_shared<const Grid>(across.out_size(), down.out_size(), 1) : nullptr;
   const Vec3 luminance = LuminanceWeights(setup.working);
-  Grid light = Shrink(bloom, setup, across, down, [&](const Grid& grid, int y) {
-    HWY_DYNAMIC_DISPATCH(ThresholdRow)(Float(bloom.threshold), luminance, grid, y, takes ? shares->Row(0, y) : nullptr);
+  SparseGrid light = Shrink(bloom, setup, across, down, [&](ChannelRows row, int y) {
+    HWY_DYNAMIC_DISPATCH(ThresholdRow)
+    (Float(bloom.threshold), luminance, row, across.out_size(), takes ? shares->Row(0, y) : nullptr);
   });
   return {std::move(light), takes ? HWY_DYNAMIC_DISPATCH(TakeClassicStage)(bloom, shares, extent) : nullptr};
 }

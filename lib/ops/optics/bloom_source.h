@@ -1,14 +1,14 @@
 // The light that blooms, gathered from the frame into a grid.
 #pragma once
 
-#include "image/axis_filter.h"
+#include "image/sparse_grid.h"
 #include "ops/optics/bloom.h"
 
 namespace hdrgrade {
 
 struct BloomSource {
-  Grid light;  // With intensity and tint applied.
-  Stage take;  // Takes from each pixel the light that it gave, times the intensity.
+  SparseGrid light;  // With intensity and tint applied.
+  Stage take;        // Takes from each pixel the light that it gave, times the intensity.
 };
 
 // Each pixel passes the soft threshold, and the filters then shrink the picture's extent.

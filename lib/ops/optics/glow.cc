@@ -12,37 +12,36 @@ namespace {
 
 using Edge = AxisFilter::Edge;
 
-Grid Blurred(const Grid& grid, std::span<const double> weights, double spacing, Edge edge) {
-  return Resample(grid, BlurFilter(grid.width(), weights, spacing, edge),
-                  BlurFilter(grid.height(), weights, spacing, edge));
+SparseGrid Blurred(SparseGrid grid, std::span<const double> weights, double spacing, Edge edge) {
+  return grid.Resampled(BlurFilter(grid.width(), weights, spacing, edge),
+                        BlurFilter(grid.height(), weights, spacing, edge));
 }
 
-Grid SpreadByPyramid(const Bloom::Pyramid& pyramid, Grid source) {
+Grid SpreadByPyramid(const Bloom::Pyramid& pyramid, SparseGrid source) {
   // Unity's constants: its blur, and the range to which it maps the scatter.
   constexpr double kLeastScatter = 0.05;
   constexpr double kScatterRange = 0.9;
   static constexpr std::array<double, 9> kBinomial = {1 / 256.0,  8 / 256.0,  28 / 256.0, 56 / 256.0, 70 / 256.0,
                                                       56 / 256.0, 28 / 256.0, 8 / 256.0,  1 / 256.0};
-  Grid level = Blurred(source, kBinomial, 1, Edge::kMirror);
-  source = Grid();
-  if (pyramid.levels == 1) return level;
+  SparseGrid level = Blurred(std::move(source), kBinomial, 1, Edge::kMirror);
+  if (pyramid.levels == 1) return std::move(level).Whole();
   // An odd size is stretched over the smaller grid rather than padded, so that the glow stays centred.
   const int width = DivideUp(level.width(), 2);
   const int height = DivideUp(level.height(), 2);
   const Grid wider =
       SpreadByPyramid({pyramid.scatter, pyramid.levels - 1},
-                      Resample(level, AreaFilter(level.width(), width), AreaFilter(level.height(), height)));
-  ResampleInto(wider, BSplineFilter(width, level.width(), Double(width) / level.width()),
-               BSplineFilter(height, level.height(), Double(height) / level.height()),
-               Float(kLeastScatter + kScatterRange * pyramid.scatter), level);
-  return level;
+                      level.Resampled(AreaFilter(level.width(), width), AreaFilter(level.height(), height)));
+  const AxisFilter across = BSplineFilter(width, level.width(), Double(width) / level.width());
+  const AxisFilter down = BSplineFilter(height, level.height(), Double(height) / level.height());
+  return std::move(level).MixedWith(wider, across, down, Float(kLeastScatter + kScatterRange * pyramid.scatter));
 }
 
-Grid SpreadByGaussian(const Bloom::Gaussian& gaussian, Grid grid) {
+Grid SpreadByGaussian(const Bloom::Gaussian& gaussian, SparseGrid light) {
   // A Gaussian with a sigma of one tap, scaled to a sum of 1.
   static constexpr std::array<double, 5> kWeights = {0.0545, 0.2442, 0.4026, 0.2442, 0.0545};
-  for (int i = 0; i < gaussian.iterations; ++i) grid = Blurred(grid, kWeights, 1 + i * gaussian.spread, Edge::kClamp);
-  return grid;
+  for (int i = 0; i < gaussian.iterations; ++i)
+    light = Blurred(std::move(light), kWeights, 1 + i * gaussian.spread, Edge::kClamp);
+  return std::move(light).Whole();
 }
 
 // On cells that are square on screen, with Bloom::kGridSide of them along the display window's longer side.
@@ -89,8 +88,9 @@ Glow PyramidGlow(const Bloom& bloom, const Setup& setup) {
 
 Glow ConvolvedGlow(const Bloom& bloom, const Setup& setup) {
   BloomSource source = SourceOnFixedGrid(bloom, setup);
-  bloom.loaded_kernel->Convolve(source.light);
-  return {FitToRegion(std::move(source.light), *setup.picture), source.take};
+  Grid light = std::move(source.light).Whole();
+  bloom.loaded_kernel->Convolve(light);
+  return {FitToRegion(std::move(light), *setup.picture), source.take};
 }
 
 Glow GaussianGlow(const Bloom& bloom, const Setup& setup) {

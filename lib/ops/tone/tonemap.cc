@@ -62,7 +62,7 @@ void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
   };
   switch (op) {
     case Operator::kGranTurismo:
-      return stages.Add(GranTurismoStage(gran_turismo));
+      return stages.AddByChannel(GranTurismoStage(gran_turismo));
     case Operator::kFilmic:
       return in_primaries(kAp1, FilmicStage(filmic));
     case Operator::kAces:
@@ -80,7 +80,7 @@ void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
     case Operator::kHable:
       return stages.Add(HableStage());
     case Operator::kReinhard:
-      return stages.Add(ReinhardStage(reinhard_white));
+      return stages.AddByChannel(ReinhardStage(reinhard_white));
     case Operator::kOcio:
       stages.encoding = view->display();
       return view->AddStages(setup.frame.input.color_space, stages);

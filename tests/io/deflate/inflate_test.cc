@@ -52,6 +52,16 @@ struct Stream {
   Bytes in, out;
 };
 
+bool InflatePair(const std::array<InflateJob, 2>& jobs) { return InflateTogether(jobs); }
+
+// Among three sound streams, at that place.
+bool InflatesAsFourth(const InflateJob& job, const Stream& sound, size_t place) {
+  std::array others{sound, sound, sound};
+  std::vector jobs{others[0].job(), others[1].job(), others[2].job()};
+  jobs.insert(jobs.begin() + Int(place % kMostInflateJobs), job);
+  return InflateTogether(jobs);
+}
+
 SUITE_ON_EACH_TARGET(InflateTest);
 
 TEST_P(InflateTest, ReadsWhatZlibWritesInAnyPairing) {
@@ -66,6 +76,37 @@ TEST_P(InflateTest, ReadsWhatZlibWritesInAnyPairing) {
     Stream a = pack(first), b = pack(second);
     ASSERT_TRUE(round % 2 == 0 ? InflatePair({a.job(), b.job()}) : InflatePair({b.job(), a.job()})) << round;
     ASSERT_TRUE(a.result() == first && b.result() == second) << round;
+  }
+}
+
+// As a render's blocks are: long stretches of literals, with a few rare bytes and matches, and then mostly matches.
+TEST_P(InflateTest, ReadsFourAtOnce) {
+  std::mt19937 random(35);
+  for (int round = 0; round < 40; ++round) {
+    std::vector<Bytes> raws(kMostInflateJobs);
+    std::vector<Stream> streams;
+    for (Bytes& raw : raws) {
+      raw.resize(random() % 40000);
+      for (uint8_t& byte : raw) byte = static_cast<uint8_t>(random() % (random() % 300 == 0 ? 256 : 150));
+      std::ranges::copy(Mixture(random() % 3 * 9000, random), std::back_inserter(raw));
+      streams.emplace_back(ByZlib(raw, 1 + Int(random() % 9), Int(random() % (Z_FIXED + 1))), raw.size());
+    }
+    ASSERT_TRUE(InflateTogether(std::array{streams[0].job(), streams[1].job(), streams[2].job(), streams[3].job()}))
+        << round;
+    for (size_t i = 0; i < raws.size(); ++i) ASSERT_TRUE(streams[i].result() == raws[i]) << round;
+  }
+}
+
+TEST_P(InflateTest, CopiesEveryLengthFromEveryNearDistance) {
+  for (size_t distance = 1; distance <= 70; ++distance) {
+    Bytes raw;
+    std::mt19937 random(36);
+    for (size_t length = 3; length <= 260; ++length) {
+      std::generate_n(std::back_inserter(raw), distance, [&] { return static_cast<uint8_t>(random()); });
+      for (size_t i = 0; i < length; ++i) raw.push_back(raw[raw.size() - distance]);
+    }
+    Stream a(ByZlib(raw, 9), raw.size()), b = a;
+    ASSERT_TRUE(InflatePair({a.job(), b.job()}) && a.result() == raw) << distance;
   }
 }
 
@@ -93,7 +134,7 @@ TEST_P(InflateTest, RefusesAStreamThatIsCutOrOfAnotherSize) {
       Stream cut(packed, raw.size());
       InflateJob job = cut.job();
       job.in_size = size;  // The rest is still there to be misread.
-      ASSERT_FALSE(InflatePair({sound.job(), job})) << size;
+      ASSERT_FALSE(InflatePair({sound.job(), job}) || InflatesAsFourth(job, sound, size)) << size;
     }
     for (const size_t room : {size_t{0}, size_t{700}, raw.size() - 1, raw.size() + 1})
       EXPECT_FALSE(InflatePair({Stream(packed, room).job(), sound.job()})) << room;
@@ -113,6 +154,7 @@ TEST_P(InflateTest, JudgesEveryChangedBitAsZlibDoes) {
       const bool is_sound =
           uncompress(theirs.data(), &size, changed.data(), changed.size()) == Z_OK && size == raw.size();
       ASSERT_EQ(InflatePair({Stream(changed, raw.size()).job(), sound.job()}), is_sound) << bit;
+      ASSERT_EQ(InflatesAsFourth(Stream(changed, raw.size()).job(), sound, bit), is_sound) << bit;
     }
   }
 }

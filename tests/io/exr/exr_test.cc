@@ -133,8 +133,13 @@ TEST_P(ExrTest, TheWritersPredictorIsUndoneByTheReaders) {
     for (size_t i = 0; i < size; ++i) raw += static_cast<char>(i * i / 3);
     std::memcpy(buffers[0].data(), raw.data(), size);
     ShuffleAndPredict(buffers[0].data(), size, buffers[1].data());
-    UndoPredictor(buffers[0].data(), size);
-    InterleavePairs(buffers[0].data(), buffers[0].data() + size / 2, size / 2, buffers[2].data());
+    const Steps even{buffers[0].data()};
+    const Steps odd = SkipSteps(even, size / 2);
+    // In two parts, as rows are.
+    const size_t first = size / 6;
+    UndoShuffleAndPredictor(SkipSteps(even, first), SkipSteps(odd, first), size / 2 - first,
+                            buffers[2].data() + 2 * first);
+    UndoShuffleAndPredictor(even, odd, first, buffers[2].data());
     EXPECT_EQ(AsText(buffers[2].data(), size), raw);
   }
 }
