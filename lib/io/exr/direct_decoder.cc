@@ -14,7 +14,7 @@ namespace {
 
 // No deflate stream expands by more than this.
 constexpr size_t kMaxExpansion = 1032;
-// Larger blocks, as of many layers, are inflated fewer at a time, to save memory.
+// To save memory, a block over this is inflated alone, and four are inflated together only if they all fit it.
 constexpr size_t kMostPairedBytes = size_t{1} << 20;
 
 struct Block {
@@ -60,10 +60,10 @@ class DirectDecoder final : public RowDecoder {
       const size_t next = Size(number) + ahead;
       return next < part_.offsets.size() && part_.BlockAt(0, Int(next / Size(part_.blocks_across()))).y < end;
     };
-    size_t count = 1;
-    while (count < blocks_.size() && blocks_[0].is_packed() && count * blocks_[0].size <= kMostPairedBytes &&
-           is_due(2 * count - 1))
-      count *= 2;
+    const size_t size = blocks_[0].size;
+    const bool pairs = blocks_[0].is_packed() && size <= kMostPairedBytes && is_due(1);
+    const bool fills = pairs && size * blocks_.size() <= kMostPairedBytes && is_due(blocks_.size() - 1);
+    const size_t count = fills ? blocks_.size() : pairs ? 2 : 1;
     const std::span batch = std::span(blocks_).first(count);
     std::array<InflateJob, kMostInflateJobs> jobs{};
     for (size_t i = 0; i < count; ++i) {

@@ -14,6 +14,7 @@
 #include <hwy/foreach_target.h>
 
 #include "ops/optics/distortion-inl.h"
+#include "simd/gather-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -49,17 +50,27 @@ class Locator {
     const auto row = Float(run.y);
     const float v = (row - (height - 1) / 2) / height;
     const int count = run.count;
-    // The two loops are each short enough for the processor to overlap their rounds.
+    // The loops are each short enough for the processor to overlap their rounds.
+    alignas(64) float us[kRunPixels], inwards[kRunPixels], growths[kRunPixels];
+    const auto moved = [&](int i) HDRGRADE_KERNEL {
+      return Uv{Load(us + i) + Load(us + i) * Load(inwards + i), v + v * Load(inwards + i)};
+    };
     for (int i = 0, x = run.x; i < count; i += kLanes) {
-      const V column = Ramp(Float(x + i));
-      const V u = (column - (width - 1) / 2) * (1 / width);
-      const V inwards = (u * u + v * v) * (-8 * fringe);
-      Uv offset{u * inwards, v * inwards};
+      const V u = (Ramp(Float(x + i)) - (width - 1) / 2) * (1 / width);
+      Store(u, us + i);
+      Store((u * u + v * v) * (-8 * fringe), inwards + i);
+    }
+    if (own.distorts_) {
+      for (int i = 0; i < count; i += kLanes) Store(own.distortion_.SquaredRadiusAt(moved(i)), growths + i);
+      for (int i = 0; i < count; i += kLanes) Store(own.distortion_.GrowthAt(Load(growths + i)), growths + i);
+    }
+    for (int i = 0, x = run.x; i < count; i += kLanes) {
+      Uv offset{Load(us + i) * Load(inwards + i), v * Load(inwards + i)};
       if (own.distorts_) {
-        const Uv more = own.distortion_.OffsetAt({u + offset.u, v + offset.v});
+        const Uv more = own.distortion_.OffsetAt(moved(i), Load(growths + i));
         offset = {offset.u + more.u, offset.v + more.v};
       }
-      Store(column + offset.u * width, places.right + i);
+      Store(Ramp(Float(x + i)) + offset.u * width, places.right + i);
       Store(row + offset.v * height, places.down + i);
     }
     for (int i = 0; i < count; i += kLanes) {
@@ -78,22 +89,11 @@ class Locator {
   int32_t stride_;
 };
 
-// From the values at `index` towards those after them.
-HWY_INLINE V Between(const float* values, VInt index, V share) {
-#if HWY_TARGET == HWY_SCALAR
-  return Mix(Gather(values, index), Gather(values + 1, index), share);
-#else
-  // Gathering neighbours as pairs takes half the time.
-  const hn::Repartition<int64_t, FloatTag> pairs;
-  const hn::Repartition<uint64_t, FloatTag> wide;
-  const auto gather = [&](auto elements) HDRGRADE_KERNEL {
-    const auto bytes = hn::BitCast(pairs, hn::ShiftLeft<2>(elements));
-    return hn::BitCast(kFloats, hn::GatherOffset(pairs, reinterpret_cast<const int64_t*>(values), bytes));
-  };
-  const V even = gather(hn::And(hn::BitCast(wide, index), hn::Set(wide, UINT32_MAX)));
-  const V odd = gather(hn::ShiftRight<32>(hn::BitCast(wide, index)));
-  return Mix(hn::OddEven(hn::DupEven(odd), even), hn::OddEven(odd, hn::DupOdd(even)), share);
-#endif
+// From the values at `indices` towards those after them.
+HWY_INLINE V Between(const float* values, const int32_t* indices, V share) {
+  V pair[2];
+  GatherAdjacent(values, indices, pair);
+  return Mix(pair[0], pair[1], share);
 }
 
 void Sample(const Grid& plane, const Places& places, int count, float* out) {
@@ -103,7 +103,7 @@ void Sample(const Grid& plane, const Places& places, int count, float* out) {
   for (int i = 0; i < count; i += kLanes) {
     // The processor's own prefetcher loses a path that crosses rows.
     hwy::Prefetch(values + static_cast<uint32_t>(places.index[i]) + kRowsAhead * stride);
-    const VInt index = Load(places.index + i);
+    const int32_t* index = places.index + i;
     const V right = Load(places.right + i);
     Store(Mix(Between(values, index, right), Between(values + stride, index, right), Load(places.down + i)), out + i);
   }
@@ -115,8 +115,11 @@ bool IsOpaque(const FrameView& picture) {
   RunWorkers(spec.has_alpha() ? spec.display.height : 0, [&](Tasks& tasks) {
     Run alpha;
     for (auto row = tasks.Next(); row && opaque; row = tasks.Next()) {
+      const int y = spec.display.y + *row;
+      const Window whole_row{spec.display.x, y, spec.display.width, 1};
+      if (Intersection(whole_row, spec.data) == whole_row && picture.planes.marks(y).opaque) continue;
       ForEachRun(spec.display.x, spec.display.right(), [&](int x, int count) HWY_ATTR {
-        UnpackPass(spec, picture.planes, spec.alpha, x, spec.display.y + *row, count, alpha);
+        UnpackPass(spec, picture.planes, spec.alpha, x, y, count, alpha);
         Store(Splat(1), alpha, count);
         Mask covered = Splat(1) >= 1;
         for (int i = 0; i < count; i += kLanes) covered = hn::And(covered, Load(alpha, i) >= 1);

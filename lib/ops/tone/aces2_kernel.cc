@@ -8,6 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/rgb-inl.h"
+#include "simd/gather-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -70,17 +71,20 @@ class Transform {
       const Slice& from = model.slices[i];
       const Slice& to = model.slices[next];
       const double width = std::max(to.hue - from.hue, Double(kTiny));
-      const auto set = [&](Segments& table, double start, double end, double over) {
-        table.values[i] = Float(start);
-        table.slopes[i] = Float((end - start) / over);
+      const auto segment = [](double start, double end, double over, float* to) {
+        to[0] = Float(start);
+        to[1] = Float((end - start) / over);
       };
-      set(reach_, model.reach[i], model.reach[next], 1);
-      set(cusp_j_, from.cusp_j, to.cusp_j, width);
-      set(cusp_m_, from.cusp_m, to.cusp_m, width);
-      set(upper_power_, from.upper_power, to.upper_power, width);
-      slice_hues_[i] = Float(from.hue);
+      segment(model.reach[i], model.reach[next], 1, &reach_[i * kPerDegree]);
+      segment(from.cusp_j, to.cusp_j, width, &cusps_[i * kPerSlice]);
+      segment(from.cusp_m, to.cusp_m, width, &cusps_[i * kPerSlice + 2]);
+      segment(from.upper_power, to.upper_power, width, &powers_[i * kPerSlice]);
+      powers_[i * kPerSlice + 2] = Float(from.hue);
+      powers_[i * kPerSlice + 3] = Float(to.hue);
       const auto above = std::ranges::upper_bound(model.slices, Double(i), {}, &Slice::hue);
-      first_slices_[i] = std::min(Int(above - model.slices.begin()), kDegrees) - 1;
+      const int slice = std::min(Int(above - model.slices.begin()), kDegrees) - 1;
+      reach_[i * kPerDegree + 2] = Float(slice * kPerSlice);
+      reach_[i * kPerDegree + 3] = Float(model.slices[Size(slice + 1)].hue);
     }
   }
 
@@ -96,13 +100,8 @@ class Transform {
   }
 
  private:
-  using Table = std::array<float, kDegrees + 1>;
-  struct Segments {
-    Table values, slopes;
-    HWY_INLINE V operator()(VInt index, V past) const {
-      return hn::MulAdd(Gather(slopes.data(), index), past, Gather(values.data(), index));
-    }
-  };
+  static constexpr int kPerDegree = 4;
+  static constexpr int kPerSlice = 4;
 
   void See(Pixels& p, Work& w) const {
     const int count = p.count;
@@ -140,22 +139,30 @@ class Transform {
 
   // A hue may be exactly 360, which the tables hold.
   void LookUp(int count, Work& w) const {
+    alignas(64) int32_t slices[kRunPixels];
     for (int i = 0; i < count; i += kLanes) {
       const V hue = Load(w.hue + i);
-      const VInt degree = Truncated(hue);
-      Store(reach_(degree, hue - ToFloat(degree)), w.reach + i);
-      VInt slice = hn::GatherIndex(kInts, first_slices_.data(), degree);
-      V start = Gather(slice_hues_.data(), slice);
-      while (true) {
-        const V end = Gather(slice_hues_.data() + 1, slice);
-        const Mask beyond = hue > end;
-        if (!Any(beyond)) break;
-        slice = hn::IfThenElse(hn::RebindMask(kInts, beyond), slice + SplatInt(1), slice);
-        start = Select(beyond, end, start);
+      V at[kPerDegree];
+      GatherAdjacent(reach_.data(), Truncated(hn::Floor(hue) * kPerDegree), at);
+      Store(hn::MulAdd(at[1], hue - hn::Floor(hue), at[0]), w.reach + i);
+      V slice = at[2];
+      for (Mask beyond = hue > at[3]; Any(beyond);) {
+        slice = slice + OrZero(beyond, Splat(kPerSlice));
+        V ends[2];
+        GatherAdjacent(powers_.data() + 2, Truncated(slice), ends);
+        beyond = hue > ends[1];
       }
-      Store(cusp_j_(slice, hue - start), w.cusp_j + i);
-      Store(cusp_m_(slice, hue - start), w.cusp_m + i);
-      Store(upper_power_(slice, hue - start), w.upper_power + i);
+      Store(Truncated(slice), slices + i);
+    }
+    for (int i = 0; i < count; i += kLanes) {
+      V cusp[kPerSlice];
+      V power[kPerSlice];
+      GatherAdjacent(cusps_.data(), slices + i, cusp);
+      GatherAdjacent(powers_.data(), slices + i, power);
+      const V past = Load(w.hue + i) - power[2];
+      Store(hn::MulAdd(cusp[1], past, cusp[0]), w.cusp_j + i);
+      Store(hn::MulAdd(cusp[3], past, cusp[2]), w.cusp_m + i);
+      Store(hn::MulAdd(power[1], past, power[0]), w.upper_power + i);
     }
   }
 
@@ -323,9 +330,10 @@ class Transform {
 
   Model model_;
   Matrix cones_from_rgb_, opponents_from_responses_, responses_from_opponents_, rgb_from_cones_;
-  Segments reach_{}, cusp_j_{}, cusp_m_{}, upper_power_{};
-  Table slice_hues_{};
-  std::array<int32_t, kDegrees + 1> first_slices_{};  // The one that each whole degree lies in.
+  // For each whole degree: the reach and its slope, and the place and the last hue of the slice that it lies in.
+  std::array<float, size_t{kDegrees + 1} * kPerDegree> reach_{};
+  // For each slice: the cusp's J and M with their slopes; and the upper power, its slope, and the first and last hue.
+  std::array<float, size_t{kDegrees + 1} * kPerSlice> cusps_{}, powers_{};
 };
 
 }  // namespace
