@@ -90,7 +90,7 @@ def test_the_balls_are_as_near_to_their_exact_answers():
 
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
-    return balls.View(1920).write(tmp_path_factory.mktemp("balls") / "large.exr")
+    return view(1920).write(tmp_path_factory.mktemp("balls") / "large.exr")
 
 
 @pytest.mark.parametrize("effect", EFFECTS)
@@ -102,6 +102,33 @@ def test_size_and_units_do_not_matter_and_there_is_no_noise(effect, large):
     if effect in ("ambient_occlusion", "bounce_light", "fog.shafts"):
         inner = is_uniform(scene.id, 6)
         assert np.abs((small - blurred(small, 2)) * inner).sum() < 0.06 * np.abs(small * inner).sum()
+
+
+def test_subsurface_holds_inside_a_matte_where_its_radii_are_a_pixel_or_less():
+    def on_the_balls(scene):
+        scene.write("in.exr", mask=np.isin(scene.id, range(len(balls.BALLS)))[..., None] * np.ones(3))
+        settings = {**balls.SETTINGS, "mattes": [{"name": "balls", "channel": "mask.R"}]}
+        return added("subsurface", settings=settings, radius=[0.012, 0.005, 0.003], matte="balls")
+
+    assert is_like(on_the_balls(view(480)), on_the_balls(view(1920)).reshape(270, 4, 480, 4, 3).mean((1, 3)), 0.15)
+
+
+def test_a_mirror_has_no_streaks_under_the_balls_and_no_specks_behind_them(large):
+    term = look(large, "--view", "reflections", **balls.SETTINGS, reflections=EFFECTS["reflections"])[..., :3]
+    under_the_red_ball = term[752:790, 520:680]
+    assert (under_the_red_ball[..., 1] > under_the_red_ball[..., 0] / 2).mean() < 0.01
+    on_the_wall = term[412:428, 820:1250]
+    assert (on_the_wall.min(-1) > 0.1).all()
+
+
+def test_a_slow_move_gives_no_flicker(monkeypatch):
+    """The middle frame of three is near the mean of the others."""
+    for frame in range(3):
+        monkeypatch.setattr(balls, "EYE", np.array([0.004 * frame, 1.6, 0.004 * frame]))
+        balls.View(480).write(f"{frame}.exr")
+    for effect in EFFECTS:
+        first, middle, last = (added(effect, f"{frame}.exr") for frame in range(3))
+        assert is_like(middle, (first + last) / 2, 0.1 if effect == "subsurface" else 0.03), effect
 
 
 @pytest.mark.parametrize("dtype", ["float", "half"])

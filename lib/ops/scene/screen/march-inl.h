@@ -31,6 +31,7 @@ class Marcher {
         length_(Float(settings.length)),
         thickness_(Float(settings.thickness)),
         stride_(std::max(Float(settings.stride) * grid.pixel() / surfaces.pixel(), kShortestStride)),
+        inset_(std::max(1.F, kLeastInset / stride_)),
         lift_(kLift * grid.pixel() + 4 * surfaces.precision),
         backs_(settings.backs),
         bounds_(surfaces,
@@ -61,31 +62,22 @@ class Marcher {
     path.last = OrZero(active, hn::Min(map_.StepsToEdge(x, y, path.dx, path.dy), steps));
     constexpr int kTop = DepthBounds::kLevels - 1;
     for (int k = 1; Any(path.last >= Float(k)); k += Int(StepsIn(kTop))) Walk<kTop>(path, Float(k), active);
-    if (!Any(path.hit > 0.F)) return Splat(0);
-
-    // Back to where the ray went through the facet. One that came in behind an outline goes a step on, since the colour
-    // on the outline is partly the background's.
-    const Facet facet = FacetAt(path, path.hit);
-    const V slope = facet.across * path.dx + facet.down * path.dy;
-    const V sinking = slope - path.dw;
-    const V beneath = (facet.w - path.W(path.hit)) / Max(sinking, kTiny);
-    const Mask is_new =
-        facet.w - FacetAt(path, path.hit - 1.F).w > hn::MulAdd(facet.w, Splat(lift_), Max(slope + slope, 0));
-    const V at = Select(is_new, hn::Min(path.hit + 1.F, steps), path.hit - OrZero(beneath < 1.F, beneath));
-    const Mask counts = backs_ == Backs::kHit ? path.hit > 0.F : hn::And(path.hit > 0.F, sinking > 0.F);
-    return OrZero(counts, Max(length * at * share * last_w / path.W(at), kTiny));
+    return OrZero(path.hit > 0.F,
+                  Max(length * hn::Min(path.hit, steps) * share * last_w / path.W(hn::Min(path.hit, steps)), kTiny));
   }
 
  private:
   static constexpr float kLift = 0.3F;  // In the grid's pixels.
   static constexpr float kShortestStride = 0.5F;
+  static constexpr float kLeastInset = 1.5F;  // In pixels. The colour on an outline is partly the background's.
+  static constexpr float kLeastJump = 4;      // At an outline, in lifts.
 
   // Places on the screen, and w, are linear in the number of steps.
   struct Path {
     V x, dx, y, dy, w, dw;
     V thickness;
     V last;  // The last step to take.
-    V hit;   // The step that hit, or 0.
+    V hit;   // Where it hit, in steps, or 0.
 
     HWY_INLINE V W(V step) const { return hn::MulAdd(step, dw, w); }
     // Whether something at `ray_w` is not yet through a surface at `surface_w`.
@@ -99,6 +91,43 @@ class Marcher {
     return map_.At(hn::MulAdd(step, path.dx, path.x), hn::MulAdd(step, path.dy, path.y));
   }
 
+  // For lanes that are within a surface at that step: finds where they went in, and ends those for which that is a hit.
+  HWY_NOINLINE void Settle(Path& path, V step, Mask hits) const {
+    const Facet facet = FacetAt(path, step);
+    const V slope = facet.across * path.dx + facet.down * path.dy;
+    const V sinking = slope - path.dw;
+    const V through = step - Min((facet.w - path.W(step)) / Max(sinking, kTiny), 1);
+    const V before = FacetAt(path, step - 1.F).w;
+    const Mask is_new = facet.w - before > hn::MulAdd(facet.w, Splat(lift_), Max(slope + slope, 0));
+    // A steep facet on a rim would put that place beyond the outline.
+    const Mask is_on_surface = hn::Abs(FacetAt(path, through).w - path.W(through)) < facet.w * (kLeastJump * lift_);
+    const Mask came_from_front = hn::Or(is_new, path.W(step - 1.F) > before - facet.w * lift_);
+    const Mask went_through = hn::AndNot(is_new, hn::And(hn::And(came_from_front, sinking > 0.F), is_on_surface));
+    V at = Select(went_through, through, step);
+    // A mirror shows a side only to a ray that goes away from the camera. Any other goes on, as if nothing were there.
+    if (backs_ == Backs::kMiss) hits = hn::And(hits, hn::Or(went_through, hn::And(came_from_front, path.dw < 0.F)));
+    if (const Mask doubtful = hn::AndNot(went_through, hits); Any(doubtful)) {
+      // The ray is behind the surface, maybe by a rim that it has just passed or soon will. A round rim falls away
+      // steeply, so the answer would depend on where the steps happen to fall. It is taken a fixed way inside the
+      // outline.
+      const V outwards = Select(came_from_front, Splat(-1), Splat(1));
+      const V outside_w = FacetAt(path, step + outwards).w;
+      const Mask at_rim = hn::And(doubtful, facet.w - outside_w > facet.w * (kLeastJump * lift_));
+      const V between = (facet.w + outside_w) * 0.5F;
+      V outline = step;
+      for (const float half : {0.5F, 0.25F, 0.125F}) {
+        const V further = hn::MulAdd(outwards, Splat(half), outline);
+        outline = Select(FacetAt(path, further).w > between, further, outline);
+      }
+      const V within = outline - outwards * inset_;
+      const Mask is_solid = path.IsShortOfBack(path.W(outline), FacetAt(path, outline - outwards * (2 * inset_)).w);
+      hits = hn::AndNot(hn::AndNot(is_solid, at_rim), hits);
+      at = Select(hn::And(at_rim, FacetAt(path, within).w > between), within, at);
+    }
+    path.hit = Select(hits, Max(at, kTiny), path.hit);
+    path.last = hn::IfThenZeroElse(hits, path.last);
+  }
+
   // Takes a level's steps from `first` on, for the lanes in `open`. They lie within one tile of their middle.
   template <int kLevel>
   HWY_INLINE void Walk(Path& path, float first, Mask open) const {
@@ -107,9 +136,7 @@ class Marcher {
       const V surface_w = FacetAt(path, step).w;
       const V ray_w = path.W(step);
       const Mask inside = hn::And(ray_w < surface_w, path.IsShortOfBack(hn::Max(ray_w, ray_w - path.dw), surface_w));
-      const Mask hits = hn::And(hn::And(open, path.last >= first), inside);
-      path.hit = Select(hits, step, path.hit);
-      path.last = hn::IfThenZeroElse(hits, path.last);
+      if (const Mask hits = hn::And(hn::And(open, path.last >= first), inside); Any(hits)) Settle(path, step, hits);
     } else {
       const Plane& tiles = bounds_.levels[kLevel];
       const auto tile = [&](V start, V change, int count) HDRGRADE_KERNEL {
@@ -133,7 +160,7 @@ class Marcher {
 
   DepthMap map_;
   Rays rays_;
-  float length_, thickness_, stride_, lift_;
+  float length_, thickness_, stride_, inset_, lift_;
   Backs backs_;
   DepthBounds bounds_;
 };
