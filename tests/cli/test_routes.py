@@ -115,7 +115,8 @@ def test_the_library_leaves_its_hosts_settings_alone_and_prints_nothing():
     assert (result.returncode, result.stdout, result.stderr) == (0, "5 warning", "")
 
 
-@pytest.mark.parametrize("more", [[], sets(grain__intensity=0.1), sets(output__size="400x200")], ids=["", "grain", "resize"])
+@pytest.mark.parametrize("more", [[], sets(grain__intensity=0.1), sets(output__size="400x200")],
+                         ids=["plain", "grain", "resize"])
 def test_a_large_8_bit_picture_is_the_float_one_rounded(more):
     """From this size on, a table stands in for the curves, the tone map and the encoding."""
     light = np.exp2(np.random.default_rng(5).uniform(-14, 5, (300, 512, 3)))
