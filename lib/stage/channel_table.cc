@@ -42,7 +42,11 @@ HWY_INLINE V StartOf(int line) {
 // The table has each channel's results where the lines start.
 void LookUp(const Grid& table, Pixels& p) {
   const int count = p.count;
-  for (int i = 0; i < count; i += kLanes) StoreRgb(Clamp(LoadRgb(p, i), kLeast, kMost), p, i);
+  // As integers, so that no bit pattern can lead outside the table.
+  const auto held = [](V v) HDRGRADE_KERNEL {
+    return FromBits(hn::Min(hn::Max(BitsOf(v), BitsOf(Splat(kLeast))), BitsOf(Splat(kMost))));
+  };
+  for (int i = 0; i < count; i += kLanes) StoreRgb(Each(LoadRgb(p, i), held), p, i);
   for (int c = 0; c < 3; ++c) {
     float* values = p.channel(c).data();
     const float* results = table.Row(c, 0);

@@ -12,7 +12,7 @@ namespace hdrgrade {
 inline constexpr int64_t kLeastPixelsForTable = int64_t{1} << 17;
 
 // Straight lines between the results of `stages` at 128 values in each octave. Black and every power of 2 keep their
-// results. Gives nothing if a line would stray by over a 16-bit code, as at a corner or a step.
+// results. Gives nothing if a line's middle would stray by over a 16-bit code, as at a corner or a step.
 std::optional<Stage> ChannelTableOf(const StageList& stages);
 
 }  // namespace hdrgrade

@@ -69,7 +69,7 @@ def targets(options):
     faster("24 HD frames, full", shot_full, "ffmpeg", ffmpeg, 4.5)
     if len(os.sched_getaffinity(0)) > 1:
         for name, look in ("plain", PLAIN), ("full", FULL):
-            one, two = (ours(shot, f"{look} -j {threads}", "ours.%04d.png", 5) for threads in (1, 2))
+            one, two = in_turns([f"hdrgrade {shot} {look} -j {threads} -o ours.%04d.png" for threads in (1, 2)], 3, 2)
             faster(f"24 HD frames, {name}, two threads", two, "one", one, 1.7)
     faster("8x8 frame", ours(tiny, PLAIN, runs=50), "oiiotool", seconds(f"oiiotool {tiny} -o peer.png", 7), 10)
 
