@@ -79,7 +79,7 @@ void ShuffleAndPredict(uint8_t* raw, size_t count, uint8_t* scratch) {
     scratch[pairs + i] = raw[2 * i + 1];
   }
   for (i = 1; i < count; i += hn::Lanes(d)) {
-    hn::StoreU(hn::LoadU(d, scratch + i) - hn::LoadU(d, scratch + i - 1) + hn::Set(d, 128), d, raw + i);
+    hn::StoreU(hn::LoadU(d, scratch + i) - hn::LoadU(d, scratch + i - 1) + hn::Set(d, kBeforeFirstByte), d, raw + i);
   }
 }
 

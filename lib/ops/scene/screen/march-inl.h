@@ -62,8 +62,8 @@ class Marcher {
     path.last = OrZero(active, hn::Min(map_.StepsToEdge(x, y, path.dx, path.dy), steps));
     constexpr int kTop = DepthBounds::kLevels - 1;
     for (int k = 1; Any(path.last >= Float(k)); k += Int(StepsIn(kTop))) Walk<kTop>(path, Float(k), active);
-    return OrZero(path.hit > 0.F,
-                  Max(length * hn::Min(path.hit, steps) * share * last_w / path.W(hn::Min(path.hit, steps)), kTiny));
+    const V at = hn::Min(path.hit, steps);
+    return OrZero(path.hit > 0.F, Max(length * at * share * last_w / path.W(at), kTiny));
   }
 
  private:
