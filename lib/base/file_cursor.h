@@ -16,6 +16,8 @@ class FileCursor {
   std::span<const uint8_t> Peek(size_t wanted);
   // Passes bytes that Peek gave.
   void Skip(size_t count) { ahead_ = ahead_.subspan(count); }
+  // In the file, of the next byte.
+  uint64_t position() const { return next_read_ - ahead_.size(); }
 
  private:
   const InputFile& file_;

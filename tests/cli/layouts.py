@@ -22,13 +22,23 @@ def bits_of(codes, bits):
     return (codes.reshape(-1, 1) >> np.arange(bits)[::-1] & 1).astype(np.uint8).ravel()
 
 
-def png(path, codes, bits, color_type, interlaced=False, **chunks):
+def png_rows(codes, bits):
+    """Filtered, with each of the five filters in turn."""
+    rows = np.array([np.packbits(bits_of(row, bits)) for row in codes], int)
+    step = max(bits * codes.shape[2] // 8, 1)
+    padded = np.pad(rows, ((1, 0), (step, 0)))
+    left, up, corner = near = np.array([padded[1:, :-step], padded[:-1, step:], padded[:-1, :-step]])
+    paeth = np.choose(np.abs(left + up - corner - near).argmin(axis=0), near)
+    kinds = (np.arange(len(rows))[:, None] + rows.shape[1]) % 5
+    return np.hstack([kinds, rows - np.choose(kinds, [0, left, up, (left + up) // 2, paeth])]).astype("u1").tobytes()
+
+
+def png(path, codes, bits, color_type, interlaced=False, pack=zlib.compress, chunk_bytes=700, **chunks):
     passes = [codes[y::dy, x::dx] for x, y, dx, dy in ADAM7] if interlaced else [codes]
-    data = zlib.compress(b"".join(b"\0" + np.packbits(bits_of(row, bits)).tobytes()
-                                  for rows in passes if rows.size for row in rows))
+    data = pack(b"".join(png_rows(rows, bits) for rows in passes if rows.size))
     layout = struct.pack(">2I5B", codes.shape[1], codes.shape[0], bits, color_type, 0, 0, interlaced)
     bodies = [b"IHDR" + layout, *(name.encode() + body for name, body in chunks.items()),
-              *(b"IDAT" + data[at:at + 700] for at in range(0, len(data), 700)), b"IEND"]
+              b"IDAT", *(b"IDAT" + data[at:at + chunk_bytes] for at in range(0, len(data), chunk_bytes)), b"IEND"]
     Path(path).write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(
         struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body)) for body in bodies))
     return path

@@ -5,6 +5,7 @@ import json
 import shutil
 import struct
 import subprocess
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,47 @@ def test_png(direct, color_type, channels, bits, keyed, interlaced):
         chunks["tRNS"] = b"\x80\x00" if color_type == 3 else bytes(2 * channels)
     path = png("a.png", noise(*SIZE, channels, 2 ** bits - 1), bits, color_type, interlaced, **chunks)
     assert_reads_as_openimageio(direct, path)
+
+
+def deflated(rows, level=6, window=15, strategy=zlib.Z_DEFAULT_STRATEGY, piece=1 << 30):
+    packer = zlib.compressobj(level, wbits=window, strategy=strategy)
+    return b"".join(packer.compress(rows[at:at + piece]) + packer.flush(zlib.Z_SYNC_FLUSH)
+                    for at in range(0, len(rows), piece)) + packer.flush()
+
+
+@pytest.mark.parametrize("pack", [
+    lambda rows: deflated(rows, level=0), lambda rows: deflated(rows, strategy=zlib.Z_FIXED),
+    lambda rows: deflated(rows, window=9), lambda rows: deflated(rows, piece=501),
+    lambda rows: deflated(rows + bytes(99999)), lambda rows: deflated(rows) + b"padding"],
+    ids=["stored", "fixed codes", "small window", "flushed", "surplus rows", "padded"])
+def test_a_png_is_the_same_however_its_pixels_are_packed_and_cut_into_chunks(direct, pack):
+    for size, chunk_bytes in (SIZE, 1), (SIZE, 1 << 20), ((1, 3), 3):
+        codes = noise(*size, 3, 65535)
+        pixels, _ = stored(direct, png("a.png", codes, 16, 2, pack=pack, chunk_bytes=chunk_bytes))
+        assert_array_equal(np.rint(pixels * 65535), codes)
+
+
+@pytest.mark.parametrize("chunk_bytes", [1, 1 << 20])
+@pytest.mark.parametrize("cause,pack", [
+    ("its pixels have the wrong checksum", lambda rows: deflated(rows)[:-4] + bytes(4)),
+    ("its pixels have the wrong checksum", lambda rows: deflated(rows + b"more")[:-4] + bytes(4)),
+    ("its pixels end too soon", lambda rows: deflated(rows)[:-1]),
+    ("its pixels end too soon", lambda rows: deflated(rows[:-1])),
+    ("its pixels end too soon", lambda rows: b""),
+    ("its pixels cannot be inflated", lambda rows: b"\x78\x01\x07" + rows),
+    ("its pixels cannot be inflated", lambda rows: deflated(rows, window=-15)),
+    ("a row has an unknown filter", lambda rows: deflated(b"\5" + rows[1:]))])
+def test_a_png_with_sound_chunks_and_unsound_pixels_is_refused(cause, pack, chunk_bytes):
+    png("a.png", noise(*SIZE, 3, 255), 8, 2, pack=pack, chunk_bytes=chunk_bytes)
+    assert f"a.png: is a truncated or damaged png file: {cause}" in run("a.png", "-o", "b.png", status=3).err
+
+
+def test_each_chunk_of_a_pngs_pixels_is_checked():
+    whole = Path(png("a.png", noise(*SIZE, 3, 255), 8, 2)).read_bytes()
+    middle = whole.index(b"IDAT", len(whole) // 2)
+    for at in middle - 5, middle + 300, whole.rindex(b"IEND") - 5:
+        Path("a.png").write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1:])
+        assert "a chunk of its pixels has the wrong checksum" in run("a.png", "-o", "b.png", status=3).err
 
 
 def exif(orientation):

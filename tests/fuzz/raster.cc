@@ -3,15 +3,36 @@
 #include <cstdlib>
 
 #include "fuzz.h"
+#include "io/bytes.h"
 #include "io/dpx/header.h"
+#include "io/png/tags.h"
 #include "io/raster/raster.h"
 #include "pipeline/frame.h"
+
+namespace hdrgrade {
+namespace {
+
+// Few changes to a PNG would otherwise get past its chunks' checksums.
+std::string WithSoundChunks(std::string png) {
+  constexpr size_t kFrameBytes = kPngChunkLeadBytes + kPngChunkChecksumBytes;
+  for (size_t at = kPngSignature.size(); at + kFrameBytes <= png.size();) {
+    const size_t length = LoadBig32(png, at);
+    if (length > png.size() - at - kFrameBytes) break;
+    png.replace(at, kFrameBytes + length, PngChunk(png.substr(at + 4, 4), png.substr(at + kPngChunkLeadBytes, length)));
+    at += kFrameBytes + length;
+  }
+  return png;
+}
+
+}  // namespace
+}  // namespace hdrgrade
 
 void Fuzz(const std::string& input) {
   using namespace hdrgrade;
   constexpr int64_t kMaxPixels = 1 << 14;
   static const char* const only = std::getenv("FORMAT");
-  const auto file = std::make_shared<const InputFile>("fuzz", input);
+  const bool mend = input.starts_with(kPngSignature) && input.size() % 4 != 0;
+  const auto file = std::make_shared<const InputFile>("fuzz", mend ? WithSoundChunks(input) : input);
   for (const Format& format : Formats()) {
     if (format.read_header == nullptr || (only != nullptr && format.name != only)) continue;
     if (!format.recognises(std::string_view(input).substr(0, kSniffedBytes))) continue;

@@ -1,5 +1,7 @@
 #include "io/png/filter.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "io/png/filter.cc"
 #include <hwy/foreach_target.h>
@@ -13,15 +15,17 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 namespace {
 
-constexpr uint8_t kSubFilter = 1;
-constexpr uint8_t kPaethFilter = 4;
-
-using Bytes = hn::Vec<hn::ScalableTag<uint8_t>>;
-
-HWY_INLINE Bytes Distance(Bytes a, Bytes b) { return hn::Max(a, b) - hn::Min(a, b); }
-HWY_INLINE auto AtMost(Bytes a, Bytes b) { return hn::Min(a, b) == a; }
+template <class Bytes>
+HWY_INLINE Bytes Distance(Bytes a, Bytes b) {
+  return hn::Max(a, b) - hn::Min(a, b);
+}
+template <class Bytes>
+HWY_INLINE auto AtMost(Bytes a, Bytes b) {
+  return hn::Min(a, b) == a;
+}
 
 // Whichever of the three is nearest to left + up - corner, in that order (PNG, section 9.4).
+template <class Bytes>
 HWY_INLINE Bytes Paeth(Bytes left, Bytes up, Bytes corner) {
   const Bytes to_left = Distance(up, corner);
   const Bytes to_up = Distance(left, corner);
@@ -32,15 +36,60 @@ HWY_INLINE Bytes Paeth(Bytes left, Bytes up, Bytes corner) {
   return hn::IfThenElse(corner_wins, corner, hn::IfThenElse(least == to_left, left, up));
 }
 
+// Each pixel waits for the one on its left, so a vector holds one pixel, of at most four 16-bit samples.
+using PixelTag = hn::CappedTag<uint8_t, 8>;
+using Pixel = hn::Vec<PixelTag>;
+
+// Rounded down, by rounding up the mean of the complements.
+HWY_INLINE Pixel Average(Pixel left, Pixel up, Pixel /*corner*/) {
+  return hn::Not(hn::AverageRound(hn::Not(left), hn::Not(up)));
+}
+HWY_INLINE Pixel Left(Pixel left, Pixel /*up*/, Pixel /*corner*/) { return left; }
+
+// What spare lanes write past a pixel, the next one puts right.
+template <Pixel (*kPredict)(Pixel left, Pixel up, Pixel corner)>
+void UnfilterInOrder(const uint8_t* filtered, const uint8_t* above, size_t size, size_t pixel_bytes, uint8_t* row) {
+  const PixelTag d;
+  for (size_t first = 0; first < pixel_bytes; first += hn::Lanes(d)) {
+    Pixel left = hn::Zero(d), corner = hn::Zero(d);
+    for (size_t i = first; i < size; i += pixel_bytes) {
+      const Pixel up = hn::LoadU(d, above + i);
+      left = hn::LoadU(d, filtered + i) + kPredict(left, up, corner);
+      hn::StoreU(left, d, row + i);
+      corner = up;
+    }
+  }
+}
+
 }  // namespace
 
 void FilterPngRow(const uint8_t* row, const uint8_t* above, size_t size, size_t pixel_bytes, uint8_t* out) {
   const hn::ScalableTag<uint8_t> d;
-  *out++ = above != nullptr ? kPaethFilter : kSubFilter;
+  *out++ = static_cast<uint8_t>(above != nullptr ? PngFilter::kPaeth : PngFilter::kSub);
   for (size_t i = 0; i < size; i += hn::Lanes(d)) {
-    Bytes predicted = hn::LoadU(d, row + i - pixel_bytes);
+    auto predicted = hn::LoadU(d, row + i - pixel_bytes);
     if (above != nullptr) predicted = Paeth(predicted, hn::LoadU(d, above + i), hn::LoadU(d, above + i - pixel_bytes));
     hn::StoreU(hn::LoadU(d, row + i) - predicted, d, out + i);
+  }
+}
+
+void UnfilterPngRow(PngFilter filter, const uint8_t* filtered, const uint8_t* above, size_t size, size_t pixel_bytes,
+                    uint8_t* row) {
+  const hn::ScalableTag<uint8_t> d;
+  switch (filter) {
+    case PngFilter::kNone:
+      std::memcpy(row, filtered, size);
+      return;
+    case PngFilter::kSub:
+      return UnfilterInOrder<Left>(filtered, above, size, pixel_bytes, row);
+    case PngFilter::kUp:
+      for (size_t i = 0; i < size; i += hn::Lanes(d))
+        hn::StoreU(hn::LoadU(d, filtered + i) + hn::LoadU(d, above + i), d, row + i);
+      return;
+    case PngFilter::kAverage:
+      return UnfilterInOrder<Average>(filtered, above, size, pixel_bytes, row);
+    case PngFilter::kPaeth:
+      return UnfilterInOrder<Paeth<Pixel>>(filtered, above, size, pixel_bytes, row);
   }
 }
 
@@ -51,9 +100,15 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(FilterPngRow);
+HWY_EXPORT(UnfilterPngRow);
 
 void FilterPngRow(const uint8_t* row, const uint8_t* above, size_t size, size_t pixel_bytes, uint8_t* out) {
   HWY_DYNAMIC_DISPATCH(FilterPngRow)(row, above, size, pixel_bytes, out);
+}
+
+void UnfilterPngRow(PngFilter filter, const uint8_t* filtered, const uint8_t* above, size_t size, size_t pixel_bytes,
+                    uint8_t* row) {
+  HWY_DYNAMIC_DISPATCH(UnfilterPngRow)(filter, filtered, above, size, pixel_bytes, row);
 }
 
 }  // namespace hdrgrade

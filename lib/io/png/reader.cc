@@ -1,4 +1,5 @@
-// Every kind of PNG, through libpng. Palettes, transparent colours and depths below 8 bits are expanded.
+// Every kind of PNG. libpng reads the header, and the pixels unless they are plain: it expands palettes, transparent
+// colours and depths below 8 bits, and undoes interlacing.
 
 #include <png.h>
 
@@ -7,6 +8,7 @@
 
 #include "base/file_cursor.h"
 #include "io/exif.h"
+#include "io/png/plain_rows.h"
 #include "io/png/tags.h"
 #include "io/raster/rows.h"
 #include "io/readers.h"
@@ -58,6 +60,22 @@ class PngFile {
     if (int method = 0; png_get_iCCP(png, info, &name, &method, &profile, &size) != 0)
       header.icc_profile.assign(profile, profile + size);
     return header;
+  }
+
+  // Only before the rows are started.
+  std::optional<PlainPngLayout> PlainLayout() const {
+    png_const_structp png = state_.png;
+    png_infop info = state_.info;
+    const size_t bits = png_get_bit_depth(png, info);
+    if (bits < 8 || png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE ||
+        png_get_valid(png, info, PNG_INFO_tRNS) != 0 || png_get_interlace_type(png, info) != PNG_INTERLACE_NONE) {
+      return std::nullopt;
+    }
+    // The header ends with the lead of the first chunk of pixels.
+    return PlainPngLayout{.first_chunk = cursor_.position() - kPngChunkLeadBytes,
+                          .pixel_bytes = bits / 8 * png_get_channels(png, info),
+                          .row_bytes = png_get_rowbytes(png, info),
+                          .height = png_get_image_height(png, info)};
   }
 
   // Returns how often each row must be read.
@@ -145,9 +163,11 @@ class PngStream final : public RowStream {
 std::optional<Raster> ReadPngHeader(const InputFile& file, int64_t max_pixels) {
   Raster raster;
   raster.tags = TagsOfPng(file);
-  raster.header = PngFile(file).Header(max_pixels);
-  raster.rows = [](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
+  const PngFile png(file);
+  raster.header = png.Header(max_pixels);
+  raster.rows = [plain = png.PlainLayout()](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
     const RowFormat format = InterleavedRows(spec, ByteOrder::kBigEndian);
+    if (plain) return RowsInOrder(spec, format, [pixels, plain] { return PlainPngRows(pixels, *plain); });
     return RowsInOrder(spec, format, [pixels, bytes = format.bytes, height = Size(spec.data.height)] {
       return std::make_unique<PngStream>(pixels, bytes, height);
     });

@@ -20,20 +20,18 @@ using Chunks = std::map<std::string, std::string, std::less<>>;
 Chunks ChunksOf(const InputFile& file) {
   constexpr std::array<std::string_view, 6> kWanted = {"IHDR", "cICP", "sRGB", "gAMA", "cHRM", "eXIf"};
   constexpr size_t kMostBytes = size_t{1} << 20;  // Only Exif is ever long, and what it says here comes early.
-  constexpr size_t kLeadBytes = 8;                // The length and the type.
-  constexpr size_t kChecksumBytes = 4;
   Chunks chunks;
-  for (uint64_t at = kPngSignature.size(); at + kLeadBytes + kChecksumBytes <= file.size();) {
-    const std::string lead = file.ReadUpTo(at, kLeadBytes);
+  for (uint64_t at = kPngSignature.size(); at + kPngChunkLeadBytes + kPngChunkChecksumBytes <= file.size();) {
+    const std::string lead = file.ReadUpTo(at, kPngChunkLeadBytes);
     const size_t length = LoadBig32(lead);
     const std::string type = lead.substr(4);
     if (type == "IEND") return chunks;
     // Colour chunks count only before the pixels. Exif is found after them too.
     const bool counts = !chunks.contains(type) && (!chunks.contains("IDAT") || type == "eXIf");
     if (counts && std::ranges::count(kWanted, type) > 0)
-      chunks[type] = file.ReadUpTo(at + kLeadBytes, std::min(length, kMostBytes));
+      chunks[type] = file.ReadUpTo(at + kPngChunkLeadBytes, std::min(length, kMostBytes));
     if (counts && (type == "IDAT" || type == "iCCP")) chunks[type];
-    at += kLeadBytes + length + kChecksumBytes;
+    at += kPngChunkLeadBytes + length + kPngChunkChecksumBytes;
   }
   FailFile(file.name(), "is truncated: it ends before PNG's closing chunk");
 }

@@ -9,6 +9,9 @@
 namespace hdrgrade {
 
 inline constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1a\n";
+// Around a chunk's data: its length and its type in front, and a checksum behind.
+inline constexpr size_t kPngChunkLeadBytes = 8;
+inline constexpr size_t kPngChunkChecksumBytes = 4;
 
 std::string PngChunk(std::string_view type, std::string_view data);
 

@@ -72,6 +72,32 @@ TEST_P(PngTest, TheNoiseCoderLeavesPlainDataAndWhatItsSampleMisjudges) {
   EXPECT_EQ(size_of([&](size_t i) { return i / 256 % 23 == 0 ? random() % 8 : 8 + random() % 248; }), 0);
 }
 
+// From the bytes to the left, above, and above to the left, as section 9 of the standard words it.
+int Predicted(PngFilter filter, int a, int b, int c) {
+  const int pa = std::abs(b - c), pb = std::abs(a - c), pc = std::abs(a + b - 2 * c);
+  return std::array{0, a, b, (a + b) / 2, pa <= pb && pa <= pc ? a : pb <= pc ? b : c}[static_cast<size_t>(filter)];
+}
+
+TEST_P(PngTest, EachFilterIsUndoneForEachSizeOfPixel) {
+  constexpr size_t kSlack = 64;
+  std::mt19937 random(13);
+  for (int round = 0; round < 400; ++round) {
+    const auto filter = static_cast<PngFilter>(round % 5);
+    const size_t step = Size(round / 5 % 8 + 1), size = step * (1 + random() % 300);
+    // Few values give many ties.
+    const auto byte = [&] { return static_cast<uint8_t>(random() % (round < 200 ? 256 : 5)); };
+    Bytes row(size), above(size + kSlack), filtered(size + kSlack), out(size + kSlack);
+    for (Bytes* bytes : {&row, &above, &filtered, &out}) std::ranges::generate(*bytes, byte);
+    for (size_t i = 0; i < size; ++i) {
+      const int a = i < step ? 0 : row[i - step], c = i < step ? 0 : above[i - step];
+      filtered[i] = static_cast<uint8_t>(row[i] - Predicted(filter, a, above[i], c));
+    }
+    UnfilterPngRow(filter, filtered.data(), above.data(), size, step, out.data());
+    out.resize(size);
+    ASSERT_EQ(out, row) << "filter " << round % 5 << ", pixels of " << step;
+  }
+}
+
 TEST_P(PngTest, TheFilterFollowsTheStandard) {
   // Every other pixel is the corner and the neighbours of the next.
   Bytes row(8), above(8);
@@ -89,9 +115,7 @@ TEST_P(PngTest, TheFilterFollowsTheStandard) {
     EXPECT_EQ(out[0], 4);
     for (size_t i = 8; i < size + 8; ++i) {
       const int a = row[i - step], b = above[i], c = above[i - step];
-      const int pa = std::abs(b - c), pb = std::abs(a - c), pc = std::abs(a + b - 2 * c);
-      if (out[i - 7] != ((row[i] - (pa <= pb && pa <= pc ? a : pb <= pc ? b : c)) & 255))
-        FAIL() << a << ' ' << b << ' ' << c;
+      if (out[i - 7] != ((row[i] - Predicted(PngFilter::kPaeth, a, b, c)) & 255)) FAIL() << a << ' ' << b << ' ' << c;
     }
     FilterPngRow(&row[8], nullptr, 303, step, out.data());
     EXPECT_EQ(out[0], 1);
