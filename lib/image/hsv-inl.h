@@ -14,12 +14,12 @@ namespace hdrgrade::HWY_NAMESPACE {
 HWY_INLINE V Fraction(V x) { return x - hn::Floor(x); }
 
 // HSV's hue (Smith 1978) in turns, with red, green and blue at 0, 2 and 4 sixths; 0 for grey.
-HWY_INLINE V Hue(const Rgb& c, V high, V chroma) {
-  const Mask red = c.r == high;
-  const Mask green = c.g == high;
-  const V difference = Select(red, c.g - c.b, Select(green, c.b - c.r, c.r - c.g));
-  const V sector = Select(red, Splat(0), Select(green, Splat(2), Splat(4)));
-  return Fraction((sector + difference / Max(chroma, kTiny)) * (1.F / 6));
+HWY_INLINE V Hue(const Rgb& c) {
+  const V high = Largest(c);
+  const V low = Smallest(c);
+  // Either way round the hexagon, each sixth takes one channel a whole chroma further from its value in red.
+  const V sixths_from_red = ((high - c.r) + (c.g - low) + (c.b - low)) / Max(high - low, kTiny);
+  return hn::Abs(OrZero(c.g < c.b, Splat(1)) - sixths_from_red * (1.F / 6));
 }
 
 // Its inverse: how far each channel lies below the value, from 0 to -1, as a share of the chroma.

@@ -74,19 +74,26 @@ class SplineTable {
 
   template <bool kRises, size_t kPieces>
   void ApplyInBlocks(const float* in, int count, float* out) const {
-    constexpr int32_t kFirstLaneBytes = 0x03020100;
-    constexpr int32_t kNextLaneBytes = 0x04040404;
-    VInt columns[kColumns];
-    for (size_t k = 0; k < kColumns; ++k) columns[k] = BitsOf(hn::LoadDup128(kFloats, table_.data() + k * stride_));
+    using ByteTag = hn::Repartition<uint8_t, FloatTag>;
+    const ByteTag d;
+    // Like bytes of the pieces lie together, with the last piece's first. A mask is -1 in each byte, so adding one
+    // moves on by a piece.
+    alignas(16) static constexpr uint8_t kByteOrder[] = {12, 8, 4, 0, 13, 9, 5, 1, 14, 10, 6, 2, 15, 11, 7, 3};
+    constexpr int32_t kBytesOfFirstPiece = 0x0F0B0703;
+    hn::Vec<ByteTag> columns[kColumns];
+    for (size_t k = 0; k < kColumns; ++k) {
+      const V column = hn::LoadDup128(kFloats, table_.data() + k * stride_);
+      columns[k] = hn::TableLookupBytes(hn::BitCast(d, column), hn::LoadDup128(d, kByteOrder));
+    }
     V starts[kPieces];
     for (size_t k = 0; k < kPieces; ++k) starts[k] = Splat(table_[k]);
     const V last = Splat(last_);
     for (int i = 0; i < count; i += kLanes) {
       const V x = Load(in + i);
-      VInt bytes = SplatInt(kFirstLaneBytes);
-      for (size_t k = 1; k < kPieces; ++k)
-        bytes = bytes + hn::IfThenElseZero(hn::RebindMask(kInts, x >= starts[k]), SplatInt(kNextLaneBytes));
-      const auto pick = [&](size_t k) HDRGRADE_KERNEL { return FromBits(hn::TableLookupBytes(columns[k], bytes)); };
+      auto bytes = hn::BitCast(d, SplatInt(kBytesOfFirstPiece));
+      for (size_t k = 1; k < kPieces; ++k) bytes = bytes + hn::BitCast(d, hn::VecFromMask(kFloats, x >= starts[k]));
+      const auto pick = [&](size_t k)
+                            HDRGRADE_KERNEL { return hn::BitCast(kFloats, hn::TableLookupBytes(columns[k], bytes)); };
       Store(Evaluate<kRises>(x, starts[0], last, pick), out + i);
     }
   }

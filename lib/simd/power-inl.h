@@ -98,15 +98,15 @@ class Power {
         table_(takes_root_ ? 2 * exponent : std::min(exponent, OctavePower::kMostExponent), scale,
                takes_root_ ? kFirstOctaveOfRoots : kFirstOctave) {}
 
-  // Sets each of `count` values to after(power(before(value))). It reads one vector more.
+  // Gives after(power(before(value))) of `count` values, and reads one vector more. `in` and `out` may be the same.
   template <class Before, class After>
-  HWY_INLINE void Apply(float* values, int count, const Before& before, const After& after) const {
+  HWY_INLINE void Apply(const float* in, int count, float* out, const Before& before, const After& after) const {
     const Power own = *this;  // No store can alias it.
     // Each round starts the next one's work, so that the processor has more to overlap.
     const auto run = [&](const auto& start, const auto& finish) HDRGRADE_KERNEL {
-      V next = start(Load(values));
+      V next = start(Load(in));
       for (int i = 0; i < count; i += kLanes)
-        Store(after(finish(std::exchange(next, start(Load(values + i + kLanes))))), values + i);
+        Store(after(finish(std::exchange(next, start(Load(in + i + kLanes))))), out + i);
     };
     if (exponent_ > OctavePower::kMostExponent)
       return run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });

@@ -33,7 +33,7 @@ class Transition {
 template <class Before, class After>
 Stage EachChannelBy(const Power& power, const Before& before, const After& after) {
   return [=](Pixels& p) HWY_ATTR {
-    for (int c = 0; c < 3; ++c) power.Apply(p.channel(c).data(), p.count, before, after);
+    for (int c = 0; c < 3; ++c) power.Apply(p.channel(c).data(), p.count, p.channel(c).data(), before, after);
   };
 }
 
@@ -41,28 +41,23 @@ Stage EachChannelBy(const Power& power, const Before& before, const After& after
 class SplitToner {
  public:
   SplitToner(const Vec3& filter, const SplitToning& toning, const Vec3& luminance)
-      : toning_(toning), luminance_(luminance), to_roots_{ToRoot(filter[0]), ToRoot(filter[1]), ToRoot(filter[2])} {}
+      : filter_(filter),
+        toning_(toning),
+        luminance_(luminance),
+        to_roots_{ToRoot(filter[0]), ToRoot(filter[1]), ToRoot(filter[2])} {}
 
   void operator()(Pixels& p) const {
     const int count = p.count;
-    const auto same = [](V v) HDRGRADE_KERNEL { return v; };
-    for (int c = 0; c < 3; ++c) to_roots_[Size(c)].Apply(p.channel(c).data(), count, same, same);
-    alignas(64) float light[kRunPixels];
+    alignas(64) float roots[3][kRunPixels], light[kRunPixels];
+    for (size_t c = 0; c < 3; ++c) to_roots_[c].Apply(p.channel(Int(c)).data(), count, roots[c], Same(), Same());
     const Triple luminance = luminance_;
     const auto balance = Float(toning_.balance);
     for (int i = 0; i < count; i += kLanes) {
-      const Rgb g = Each(LoadRgb(p, i), [](V root) HDRGRADE_KERNEL { return Min(root * root, 1); });
+      const Rgb root{Load(roots[0] + i), Load(roots[1] + i), Load(roots[2] + i)};
+      const Rgb g = Each(root * root, [](V v) HDRGRADE_KERNEL { return Min(v, 1); });
       Store(Saturate(Dot(luminance, g) + balance), light + i);
     }
-    for (int c = 0; c < 3; ++c) {
-      float* values = p.channel(c).data();
-      const auto shadow = Float(2 * toning_.shadows[Size(c)] - 1);
-      const auto highlight = Float(2 * toning_.highlights[Size(c)] - 1);
-      (shadow > 0      ? highlight > 0 ? Blend<true, true> : Blend<true, false>
-            : highlight > 0 ? Blend<false, true>
-                       : Blend<false, false>)(shadow, highlight, light, count, values);
-      to_light_.Apply(values, count, same, same);
-    }
+    for (size_t c = 0; c < 3; ++c) Tone(c, roots[c], light, count, p.channel(Int(c)).data());
   }
 
  private:
@@ -74,11 +69,30 @@ class SplitToner {
     return Power(kExponent, std::pow(std::max(gain, 0.0), kExponent));
   }
 
+  struct Same {
+    HWY_INLINE V operator()(V v) const { return v; }
+  };
+
+  void Tone(size_t channel, const float* roots, const float* light, int count, float* values) const {
+    const auto shadow = Float(2 * toning_.shadows[channel] - 1);
+    const auto highlight = Float(2 * toning_.highlights[channel] - 1);
+    if (shadow == 0 && highlight == 0) {
+      const auto gain = Float(filter_[channel]);
+      for (int i = 0; i < count; i += kLanes) Store(Clamp(Load(values + i) * gain, 0, kMaxValue), values + i);
+      return;
+    }
+    (shadow > 0      ? highlight > 0 ? Blend<true, true> : Blend<true, false>
+          : highlight > 0 ? Blend<false, true>
+                     : Blend<false, false>)(shadow, highlight, roots, light, count, values);
+    to_light_.Apply(values, count, values, Same(), Same());
+  }
+
   // From the square roots of the encoded values. A push is twice a blend value's distance from 0.5.
   template <bool kLiftsShadows, bool kLiftsHighlights>
-  static void Blend(float shadow_push, float highlight_push, const float* light, int count, float* values) {
+  static void Blend(float shadow_push, float highlight_push, const float* roots, const float* light, int count,
+                    float* values) {
     for (int i = 0; i < count; i += kLanes) {
-      const V root = Load(values + i);
+      const V root = Load(roots + i);
       const V g = root * root;
       const V push = hn::NegMulAdd(Load(light + i), Splat(shadow_push), Splat(shadow_push));
       const V first = hn::MulAdd(push, kLiftsShadows ? root - g : hn::NegMulAdd(g, g, g), g);
@@ -87,6 +101,7 @@ class SplitToner {
     }
   }
 
+  Vec3 filter_;
   SplitToning toning_;
   Triple luminance_;
   std::array<Power, 3> to_roots_;
@@ -163,7 +178,7 @@ Stage LiftGammaGainStage(const LiftGammaGain& wheels) {
       const auto line = [=, gain = Float(wheels.gain[c]), lift = Float(wheels.lift[c])](V v)
                             HDRGRADE_KERNEL { return held(v * gain + lift); };
       if (wheels.gamma[c] != 1) {
-        roots[c].Apply(values, p.count, line, held);
+        roots[c].Apply(values, p.count, values, line, held);
       } else {
         for (int i = 0, count = p.count; i < count; i += kLanes) Store(Max(line(Load(values + i)), 0), values + i);
       }

@@ -47,7 +47,7 @@ class ColorCurves {
       const V chroma = high - Smallest(c);
       Store(high, w.high + i);
       Store(chroma, w.chroma + i);
-      Store(Hue(c, high, chroma), w.hue + i);
+      Store(Hue(c), w.hue + i);
       Store(Dot(curve_luminance, c), w.by_luminance + i);
     }
     for (int i = 0; i < count; i += kLanes) {

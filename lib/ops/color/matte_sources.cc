@@ -133,7 +133,7 @@ void AddKeys(const Matte& matte, const Primaries& working, std::vector<MatteSour
                               middle = Float((matte.hue[matte.hue.size() / 2 - 1] + matte.hue[matte.hue.size() / 2]) /
                                              2)](const Pixels&, const Pixels& input, int i) HDRGRADE_KERNEL {
       const Rgb c = Positive(LoadRgb(input, i));
-      const V hue = Hue(c, Largest(c), Largest(c) - Smallest(c));
+      const V hue = Hue(c);
       // The turns on either side of the range's middle are the best two.
       const V below = hue + hn::Floor(middle - hue);
       return hn::Max(band(below), band(below + 1.F));

@@ -74,8 +74,6 @@ Stage BlenderCurveStage() {
   };
 }
 
-HWY_INLINE V HueOf(const Rgb& c) { return Hue(c, Largest(c), Largest(c) - Smallest(c)); }
-
 }  // namespace
 
 Stage BlenderAgxStage() {
@@ -84,14 +82,14 @@ Stage BlenderAgxStage() {
     alignas(64) float hues[kRunPixels];
     for (int i = 0; i < p.count; i += kLanes) {
       const Rgb c = inset * Positive(LoadRgb(p, i));
-      Store(HueOf(c), hues + i);
+      Store(Hue(c), hues + i);
       StoreRgb(c, p, i);
     }
     curve(p);
     for (int i = 0; i < p.count; i += kLanes) {
       const Rgb c = LoadRgb(p, i);
       const V before = Load(hues + i);
-      const V shorter_way = Fraction(HueOf(c) - before + 0.5F) - 0.5F;
+      const V shorter_way = Fraction(Hue(c) - before + 0.5F) - 0.5F;
       StoreRgb(outset * WithHue(c, before + shorter_way * kHueShare), p, i);
     }
   };
