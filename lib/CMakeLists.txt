@@ -14,13 +14,17 @@ target_link_libraries(hdrgrade_core PUBLIC hdrgrade_highway TBB::tbb OpenEXR::Op
 set_source_files_properties(base/module.cc PROPERTIES COMPILE_DEFINITIONS
                                                       HDRGRADE_LIB_FROM_BIN="${HDRGRADE_LIB_FROM_BIN}")
 # Code that is mapped takes memory, and these touch no pixels.
-file(GLOB cold base/json.cc color/*.cc io/layers/*.cc io/exr/color_tags.cc io/icc.cc jobs/*.cc jobs/inspect/page.cc
-     jobs/inspect/plot.cc jobs/inspect/charts.cc params/*.cc pipeline/look.cc preset/*.cc sequence/*.cc
-     base/child_process.cc base/timecode.cc image/metadata.cc io/jpeg/ultra_hdr.cc io/movie/*.cc ops/finish/caption.cc
-     ops/finish/framing.cc ops/color/corrections.cc ops/color/matte.cc ops/color/mattes.cc io/exr/exr_file.cc
-     io/exr/kept_layers.cc ops/scene/geometry.cc ops/scene/camera.cc image/file_camera.cc
-     jobs/inspect/timeline.cc jobs/match/match.cc
-     jobs/match/matcher.cc jobs/match/held_picture.cc preset/unity/*.cc)
+file(GLOB cold api/grader.cc
+     base/child_process.cc base/control_groups.cc base/input_file.cc base/json.cc base/module.cc base/output_file.cc
+     base/timecode.cc color/*.cc image/file_camera.cc image/metadata.cc
+     io/formats.cc io/icc.cc io/writer.cc io/*/*header.cc io/*/*tags.cc io/exr/exr_file.cc io/exr/exr_reader.cc
+     io/exr/kept_layers.cc io/jpeg/ultra_hdr.cc io/layers/*.cc io/movie/*.cc io/png/reader.cc io/raster/raster.cc
+     jobs/*.cc jobs/inspect/charts.cc jobs/inspect/page.cc jobs/inspect/plot.cc jobs/inspect/timeline.cc
+     jobs/match/held_picture.cc jobs/match/match.cc jobs/match/matcher.cc
+     ops/color/corrections.cc ops/color/matte.cc ops/color/mattes.cc ops/finish/caption.cc ops/finish/framing.cc
+     ops/scene/camera.cc ops/scene/exposure.cc ops/scene/geometry.cc ops/tone/ocio_display.cc ops/tone/tonemap.cc
+     params/*.cc pipeline/chain.cc pipeline/light.cc pipeline/look.cc pipeline/output_plan.cc
+     preset/*.cc preset/unity/*.cc sequence/*.cc)
 list(FILTER cold EXCLUDE REGEX "/diff\\.cc$")
 set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
 if(HDRGRADE_SANITIZE_THREADS)
