@@ -14,7 +14,10 @@ namespace {
 
 class Parser {
  public:
-  int Run(std::vector<std::string> words) {
+  explicit Parser(Arguments& arguments) : commands_(DefineCommands(app_, arguments)) {}
+
+  // Fills the arguments. Gives no command if it has printed the help or the version.
+  std::optional<Command> Parse(std::vector<std::string> words) {
     words = CommandFirst(std::move(words), Words());
     std::ranges::reverse(words);
     try {
@@ -23,13 +26,11 @@ class Parser {
       std::ostringstream text;
       app_.exit(request, text, text);
       PrintData(text.str());
-      return 0;
+      return std::nullopt;
     } catch (const CLI::ParseError& error) {
       FailUsage("{}; see `hdrgrade {}--help`", Explain(error), Chosen() == &app_ ? "" : Path(Chosen()));
     }
-    int exit_code = 0;
-    WithThreads(arguments_.threads, [&] { exit_code = commands_.at(Chosen())(arguments_); });
-    return exit_code;
+    return commands_.at(Chosen());
   }
 
  private:
@@ -72,12 +73,18 @@ class Parser {
   }
 
   CLI::App app_{"Grades HDR renders: exposure, bloom, white balance, curves and tone mapping.", "hdrgrade"};
-  Arguments arguments_;
-  std::map<const CLI::App*, Command> commands_ = DefineCommands(app_, arguments_);
+  std::map<const CLI::App*, Command> commands_;
 };
 
 }  // namespace
 
-int ParseAndRun(std::vector<std::string> words) { return Parser().Run(std::move(words)); }
+int ParseAndRun(std::vector<std::string> words) {
+  Arguments arguments;
+  // The parser is gone before the command runs, which can then use its memory.
+  const std::optional<Command> command = Parser(arguments).Parse(std::move(words));
+  int exit_code = 0;
+  if (command) WithThreads(arguments.threads, [&] { exit_code = (*command)(arguments); });
+  return exit_code;
+}
 
 }  // namespace hdrgrade
