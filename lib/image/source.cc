@@ -1,5 +1,8 @@
 #include "image/source.h"
 
+#include <algorithm>
+#include <limits>
+
 namespace hdrgrade {
 namespace {
 
@@ -37,6 +40,13 @@ void Planes::Reset(const ImageSpec& spec, int first_row, int rows) {
   }
   buffer_.Reserve(stride_ * Size(rows));
   marks_.assign(Size(rows), {});
+  peaks_per_row_ = Size(DivideUp(spec.data.width, kColumnsPerPeak));
+  peaks_.assign(peaks_per_row_ * Size(rows), std::numeric_limits<float>::infinity());
+}
+
+float Planes::Peak(int y, int begin, int end) const {
+  const float* row = &peaks_[Size(y - first_row_) * peaks_per_row_];
+  return *std::max_element(row + begin / kColumnsPerPeak, row + DivideUp(end, kColumnsPerPeak));
 }
 
 MemorySource::MemorySource(ImageSpec image_spec, const float* samples, std::shared_ptr<const void> owner)

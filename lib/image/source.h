@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "base/buffer.h"
@@ -92,10 +93,19 @@ class Planes {
   };
   Marks& marks(int y) { return marks_[Size(y - first_row_)]; }
   const Marks& marks(int y) const { return marks_[Size(y - first_row_)]; }
+  // The largest magnitude of colour in each kColumnsPerPeak of a row. Infinity is "not known".
+  static constexpr int kColumnsPerPeak = 384;
+  std::span<float> peaks(int y) {
+    return std::span(peaks_).subspan(Size(y - first_row_) * peaks_per_row_, peaks_per_row_);
+  }
+  // No colour in a row of the data window is larger, from one of its columns to before another.
+  float Peak(int y, int begin, int end) const;
 
  private:
   Buffer buffer_;
   std::vector<Marks> marks_;
+  std::vector<float> peaks_;
+  size_t peaks_per_row_ = 0;
   std::vector<size_t> offsets_;
   size_t stride_ = 0;
   int first_row_ = 0;

@@ -256,20 +256,37 @@ void MarkFinite(const Pixels& stored, Run& out) {
   }
 }
 
-// Returns false if the row holds NaN or infinity.
-bool SurveyPlane(const uint8_t* row, SampleType type, int count, bool& any_light) {
+// Of floating-point samples. Infinity stands for NaN too.
+HWY_INLINE float LargestMagnitude(const uint8_t* samples, SampleType type, int count) {
+  constexpr int16_t kHalfInfinityBits = 0x7C00;
+  if (type == SampleType::kHalf) {
+    std::array<uint16_t, kLanes> half{
+        static_cast<uint16_t>(std::min(LargestBits<int16_t>(samples, count), kHalfInfinityBits))};
+    return hn::GetLane(LoadHalf(half.data()));
+  }
+  const int32_t bits =
+      type == SampleType::kFloat ? LargestBits<int32_t>(samples, count) : LargestBits<int16_t>(samples, count) << 16;
+  return std::bit_cast<float>(std::min(bits, std::bit_cast<int32_t>(kInfinity)));
+}
+
+// Returns false if the row holds NaN or infinity. Raises `peaks`, if there are any, to its own.
+bool SurveyPlane(const uint8_t* row, SampleType type, int count, bool& any_light, std::span<float> peaks) {
   if (IsInteger(type)) {
     any_light =
         any_light || std::any_of(row, row + Size(count) * BytesPerSample(type), [](uint8_t b) { return b != 0; });
+    for (float& peak : peaks) peak = std::max(peak, 1.F);
     return true;
   }
-  const int32_t largest =
-      type == SampleType::kFloat ? LargestBits<int32_t>(row, count) : LargestBits<int16_t>(row, count);
-  any_light = any_light || largest != 0;
-  constexpr int32_t kHalfInfinityBits = 0x7C00;
-  constexpr int32_t kFloatInfinityBits = 0x7F800000;
-  if (type == SampleType::kHalf) return largest < kHalfInfinityBits;
-  return largest < (type == SampleType::kFloat ? kFloatInfinityBits : kFloatInfinityBits >> 16);
+  float largest = 0;
+  const size_t sample_bytes = BytesPerSample(type);
+  for (int x = 0, i = 0; x < count; x += Planes::kColumnsPerPeak, ++i) {
+    const float peak =
+        LargestMagnitude(row + Size(x) * sample_bytes, type, std::min(Planes::kColumnsPerPeak, count - x));
+    if (!peaks.empty()) peaks[Size(i)] = std::max(peaks[Size(i)], peak);
+    largest = std::max(largest, peak);
+  }
+  any_light = any_light || largest > 0;
+  return largest < kInfinity;
 }
 
 // Row `y`'s pixels in the display window that have colour at alpha 0.
@@ -366,16 +383,18 @@ Survey SurveyRows(const ImageSpec& spec, Planes& planes, int begin, int end) {
   Survey survey;
   Pixels pixels;
   for (int y = begin; y < end; ++y) {
-    const auto is_finite = [&](int plane, bool& any) {
+    const auto is_finite = [&](int plane, bool& any, std::span<float> peaks = {}) {
       return plane == ImageSpec::kAbsent ||
-             HWY_DYNAMIC_DISPATCH(SurveyPlane)(planes.Row(plane, y), spec.planes[Size(plane)], spec.data.width, any);
+             HWY_DYNAMIC_DISPATCH(SurveyPlane)(planes.Row(plane, y), spec.planes[Size(plane)], spec.data.width, any,
+                                               peaks);
     };
     const bool opaque =
         spec.has_alpha() &&
         HWY_DYNAMIC_DISPATCH(IsAllOne)(planes.Row(spec.alpha, y), spec.planes[Size(spec.alpha)], spec.data.width);
     survey.any_alpha = survey.any_alpha || opaque;
     bool finite = opaque || is_finite(spec.alpha, survey.any_alpha);
-    for (const int plane : spec.color) finite = is_finite(plane, survey.any_light) && finite;
+    std::ranges::fill(planes.peaks(y), 0.F);
+    for (const int plane : spec.color) finite = is_finite(plane, survey.any_light, planes.peaks(y)) && finite;
     planes.marks(y) = {finite, opaque};
     std::vector<int> faulty_passes;
     for (const Pass& pass : spec.passes) {

@@ -16,8 +16,9 @@ void PlaceWeights(const MeterSettings& meter, const Window& display, const Pixel
     const float dv = (FrameFractions(display).Down(p) - Float(meter.center[1])) * scale_v;
     const float step = scale_u / Float(display.width);
     const float origin = Float(meter.center[0]) * scale_u;
-    for (int i = 0, count = p.count, x = p.x; i < count; i += kLanes) {
-      const V du = Ramp(Float(x + i) + 0.5F) * step - origin;
+    V x = CentreX(p, 0);
+    for (int i = 0, count = p.count; i < count; i += kLanes, x = x + Float(kLanes)) {
+      const V du = x * step - origin;
       Store(Saturate(weight_at(du * du + dv * dv)), out, i);
     }
   };

@@ -30,6 +30,10 @@ struct FrameView {
     const Pixels& Read(int x, int y, int count) {
       return reader_.Read(view_.planes, x + view_.spec.display.x, y + view_.spec.display.y, count);
     }
+    // See RunReader.
+    float Peak(int x, int y, int count) const {
+      return reader_.Peak(view_.planes, x + view_.spec.display.x, y + view_.spec.display.y, count);
+    }
 
    private:
     RunReader reader_;

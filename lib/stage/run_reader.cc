@@ -1,5 +1,7 @@
 #include "stage/run_reader.h"
 
+#include <limits>
+
 #include "image/unpack.h"
 
 namespace hdrgrade {
@@ -15,6 +17,12 @@ Pixels& RunReader::Read(const Planes& planes, int x, int y, int count) {
   beside_.planes = &planes;
   stages_(pixels_);
   return pixels_;
+}
+
+float RunReader::Peak(const Planes& planes, int x, int y, int count) const {
+  if (!stages_.empty() || gain_ <= 0) return std::numeric_limits<float>::infinity();
+  const Window stored = Intersection({x, y, count, 1}, spec_.data).From(spec_.data);
+  return stored.empty() ? 0 : planes.Peak(y, stored.x, stored.right()) * gain_;
 }
 
 }  // namespace hdrgrade

@@ -14,6 +14,8 @@ class RunReader {
 
   // From (x, y) in the file's coordinates, and repaired. It is valid until the next call.
   Pixels& Read(const Planes& planes, int x, int y, int count);
+  // No channel that Read would give is larger. It costs next to nothing, but is infinite unless the stages only scale.
+  float Peak(const Planes& planes, int x, int y, int count) const;
 
  private:
   Pixels pixels_;

@@ -52,7 +52,7 @@ class ColorCurves {
     }
     for (int i = 0; i < count; i += kLanes) {
       Store(Load(w.chroma + i) / Max(Load(w.high + i), kTiny), w.saturation + i);
-      Store(Fraction(Load(w.hue + i) + shift), w.new_hue + i);
+      Store(shift == 0 ? Load(w.hue + i) : Fraction(Load(w.hue + i) + shift), w.new_hue + i);
     }
     const bool turns = hue_vs_hue_.Apply(w.new_hue, count, w.turn);
     const bool uses_hue = hue_vs_sat_.Apply(w.hue, count, w.hue);

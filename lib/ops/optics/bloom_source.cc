@@ -118,6 +118,9 @@ SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& acro
   constexpr int kRowsPerTask = 8;
   const Window extent = setup.picture->extent;
   const Vec3 gain = Scaling(bloom.intensity) * bloom.tint.In(setup.working);
+  // Where the knee begins, less a margin for rounding.
+  constexpr double kMargin = 1e-3;
+  const double least_source = threshold_row ? 0 : bloom.threshold * (1 - bloom.knee - kMargin);
   SparseGrid grid(across.out_size(), down.out_size());
   RunWorkers(DivideUp(grid.height(), kRowsPerTask), [&](Tasks& tasks) {
     FrameView::Reader reader(*setup.picture);
@@ -129,7 +132,9 @@ SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& acro
         for (int k = 0; k < down.taps(); ++k) {
           if (down.weights(k)[y] == 0) continue;
           ForEachRun(0, extent.width, [&](int x, int count) {
-            const Pixels& pixels = reader.Read(extent.x + x, extent.y + down.starts()[y] + k, count);
+            const int row = extent.y + down.starts()[y] + k;
+            if (reader.Peak(extent.x + x, row, count) < least_source) return;
+            const Pixels& pixels = reader.Read(extent.x + x, row, count);
             lit.Include(HWY_DYNAMIC_DISPATCH(AddSource)(bloom, pixels, down.weights(k)[y], sums, x));
           });
         }
