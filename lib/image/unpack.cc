@@ -147,32 +147,38 @@ HWY_INLINE Overlap Place(const ImageSpec& spec, int x, int y, int count, Pixels&
   return OverlapOf(spec, x, y, count);
 }
 
+template <class Bits>
+using BitsTag = hn::CappedTag<Bits, kMostLanes * sizeof(float) / sizeof(Bits)>;
+
+// `so_far = step(so_far, samples)` over a row's bit patterns. `start` must change nothing as a sample, and stands in
+// past the row's end.
+template <class Bits, class Step>
+HWY_INLINE auto Fold(const uint8_t* bytes, int count, Bits start, const Step& step) {
+  const BitsTag<Bits> d;
+  const auto* row = reinterpret_cast<const Bits*>(bytes);
+  const int lanes = Int(hn::Lanes(d));
+  auto so_far = hn::Set(d, start);
+  int i = 0;
+  for (; i + lanes <= count; i += lanes) so_far = step(so_far, hn::LoadU(d, row + i));
+  if (i >= count) return so_far;
+  return step(so_far, hn::IfThenElse(hn::FirstN(d, Size(count - i)), hn::LoadU(d, row + i), hn::Set(d, start)));
+}
+
 // The largest magnitude in a row, as its bit pattern. NaN and infinity sort above every number.
 template <class Bits>
-Bits LargestBits(const uint8_t* bytes, int count) {
-  const hn::CappedTag<Bits, 64 / sizeof(Bits)> d;
-  const auto* row = reinterpret_cast<const Bits*>(bytes);
+Bits LargestBits(const uint8_t* row, int count) {
+  const BitsTag<Bits> d;
   const auto magnitude = hn::Set(d, std::numeric_limits<Bits>::max());
-  const int lanes = Int(hn::Lanes(d));
-  auto largest = hn::Zero(d);
-  int i = 0;
-  for (; i + lanes <= count; i += lanes) largest = hn::Max(largest, hn::LoadU(d, row + i) & magnitude);
-  if (i < count)
-    largest = hn::Max(largest, hn::IfThenElseZero(hn::FirstN(d, Size(count - i)), hn::LoadU(d, row + i) & magnitude));
-  return hn::GetLane(hn::MaxOfLanes(d, largest));
+  const auto larger = [magnitude](auto most, auto bits) HDRGRADE_KERNEL { return hn::Max(most, bits & magnitude); };
+  return hn::GetLane(hn::MaxOfLanes(d, Fold(row, count, Bits{0}, larger)));
 }
 
 // Whether all of a row is above 0. Other samples' bit patterns are 0, or negative if they have a sign.
 template <class Bits>
-bool AllPositive(const uint8_t* bytes, int count) {
-  const hn::CappedTag<Bits, 64 / sizeof(Bits)> d;
-  const auto* row = reinterpret_cast<const Bits*>(bytes);
-  const int lanes = Int(hn::Lanes(d));
-  auto least = hn::Set(d, 1);
-  int i = 0;
-  for (; i + lanes <= count; i += lanes) least = hn::Min(least, hn::LoadU(d, row + i));
-  if (i < count) least = hn::IfThenElse(hn::FirstN(d, Size(count - i)), hn::Min(least, hn::LoadU(d, row + i)), least);
-  return hn::AllTrue(d, least == hn::Set(d, 1));
+bool AllPositive(const uint8_t* row, int count) {
+  const BitsTag<Bits> d;
+  const auto smaller = [](auto least, auto bits) HDRGRADE_KERNEL { return hn::Min(least, bits); };
+  return hn::AllTrue(d, Fold(row, count, Bits{1}, smaller) == hn::Set(d, 1));
 }
 
 bool AllPositive(const uint8_t* row, SampleType type, int count) {
@@ -181,18 +187,15 @@ bool AllPositive(const uint8_t* row, SampleType type, int count) {
   return type == SampleType::kFloat ? AllPositive<int32_t>(row, count) : AllPositive<int16_t>(row, count);
 }
 
+// `wanted` is not 0.
 template <class Bits>
-bool AllAre(Bits wanted, const uint8_t* bytes, int count) {
-  const hn::CappedTag<Bits, 64 / sizeof(Bits)> d;
-  const auto* row = reinterpret_cast<const Bits*>(bytes);
-  if (*row != wanted) return false;
-  const int lanes = Int(hn::Lanes(d));
-  const auto differences = [&](int i) HDRGRADE_KERNEL { return hn::LoadU(d, row + i) ^ hn::Set(d, wanted); };
-  auto any = hn::Zero(d);
-  int i = 0;
-  for (; i + lanes <= count; i += lanes) any = any | differences(i);
-  if (i < count) any = any | hn::IfThenElseZero(hn::FirstN(d, Size(count - i)), differences(i));
-  return hn::AllTrue(d, any == hn::Zero(d));
+bool AllAre(Bits wanted, const uint8_t* row, int count) {
+  if (*reinterpret_cast<const Bits*>(row) != wanted) return false;
+  const BitsTag<Bits> d;
+  const auto all = hn::Set(d, wanted);
+  // Any other sample leaves a 0 behind.
+  const auto same = [all](auto so_far, auto bits) HDRGRADE_KERNEL { return hn::IfThenElseZero(bits == all, so_far); };
+  return hn::AllTrue(d, Fold(row, count, wanted, same) == all);
 }
 
 }  // namespace

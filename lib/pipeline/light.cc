@@ -65,8 +65,8 @@ struct Preparer {
   std::shared_ptr<Screen> screen = nullptr;
 
   // `before` is a copy, since `stages` may be the same list. `where` is in the file's coordinates.
-  void Add(const ActiveOperator& op, const StageList before, const Window& where,
-           StageList& stages) {  // NOLINT(performance-unnecessary-value-param)
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  void Add(const ActiveOperator& op, const StageList before, const Window& where, StageList& stages) {
     Setup setup{.frame = context, .working = look.working(), .warnings = &remarks.warnings};
     if (!op.needs.whole_frame) return op.prepare(setup, stages);
     const Stopwatch watch;

@@ -13,8 +13,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Stage MatrixStage(const Mat3& matrix) {
-  if (Near(matrix, Scaling(matrix[0][0]), 0)) {
+Stage MatrixStage(const Mat3& matrix, bool is_gain) {
+  if (is_gain) {
     return PerChannel([gain = Float(matrix[0][0])](V v)
                           HDRGRADE_KERNEL { return Clamp(v * gain, -kMaxValue, kMaxValue); });
   }
@@ -64,6 +64,13 @@ HWY_EXPORT(ClippedMatrixStage);
 HWY_EXPORT(MixInto);
 HWY_EXPORT(MattedStage);
 
+namespace {
+
+// Whether it multiplies all channels alike.
+bool IsGain(const Mat3& matrix) { return Near(matrix, Scaling(matrix[0][0]), 0); }
+
+}  // namespace
+
 void StageList::AddMatrix(const Mat3& matrix) {
   constexpr double kIdentityTolerance = 1e-9;  // Far below what a float can show.
   if (Near(matrix, Mat3(), kIdentityTolerance)) return;
@@ -73,7 +80,7 @@ void StageList::AddMatrix(const Mat3& matrix) {
     entries_.pop_back();
   }
   if (!Near(merged, Mat3(), kIdentityTolerance))
-    entries_.push_back({Shared(HWY_DYNAMIC_DISPATCH(MatrixStage)(merged)), nullptr, merged, true});
+    entries_.push_back({Shared(HWY_DYNAMIC_DISPATCH(MatrixStage)(merged, IsGain(merged))), nullptr, merged, true});
 }
 
 void StageList::Append(const StageList& later) {
@@ -89,7 +96,7 @@ void StageList::AddOnlooker(const std::function<Stage(const Mat3&)>& make) {
 
 float StageList::TakeOpeningGain() {
   const std::optional<Mat3> matrix = entries_.empty() ? std::nullopt : entries_.front().matrix;
-  if (!matrix || !Near(*matrix, Scaling((*matrix)[0][0]), 0)) return 1;
+  if (!matrix || !IsGain(*matrix)) return 1;
   entries_.erase(entries_.begin());
   return Float((*matrix)[0][0]);
 }

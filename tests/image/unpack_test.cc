@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "stage/run_reader.h"
 #include "support/testing.h"
 
 namespace hdrgrade {
@@ -56,6 +57,40 @@ TEST_P(MarkedRowsTest, ASurveyChangesNothingThatIsUnpacked) {
         }
       }
     }
+  }
+}
+
+TEST_P(MarkedRowsTest, ARunsPeakIsThatOfTheStretchesThatItTouches) {
+  constexpr int kStretch = Planes::kColumnsPerPeak, kLeft = -7, kWidth = 2 * kStretch + 21;
+  constexpr float kInfinity = std::numeric_limits<float>::infinity();
+  // The bit patterns of 0.25, -3 and NaN.
+  for (const auto& [type, dim, bright, nan] : {std::tuple(SampleType::kHalf, 0x3400U, 0xC200U, 0x7E00U),
+                                               {SampleType::kShortFloat, 0x3E80U, 0xC040U, 0x7FC0U},
+                                               {SampleType::kFloat, 0x3E800000U, 0xC0400000U, 0x7FC00000U}}) {
+    ImageSpec spec = FloatImageSpec(kWidth, 2, 3);
+    spec.planes.assign(3, type);
+    spec.data.x = kLeft;
+    Planes planes;
+    planes.Reset(spec, 0, 2);
+    const auto put = [&, size = BytesPerSample(type)](int plane, int column, int y, uint32_t bits) {
+      std::memcpy(planes.Row(plane, y) + Size(column) * size, &bits, size);
+    };
+    for (int i = 0; i < 6 * kWidth; ++i) put(i % 3, i / 6, i / 3 % 2, dim);
+    put(1, kStretch, 0, bright);
+    put(2, kWidth - 1, 1, nan);
+    StageList stages;
+    stages.AddMatrix(Scaling(2));
+    const RunReader reader(spec, stages);
+    EXPECT_EQ(reader.Peak(planes, 0, 0, 1), kInfinity) << "before a survey";
+    SurveyRows(spec, planes, 0, 2);
+    EXPECT_EQ(reader.Peak(planes, kLeft, 0, kStretch), 0.5);
+    EXPECT_EQ(reader.Peak(planes, kLeft + 1, 0, kStretch), 6);
+    EXPECT_EQ(reader.Peak(planes, kLeft + 2 * kStretch, 0, kStretch), 0.5);
+    EXPECT_EQ(reader.Peak(planes, kLeft + 2 * kStretch, 1, kStretch), kInfinity);
+    EXPECT_EQ(reader.Peak(planes, kLeft - 9, 0, 9), 0);
+    EXPECT_EQ(reader.Peak(planes, 0, 2, 9), 0);
+    stages.Add(ClampStage(5, 9));
+    EXPECT_EQ(RunReader(spec, stages).Peak(planes, 0, 0, 1), kInfinity);
   }
 }
 

@@ -92,7 +92,11 @@ SUITE_ON_EACH_TARGET(CorrectionsTest);
 
 TEST_P(CorrectionsTest, EachToolAndAllTogetherMatchTheReference) {
   std::vector<std::string> cases = kTools;
-  cases.insert(cases.end(), {R"("contrast": 0)", R"("contrast": 0.6)", R"("strength": 0.7, )" + Join(kTools)});
+  cases.insert(
+      cases.end(),
+      {R"("contrast": 0)", R"("contrast": 0.6)",
+       R"("color_filter": [1.1, 0.8, 0.6], "split_toning": {"shadows": [0.2, 0.5, 0.5], "highlights": [0.5, 0.5, 0.3]})",
+       R"("strength": 0.7, )" + Join(kTools)});
   for (const std::string& keys : cases) {
     for (const auto& [space, working] : {std::pair("working", kRec709), {"aces", kRec709}, {"working", kAp1}}) {
       SCOPED_TRACE(keys + " in " + space);

@@ -113,6 +113,16 @@ TEST_P(BloomTest, ThePyramidMatchesTheReference) {
              Separable(ReferencePyramid(bright, 4), 1, BSpline), 2e-5);
 }
 
+TEST_P(BloomTest, ALoneLampBloomsFromTheKneeOnWhereverItIs) {
+  for (const int x : {0, kRunPixels - 1, kRunPixels, 959}) {
+    for (const double level : {0.49, 0.53, 0.9, 3.0}) {
+      const double source = std::max(level - 1, std::pow(Sat(level - 0.5), 2) / 2);
+      const Plane glow = GlowOf(Lamp(960, 16, {x, 7, 1, 1}, level), R"("intensity": 1, "pyramid": {"levels": 1})");
+      EXPECT_NEAR(Moments(glow)[0], source, 1e-3 * source) << level << " at " << x;
+    }
+  }
+}
+
 TEST_P(BloomTest, TheGaussianMatchesTheReference) {
   const Picture picture = Picture::Noise(64, 36, false);
   Plane plane = Separable(PlaneOf(picture, [](const Vec3& c) { return c[1]; }), 0.5, Linear);
