@@ -63,13 +63,13 @@ def targets(options):
     ffmpeg, shot_plain, shot_full = in_turns([f"{FFMPEG} -i {shot} {FFMPEG_TONEMAP},format=rgb24 {FFMPEG_PNG} "
                                               "peer.%04d.png",
                                               f"hdrgrade {shot} {PLAIN} -o ours.%04d.png",
-                                              f"hdrgrade {shot} {FULL} -o full.%04d.png"], 4, 2)
+                                              f"hdrgrade {shot} {FULL} -o full.%04d.png"], 7, 2)
     assert all(shows(f"{name}.0024.png", shot % 24) for name in ("peer", "ours", "full"))
     faster("24 HD frames, plain", shot_plain, "ffmpeg", ffmpeg, 3)
     faster("24 HD frames, full", shot_full, "ffmpeg", ffmpeg, 4.5)
     if len(os.sched_getaffinity(0)) > 1:
         for name, look in ("plain", PLAIN), ("full", FULL):
-            one, two = in_turns([f"hdrgrade {shot} {look} -j {n} -o ours{n}.%04d.png" for n in (1, 2)], 3, 2)
+            one, two = in_turns([f"hdrgrade {shot} {look} -j {n} -o ours{n}.%04d.png" for n in (1, 2)], 7, 2)
             assert shows("ours1.0001.png", shot % 1) and shows("ours2.0001.png", shot % 1)
             faster(f"24 HD frames, {name}, two threads", two, "one", one, 1.7)
     faster("8x8 frame", ours(tiny, PLAIN, runs=50), "oiiotool", seconds(f"oiiotool {tiny} -o peer.png", 7), 10)

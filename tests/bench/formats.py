@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 from frames import converted, frame
-from timing import FFMPEG, FFMPEG_PNG, PLAIN, VIPS_PNG, mebibytes, row, seconds, shows
+from timing import FFMPEG, FFMPEG_PNG, PLAIN, VIPS_PNG, in_turns, mebibytes, row, seconds, shows
 
 FFMPEG_SRGB = "-vf zscale=tin=linear:t=iec61966-2-1,format="
 OIIO_SRGB = "--colorconvert linear sRGB"
@@ -33,7 +33,8 @@ def compare(name, arguments, extension, peers, least=None):
     able = [peer for peer in peers if is_right(peer, f"peer.{extension}")]
     assert able, peers
     peer = min(able, key=lambda each: seconds(each, 1)) if len(able) > 1 else able[0]
-    time, peer_time = seconds(command, 9), seconds(peer, 3 if seconds(peer, 1) > 0.5 else 9)
+    is_quick = seconds(peer, 1) < 0.5
+    time, peer_time = in_turns([command, peer], 5, 2) if is_quick else (seconds(command, 9), seconds(peer, 3))
     row(name, f"{time * 1000:.0f} ms, {mebibytes(command):.0f} MiB; "
         f"{peer.split()[0]} {peer_time * 1000:.0f} ms, {mebibytes(peer):.0f} MiB", peer_time / time, least=least)
 
