@@ -1,6 +1,7 @@
 """Each direct reader and writer against OpenImageIO, on every layout that it takes."""
 
 import io
+import itertools
 import json
 import shutil
 import struct
@@ -86,9 +87,9 @@ def deflated(rows, level=6, window=15, strategy=zlib.Z_DEFAULT_STRATEGY, piece=1
     lambda rows: deflated(rows + bytes(99999)), lambda rows: deflated(rows) + b"padding"],
     ids=["stored", "fixed codes", "small window", "flushed", "surplus rows", "padded"])
 def test_a_png_is_the_same_however_its_pixels_are_packed_and_cut_into_chunks(direct, pack):
-    for size, chunk_bytes in (SIZE, 1), (SIZE, 1 << 20), ((1, 3), 3):
+    for size, interlaced, chunk_bytes in itertools.product([SIZE, (1, 3)], [False, True], [1, 1 << 20]):
         codes = noise(*size, 3, 65535)
-        pixels, _ = stored(direct, png("a.png", codes, 16, 2, pack=pack, chunk_bytes=chunk_bytes))
+        pixels, _ = stored(direct, png("a.png", codes, 16, 2, interlaced, pack, chunk_bytes))
         assert_array_equal(np.rint(pixels * 65535), codes)
 
 
@@ -105,6 +106,9 @@ def test_a_png_is_the_same_however_its_pixels_are_packed_and_cut_into_chunks(dir
 def test_a_png_with_sound_chunks_and_unsound_pixels_is_refused(cause, pack, chunk_bytes):
     png("a.png", noise(*SIZE, 3, 255), 8, 2, pack=pack, chunk_bytes=chunk_bytes)
     assert f"a.png: is a truncated or damaged png file: {cause}" in run("a.png", "-o", "b.png", status=3).err
+    # libpng reads this one, and does not follow a checksum through several chunks.
+    png("a.png", noise(*SIZE, 3, 255), 8, 2, True, pack, 1 << 20)
+    assert "a.png: is a truncated or damaged png file: " in run("a.png", "-o", "b.png", status=3).err
 
 
 def test_each_chunk_of_a_pngs_pixels_is_checked():

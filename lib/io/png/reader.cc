@@ -34,7 +34,7 @@ class PngFile {
  public:
   explicit PngFile(const InputFile& file) : file_(file), cursor_(file) {
     if (state_.info == nullptr) throw std::bad_alloc();
-    png_set_error_fn(state_.png, this, Fail, [](png_structp /*png*/, const char* /*warning*/) {});
+    png_set_error_fn(state_.png, this, Fail, Warn);
     png_set_read_fn(state_.png, this, Supply);
     png_set_user_limits(state_.png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);  // Ours are lower, and have names.
     png_read_info(state_.png, state_.info);
@@ -104,6 +104,13 @@ class PngFile {
 
   [[noreturn]] static void Fail(png_structp png, const char* message) {
     FailDamaged(static_cast<PngFile*>(png_get_error_ptr(png))->file_, "png", message);
+  }
+
+  // libpng only warns of damage that it finds after the last row, though that may be the pixels' checksum.
+  static void Warn(png_structp png, const char* message) {
+    const std::string_view text = message;
+    const bool is_surplus = text.ends_with("Too much image data") || text.ends_with("Extra compressed data");
+    if (text.starts_with("IDAT: ") && !is_surplus) Fail(png, message);
   }
 
   static void Supply(png_structp png, png_bytep out, size_t count) {
