@@ -111,6 +111,12 @@ HWY_EXPORT(TakeClassicStage);
 
 namespace {
 
+// A darker pixel adds nothing in AddSource: where the knee begins, less a margin for rounding.
+double LeastSource(const Bloom& bloom) {
+  constexpr double kMargin = 1e-3;
+  return bloom.method == Bloom::Method::kGaussian ? 0 : bloom.threshold * (1 - bloom.knee - kMargin);
+}
+
 // Averages the source light into a grid. `threshold_row`, if set, and the gain work on each row while it is in cache.
 // With the first, all of the row is lit.
 SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& across, const AxisFilter& down,
@@ -118,9 +124,7 @@ SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& acro
   constexpr int kRowsPerTask = 8;
   const Window extent = setup.picture->extent;
   const Vec3 gain = Scaling(bloom.intensity) * bloom.tint.In(setup.working);
-  // Where the knee begins, less a margin for rounding.
-  constexpr double kMargin = 1e-3;
-  const double least_source = threshold_row ? 0 : bloom.threshold * (1 - bloom.knee - kMargin);
+  const double least_source = LeastSource(bloom);
   SparseGrid grid(across.out_size(), down.out_size());
   RunWorkers(DivideUp(grid.height(), kRowsPerTask), [&](Tasks& tasks) {
     FrameView::Reader reader(*setup.picture);
