@@ -93,7 +93,6 @@ def test_a_png_is_the_same_however_its_pixels_are_packed_and_cut_into_chunks(dir
         assert_array_equal(np.rint(pixels * 65535), codes)
 
 
-@pytest.mark.parametrize("chunk_bytes", [1, 1 << 20])
 @pytest.mark.parametrize("cause,pack", [
     ("its pixels have the wrong checksum", lambda rows: deflated(rows)[:-4] + bytes(4)),
     ("its pixels have the wrong checksum", lambda rows: deflated(rows + b"more")[:-4] + bytes(4)),
@@ -103,9 +102,10 @@ def test_a_png_is_the_same_however_its_pixels_are_packed_and_cut_into_chunks(dir
     ("its pixels cannot be inflated", lambda rows: b"\x78\x01\x07" + rows),
     ("its pixels cannot be inflated", lambda rows: deflated(rows, window=-15)),
     ("a row has an unknown filter", lambda rows: deflated(b"\5" + rows[1:]))])
-def test_a_png_with_sound_chunks_and_unsound_pixels_is_refused(cause, pack, chunk_bytes):
-    png("a.png", noise(*SIZE, 3, 255), 8, 2, pack=pack, chunk_bytes=chunk_bytes)
-    assert f"a.png: is a truncated or damaged png file: {cause}" in run("a.png", "-o", "b.png", status=3).err
+def test_a_png_with_sound_chunks_and_unsound_pixels_is_refused(cause, pack):
+    for chunk_bytes in 1, 1 << 20:
+        png("a.png", noise(*SIZE, 3, 255), 8, 2, pack=pack, chunk_bytes=chunk_bytes)
+        assert f"a.png: is a truncated or damaged png file: {cause}" in run("a.png", "-o", "b.png", status=3).err
     # libpng reads this one, and does not follow a checksum through several chunks.
     png("a.png", noise(*SIZE, 3, 255), 8, 2, True, pack, 1 << 20)
     assert "a.png: is a truncated or damaged png file: " in run("a.png", "-o", "b.png", status=3).err

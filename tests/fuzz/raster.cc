@@ -31,7 +31,8 @@ void Fuzz(const std::string& input) {
   using namespace hdrgrade;
   constexpr int64_t kMaxPixels = 1 << 14;
   static const char* const only = std::getenv("FORMAT");
-  const bool mend = input.starts_with(kPngSignature) && input.size() % 4 != 0;
+  constexpr size_t kUnmendedEvery = 4;  // So that wrong checksums are tried too.
+  const bool mend = input.starts_with(kPngSignature) && input.size() % kUnmendedEvery != 0;
   const auto file = std::make_shared<const InputFile>("fuzz", mend ? WithSoundChunks(input) : input);
   for (const Format& format : Formats()) {
     if (format.read_header == nullptr || (only != nullptr && format.name != only)) continue;
