@@ -60,7 +60,7 @@ std::string CauseIn(std::string message, const std::string& path) {
   return message;
 }
 
-OcioFileTransform Load(const std::string& path, const std::string& extension, const std::string& id) {
+OcioFileTransform LoadTransform(const std::string& path, const std::string& extension, const std::string& id) {
   OcioFileTransform result;
   const auto config = ocio::Config::CreateRaw();
   const auto file = ocio::FileTransform::Create();
@@ -93,7 +93,7 @@ OcioFileTransform Load(const std::string& path, const std::string& extension, co
 OcioFileTransform LoadFileTransform(const ForeignLut& file, const std::string& id) {
   const ReadableFile readable(file);
   try {
-    return Load(readable.path(), file.extension, id);
+    return LoadTransform(readable.path(), file.extension, id);
   } catch (const ocio::Exception& error) {
     throw std::runtime_error(CauseIn(error.what(), readable.path()));
   }

@@ -30,7 +30,7 @@ void Append(const Json& value, int depth, std::string& out) {
     return;
   }
   const bool one_line = depth < 0 || IsFlat(value);
-  const auto new_line = [&](int level) { out += "\n" + std::string(2 * static_cast<size_t>(level), ' '); };
+  const auto new_line = [&](int level) { out.append("\n").append(2 * static_cast<size_t>(level), ' '); };
   out += value.is_array() ? '[' : '{';
   for (auto item = value.begin(); item != value.end(); ++item) {
     if (item != value.begin()) out += one_line ? ", " : ",";

@@ -48,18 +48,18 @@ namespace {
 using HWY_NAMESPACE::kBitsBelowABin;
 constexpr int64_t kPercentile = 98;
 
-int32_t BinOf(float value) { return std::bit_cast<int32_t>(value) >> kBitsBelowABin; }
+int32_t HighlightBinOf(float value) { return std::bit_cast<int32_t>(value) >> kBitsBelowABin; }
 
 }  // namespace
 
 HighlightMeter::HighlightMeter(const MeterSettings& settings, const Window& display)
     : settings_(settings),
       rank_(display.area() - DivideUp<int64_t>(display.area() * kPercentile, 100) + 1),
-      first_bin_(BinOf(Float(settings.floor))) {}
+      first_bin_(HighlightBinOf(Float(settings.floor))) {}
 
 Gauge::Kernel HighlightMeter::NewKernel() {
   Tally& tally = tallies_.emplace_back();
-  tally.counts.resize(Size(BinOf(kMaxValue) - first_bin_ + 1));
+  tally.counts.resize(Size(HighlightBinOf(kMaxValue) - first_bin_ + 1));
   return [this, &tally](const Pixels& pixels, const Run* /*sound*/) { Add(pixels, tally); };
 }
 
@@ -73,7 +73,7 @@ void HighlightMeter::Add(const Pixels& pixels, Tally& tally) const {
 
 // Above every worker's least bin the counts are whole, and at the highest of those bins they reach the rank.
 void HighlightMeter::Record(Measurements& measurements) {
-  auto bin = Size(BinOf(kMaxValue) - first_bin_);
+  auto bin = Size(HighlightBinOf(kMaxValue) - first_bin_);
   for (int64_t brighter = 0; bin > 0; --bin) {
     for (const Tally& tally : tallies_) brighter += tally.counts[bin];
     if (brighter >= rank_) break;

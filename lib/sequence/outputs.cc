@@ -14,7 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kStem = "{stem}";
-constexpr size_t kNone = std::string::npos;
 
 std::optional<std::pair<uint64_t, uint64_t>> IdentityOf(const std::string& path, int standard_stream) {
   struct stat status {};
@@ -26,8 +25,10 @@ std::optional<std::pair<uint64_t, uint64_t>> IdentityOf(const std::string& path,
 // `text` is a path or, unless `starts_path`, the end of one. An empty stem takes one separator along, or
 // {stem}.####.png would be hidden and {stem}/ the root folder.
 std::string WithStem(std::string text, const std::string& stem, bool starts_path) {
-  const auto separates = [&](size_t at) { return at < text.size() && kNameSeparators.find(text[at]) != kNone; };
-  for (size_t at = text.find(kStem); at != kNone; at = text.find(kStem, at + stem.size())) {
+  const auto separates = [&](size_t at) {
+    return at < text.size() && kNameSeparators.find(text[at]) != std::string::npos;
+  };
+  for (size_t at = text.find(kStem); at != std::string::npos; at = text.find(kStem, at + stem.size())) {
     text.replace(at, kStem.size(), stem);
     if (!stem.empty()) continue;
     if (at == 0 ? starts_path : text[at - 1] == '/') {
@@ -120,7 +121,7 @@ std::string OutputNamer::PathFor(const Item& item) const {
 }
 
 std::vector<Reel> OutputNamer::Reels() const {
-  return ReelsOf(list_, format_->is_movie() && template_.find(kStem) == kNone);
+  return ReelsOf(list_, format_->is_movie() && template_.find(kStem) == std::string::npos);
 }
 
 std::vector<size_t> OutputNamer::ItemsThatStartFiles() const {

@@ -23,7 +23,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 namespace {
 
 constexpr size_t kSymbols = 286;
-constexpr size_t kEndOfBlock = 256;
+constexpr size_t kEndSymbol = 256;
 constexpr size_t kLeastMatch = 3;
 // So many bits, and the seven that may be left over, fit one 64-bit store.
 constexpr size_t kBitsPerStore = 56;
@@ -209,7 +209,7 @@ HWY_INLINE uint64_t LoadWord(const uint8_t* bytes) {
 struct Match {
   HWY_INLINE explicit Match(size_t length) : over(length - kLeastMatch) {
     extra = over < 8 || length == kLongestDeflateMatch ? 0 : Size(std::bit_width(over)) - 3;
-    symbol = length == kLongestDeflateMatch ? kSymbols - 1 : kEndOfBlock + 1 + 4 * extra + (over >> extra);
+    symbol = length == kLongestDeflateMatch ? kSymbols - 1 : kEndSymbol + 1 + 4 * extra + (over >> extra);
   }
 
   size_t over, extra, symbol;
@@ -323,7 +323,7 @@ class BitWriter {
 
   // An empty stored block brings the stream to a whole byte.
   HWY_INLINE void PutEnd() {
-    PutSymbol(kEndOfBlock);
+    PutSymbol(kEndSymbol);
     Put(0, 3);
     Put(0, (8 - count_ % 8) % 8);
     Put(0xFFFF0000, 32);
@@ -362,7 +362,7 @@ size_t DeflateNoise(const uint8_t* in, size_t size, uint8_t* out) {
   const Counts& counts = sample.counts;
   const Code code = CodeFor(counts, std::accumulate(counts.begin(), counts.end(), 0U));
   const size_t bits = std::inner_product(counts.begin(), counts.end(), code.lengths.begin(), size_t{0});
-  const size_t not_zero = std::accumulate(counts.begin() + 1, counts.begin() + kEndOfBlock, size_t{0});
+  const size_t not_zero = std::accumulate(counts.begin() + 1, counts.begin() + kEndSymbol, size_t{0});
   // A search pays where channels are equal, as in grey. Where nearly all is flat, the rest is likely drawn.
   if (sample.repeats > not_zero * 2 / 5 || bits < kLeastBitsPerByte * sample.bytes) return 0;
 

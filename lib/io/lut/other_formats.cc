@@ -34,14 +34,14 @@ constexpr std::array<LutFormat, 13> kFormats = {{
 }};
 
 // Null if the text has neither a mark nor a known extension.
-const LutFormat* FormatOf(std::string_view text, const std::string& extension) {
+const LutFormat* LutFormatOf(std::string_view text, const std::string& extension) {
   constexpr size_t kSearchedBytes = 4096;
-  const std::string start = "\n" + std::string(text.substr(0, kSearchedBytes));
+  const std::string start = std::string("\n").append(text.substr(0, kSearchedBytes));
   // A damaged .cube is best told by its line.
   if (start.find("\nLUT_1D_SIZE") != std::string::npos || start.find("\nLUT_3D_SIZE") != std::string::npos)
     return nullptr;
   const auto has_mark = [&](const LutFormat& format) {
-    const std::string mark = (format.mark.starts_with('<') ? "" : "\n") + std::string(format.mark);
+    const std::string mark = std::string(format.mark.starts_with('<') ? "" : "\n").append(format.mark);
     return !format.mark.empty() && start.find(mark) != std::string::npos;
   };
   const auto* marked = std::ranges::find_if(kFormats, has_mark);
@@ -62,7 +62,7 @@ std::optional<ForeignLut> AsForeignLut(std::string_view bytes, const std::string
   const bool is_icc = bytes.substr(std::min(bytes.size(), kIccMarkOffset)).starts_with("acsp");
   const std::string extension = std::filesystem::path(path).extension();
   std::string text = is_icc ? "" : DecodeTextFile(bytes);
-  const LutFormat* format = FormatOf(text, is_icc ? ".icc" : Lower(extension));
+  const LutFormat* format = LutFormatOf(text, is_icc ? ".icc" : Lower(extension));
   if (format == nullptr) return std::nullopt;
   if (!format->is_read) FailFile(path, "is no LUT, but {}", format->kind);
 

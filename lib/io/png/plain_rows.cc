@@ -73,9 +73,9 @@ class PixelChunks {
   uint32_t checksum_ = 0;
 };
 
-class PlainRows final : public RowStream {
+class InflatedRows final : public RowStream {
  public:
-  PlainRows(std::shared_ptr<const InputFile> file, const PlainPngLayout& layout)
+  InflatedRows(std::shared_ptr<const InputFile> file, const PlainPngLayout& layout)
       : file_(std::move(file)),
         layout_(layout),
         chunks_(*file_, layout.first_chunk),
@@ -140,7 +140,7 @@ class PlainRows final : public RowStream {
 }  // namespace
 
 std::unique_ptr<RowStream> PlainPngRows(std::shared_ptr<const InputFile> file, const PlainPngLayout& layout) {
-  return std::make_unique<PlainRows>(std::move(file), layout);
+  return std::make_unique<InflatedRows>(std::move(file), layout);
 }
 
 }  // namespace hdrgrade

@@ -9,7 +9,7 @@
 namespace hdrgrade {
 namespace {
 
-constexpr size_t kMaxHeaderBytes = size_t{64} << 10;
+constexpr size_t kMaxPnmHeaderBytes = size_t{64} << 10;
 constexpr std::string_view kBlanks = " \t\r\n\v\f";
 
 // Takes the next word off the text, with the blanks and comments before it.
@@ -25,7 +25,7 @@ std::string_view TakeWord(std::string_view& text) {
 }  // namespace
 
 std::optional<Raster> ReadPnmHeader(const InputFile& file, int64_t max_pixels) {
-  const std::string start = file.ReadUpTo(0, kMaxHeaderBytes);
+  const std::string start = file.ReadUpTo(0, kMaxPnmHeaderBytes);
   std::string_view rest = start;
   const std::string_view kind = TakeWord(rest);
   const bool floating = kind == "PF" || kind == "Pf";

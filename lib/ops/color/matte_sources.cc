@@ -31,7 +31,7 @@ namespace {
 
 // From `V value(run, input, i)`.
 template <class Value>
-MatteSource Source(const Value& value) {
+MatteSource SourceOf(const Value& value) {
   return [value](const Pixels& run, const Pixels& input, Run& matte) HWY_ATTR {
     const Value local = value;
     for (int i = 0, count = run.count; i < count; i += kLanes) Store(Load(matte, i) * local(run, input, i), matte, i);
@@ -129,9 +129,9 @@ MatteSource DepthSource(int plane, const Band& band) {
 
 void AddKeys(const Matte& matte, const Primaries& working, std::vector<MatteSource>& sources) {
   if (!matte.hue.empty()) {
-    sources.push_back(Source([band = Band(matte.hue),
-                              middle = Float((matte.hue[matte.hue.size() / 2 - 1] + matte.hue[matte.hue.size() / 2]) /
-                                             2)](const Pixels&, const Pixels& input, int i) HDRGRADE_KERNEL {
+    sources.push_back(SourceOf([band = Band(matte.hue),
+                                middle = Float((matte.hue[matte.hue.size() / 2 - 1] + matte.hue[matte.hue.size() / 2]) /
+                                               2)](const Pixels&, const Pixels& input, int i) HDRGRADE_KERNEL {
       const Rgb c = Positive(LoadRgb(input, i));
       const V hue = Hue(c);
       // The turns on either side of the range's middle are the best two.
@@ -141,24 +141,24 @@ void AddKeys(const Matte& matte, const Primaries& working, std::vector<MatteSour
   }
   if (!matte.saturation.empty()) {
     sources.push_back(
-        Source([band = Band(matte.saturation)](const Pixels&, const Pixels& input, int i) HDRGRADE_KERNEL {
+        SourceOf([band = Band(matte.saturation)](const Pixels&, const Pixels& input, int i) HDRGRADE_KERNEL {
           const Rgb c = Positive(LoadRgb(input, i));
           return band((Largest(c) - Smallest(c)) / Max(Largest(c), kTiny));
         }));
   }
   if (!matte.luminance.empty()) {
-    sources.push_back(Source([band = Band(matte.luminance), weights = Triple(LuminanceWeights(working))](
-                                 const Pixels&, const Pixels& input, int i)
-                                 HDRGRADE_KERNEL { return band(Dot(weights, OwnColor(input, i))); }));
+    sources.push_back(SourceOf([band = Band(matte.luminance), weights = Triple(LuminanceWeights(working))](
+                                   const Pixels&, const Pixels& input, int i)
+                                   HDRGRADE_KERNEL { return band(Dot(weights, OwnColor(input, i))); }));
   }
 }
 
 void AddShapes(const Matte& matte, const Window& display, std::vector<MatteSource>& sources) {
   const FrameFractions frame(display);
   if (const Matte::Ellipse& e = matte.ellipse; e.present) {
-    sources.push_back(Source([frame, edge = Edge(1, 1 - e.softness, true), u0 = Float(e.center[0]),
-                              v0 = Float(e.center[1]), across = Float(1 / e.radii[0]),
-                              down = Float(1 / e.radii[1])](const Pixels& run, const Pixels&, int i) HDRGRADE_KERNEL {
+    sources.push_back(SourceOf([frame, edge = Edge(1, 1 - e.softness, true), u0 = Float(e.center[0]),
+                                v0 = Float(e.center[1]), across = Float(1 / e.radii[0]),
+                                down = Float(1 / e.radii[1])](const Pixels& run, const Pixels&, int i) HDRGRADE_KERNEL {
       const V du = (frame.Across(run, i) - u0) * across;
       const float dv = (frame.Down(run) - v0) * down;
       return edge(hn::Sqrt(du * du + dv * dv));
@@ -168,7 +168,7 @@ void AddShapes(const Matte& matte, const Window& display, std::vector<MatteSourc
     const double dx = (g.to[0] - g.from[0]) * display.width;
     const double dy = (g.to[1] - g.from[1]) * display.height;
     const double squared = dx * dx + dy * dy;
-    sources.push_back(Source(
+    sources.push_back(SourceOf(
         [frame, u0 = Float(g.from[0]), v0 = Float(g.from[1]), across = Float(dx * display.width / squared),
          down = Float(dy * display.height / squared)](const Pixels& run, const Pixels&, int i)
             HDRGRADE_KERNEL { return Ease((frame.Across(run, i) - u0) * across + (frame.Down(run) - v0) * down); }));

@@ -25,6 +25,8 @@ auto Owned(State* state) {
   return std::unique_ptr<State, decltype(&std::free)>(state, &std::free);
 }
 
+}  // namespace
+
 // Rows of complex numbers for each of three channels.
 class ComplexRows {
  public:
@@ -39,6 +41,8 @@ class ComplexRows {
   int count_;
   Buffer buffer_;
 };
+
+namespace {
 
 // Shares out `count` lines of each channel, a few at a time. `new_visitor` makes a thread's `visit(channel, begin,
 // end)`.

@@ -37,7 +37,7 @@ constexpr Cdl kPunchy{{1, 1, 1}, 1.35F, 1.4F};
 constexpr Cdl kGolden{{1, 0.9, 0.5}, 0.8F, 1.3F};
 constexpr Vec3 kLuma{0.2126, 0.7152, 0.0722};
 
-HWY_INLINE V Curve(V x) {
+HWY_INLINE V AgxCurve(V x) {
   const V u = Saturate((Log2(Max(x, kTiny)) - kLog2OfBlack) * (1 / kStops));
   // The sixth-order fit of Wrensch 2023, "Minimal AgX implementation".
   return Max(Polynomial(u, -0.00232F, 0.1191F, 0.4298F, -6.868F, 31.96F, -40.14F, 15.5F), 0);
@@ -100,7 +100,7 @@ Stage AgxStage(AgxLook look) {
   return PerColor([inset = Matrix(kInset), outset = Matrix(kOutset), luma = Triple(kLuma),
                    plain = look == AgxLook::kNone, slope = Triple(cdl.slope), power = cdl.power,
                    saturation = cdl.saturation](const Rgb& c) HDRGRADE_KERNEL {
-    Rgb v = Each(inset * Positive(c), [](V x) HDRGRADE_KERNEL { return Curve(x); });
+    Rgb v = Each(inset * Positive(c), [](V x) HDRGRADE_KERNEL { return AgxCurve(x); });
     if (!plain) {
       const Rgb graded = Each(v * Splat(slope), [&](V x) HDRGRADE_KERNEL { return Pow(x, power); });
       v = Mix(Grey(Dot(luma, v)), graded, Splat(saturation));

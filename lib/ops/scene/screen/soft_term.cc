@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
+Plane DenoisedTerm(const Screen& screen, const Plane& term, Follows follows) {
   constexpr int kReach = Interleaved::kSide / 2;
   const Surfaces& grid = screen.grid();
   Plane out = NewTerm(screen, term.channels());
@@ -37,8 +37,8 @@ Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
   return out;
 }
 
-void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run,
-             std::initializer_list<Run*> out) {
+void EnlargeTerm(const Screen& screen, const Plane& term, Follows follows, const Pixels& run,
+                 std::initializer_list<Run*> out) {
   // Corners that differ by less than this share need not be told apart, and most do.
   constexpr float kEven = 0.02F;
   const int channels = term.channels();
@@ -78,16 +78,16 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hdrgrade {
 
-HWY_EXPORT(Denoised);
-HWY_EXPORT(Enlarge);
+HWY_EXPORT(DenoisedTerm);
+HWY_EXPORT(EnlargeTerm);
 
 Plane Denoised(const Screen& screen, const Plane& term, Follows follows) {
-  return HWY_DYNAMIC_DISPATCH(Denoised)(screen, term, follows);
+  return HWY_DYNAMIC_DISPATCH(DenoisedTerm)(screen, term, follows);
 }
 
 void Enlarge(const Screen& screen, const Plane& term, Follows follows, const Pixels& run,
              std::initializer_list<Run*> out) {
-  HWY_DYNAMIC_DISPATCH(Enlarge)(screen, term, follows, run, out);
+  HWY_DYNAMIC_DISPATCH(EnlargeTerm)(screen, term, follows, run, out);
 }
 
 }  // namespace hdrgrade
