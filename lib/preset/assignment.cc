@@ -119,8 +119,10 @@ class Assigner {
   }
 
   static Json DefaultAt(const std::string& sample_key) {
-    Settings defaults = SampleSettings();
-    return ValueOf(*defaults.Describe().Find(sample_key));
+    // Made once, since a preset from `preset show` has a null for every key that is not set.
+    static Settings defaults = SampleSettings();
+    static const FieldTable table = defaults.Describe();
+    return ValueOf(*table.Find(sample_key));
   }
 
   // A list of entries, or an object with their names as its keys.
