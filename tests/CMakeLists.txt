@@ -11,7 +11,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc support/*.cc)
 add_executable(hdrgrade_tests ${sources})
 target_include_directories(hdrgrade_tests PRIVATE .)
 target_link_libraries(hdrgrade_tests PRIVATE hdrgrade_core GTest::gmock GTest::gtest_main)
-target_compile_definitions(hdrgrade_tests PRIVATE HDRGRADE_TESTDATA="${PROJECT_SOURCE_DIR}/testdata"
+target_compile_definitions(hdrgrade_tests PRIVATE HDRGRADE_CHECKOUT="${PROJECT_SOURCE_DIR}"
                                                   HDRGRADE_PROGRAM="$<TARGET_FILE:hdrgrade_program>")
 add_dependencies(hdrgrade_tests hdrgrade_program)
 # The tests' own code is quicker to compile this way than it is slower to run.

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "console.h"
+#include "ops/color/white_balance.h"
 #include "preset/settings.h"
 
 namespace hdrgrade {

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "console.h"
 #include "jobs/grader_core.h"
+#include "ops/scene/exposure.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
 #include "preset/unity/import.h"

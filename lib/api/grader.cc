@@ -4,6 +4,7 @@
 #include "api/image_frame.h"
 #include "jobs/grader_core.h"
 #include "jobs/report.h"
+#include "ops/finish/grain.h"
 #include "pipeline/measure.h"
 
 namespace hdrgrade {

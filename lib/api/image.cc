@@ -5,6 +5,12 @@
 #include "jobs/grader_core.h"
 #include "jobs/output_choice.h"
 #include "jobs/report.h"
+#include "ops/finish/background.h"
+#include "ops/finish/burn_in.h"
+#include "ops/finish/dither.h"
+#include "ops/finish/grain.h"
+#include "ops/tone/lut.h"
+#include "ops/tone/tonemap.h"
 
 namespace hdrgrade {
 namespace {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/lut/cube_file.h"
 #include "jobs/output_choice.h"
+#include "ops/tone/lut.h"
 #include "pipeline/bake.h"
 
 namespace hdrgrade {

@@ -2,6 +2,8 @@
 
 #include "io/lut/lut_file.h"
 #include "jobs/output_choice.h"
+#include "ops/scene/exposure.h"
+#include "ops/tone/lut.h"
 #include "pipeline/chain.h"
 #include "pipeline/measure.h"
 #include "simd/targets.h"

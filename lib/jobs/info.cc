@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "io/exr/exr_file.h"
+#include "ops/color/white_balance.h"
 #include "pipeline/measure.h"
 #include "sequence/measurement_json.h"
 

@@ -11,6 +11,8 @@
 
 namespace hdrgrade {
 
+struct WhiteBalance;
+
 struct FileInfo {
   FrameReport report;  // The choices, or why there are none.
   std::optional<FileLayout> layout;

@@ -7,6 +7,10 @@
 #include "io/exr/kept_layers.h"
 #include "jobs/movie_destination.h"
 #include "jobs/picture_destination.h"
+#include "ops/finish/burn_in.h"
+#include "ops/finish/views.h"
+#include "ops/scene/exposure.h"
+#include "ops/scene/fog.h"
 #include "pipeline/measure.h"
 
 namespace hdrgrade {

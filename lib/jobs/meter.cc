@@ -3,6 +3,7 @@
 #include <set>
 
 #include "jobs/grader_core.h"
+#include "ops/scene/exposure.h"
 #include "pipeline/measure.h"
 #include "sequence/budget.h"
 

@@ -7,6 +7,7 @@
 
 #include "base/timecode.h"
 #include "jobs/movie_cutter.h"
+#include "ops/scene/exposure.h"
 #include "pipeline/chain.h"
 
 namespace hdrgrade {

@@ -2,6 +2,9 @@
 
 #include "io/exr/header.h"
 #include "io/movie/codec.h"
+#include "ops/finish/background.h"
+#include "ops/tone/lut.h"
+#include "ops/tone/tonemap.h"
 #include "pipeline/grade.h"
 
 namespace hdrgrade {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/writer.h"
+#include "ops/tone/ocio.h"
 #include "preset/settings.h"
 
 namespace hdrgrade {

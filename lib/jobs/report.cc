@@ -6,6 +6,7 @@
 #include "base/json.h"
 #include "base/stopwatch.h"
 #include "base/text.h"
+#include "color/illuminant.h"
 #include "sequence/measurement_json.h"
 
 namespace hdrgrade {

@@ -10,6 +10,7 @@
 #include "base/output_file.h"
 #include "hdrgrade/error.h"
 #include "io/reader.h"
+#include "ops/scene/applied_exposure.h"
 #include "pipeline/grade.h"
 #include "sequence/inputs.h"
 

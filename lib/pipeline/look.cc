@@ -1,24 +1,40 @@
 #include "pipeline/look.h"
 
 #include <algorithm>
+#include <stdexcept>
+
+#include "pipeline/operators.h"
 
 namespace hdrgrade {
 
+struct OperatorSet::List : Operators {};
+
 namespace {
 
-template <class Tuple, class Visit>
-void ForEach(Tuple& operators, const Visit& visit) {
-  std::apply([&](auto&... each) { (visit(each), ...); }, operators);
+template <class Set, class Visit>
+void ForEach(Set& operators, const Visit& visit) {
+  Operators::ForEach(operators.list(), visit);
 }
-
-template <IsOperator... Each>
-constexpr bool AreInOrder(const std::tuple<Each...>* /*operators*/) {
-  const std::array phases = {Each::kPhase...};
-  return std::is_sorted(phases.begin(), phases.end());
-}
-static_assert(AreInOrder(static_cast<const Operators*>(nullptr)), "The list must follow the order of the phases.");
 
 }  // namespace
+
+OperatorSet::OperatorSet() : list_(std::make_unique<List>()) {}
+OperatorSet::OperatorSet(const OperatorSet& other) : OperatorSet() { *this = other; }
+OperatorSet::~OperatorSet() = default;
+
+OperatorSet& OperatorSet::operator=(const OperatorSet& other) {
+  if (this != &other) *list_ = *other.list_;
+  return *this;
+}
+
+const void* OperatorSet::Find(const std::type_info& type) const {
+  const void* found = nullptr;
+  ForEach(*this, [&]<class Operator>(const Operator& op) {
+    if (found == nullptr && typeid(Operator) == type) found = &op;
+  });
+  if (found == nullptr) throw std::logic_error(std::string(type.name()) + " is not in pipeline/operators.h");
+  return found;
+}
 
 void Look::Describe(FieldTable& table) {
   ForEach(operators, [&]<class Operator>(Operator& op) {

@@ -3,10 +3,12 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <typeinfo>
+#include <utility>
 #include <vector>
 
-#include "pipeline/operators.h"
 #include "stage/gauge.h"
+#include "stage/operator.h"
 
 namespace hdrgrade {
 
@@ -18,18 +20,38 @@ struct ActiveOperator {
   std::function<void(const Setup&, StageList&)> prepare;
 };
 
+// One of each operator in pipeline/operators.h, copied as a value. Only look.cc knows that list, so a file depends on
+// the headers of the operators that it names, and on no others. Each operator stays at its address for the set's life.
+class OperatorSet {
+ public:
+  struct List;
+
+  OperatorSet();
+  OperatorSet(const OperatorSet& other);
+  OperatorSet& operator=(const OperatorSet& other);
+  ~OperatorSet();
+
+  List& list() { return *list_; }
+  const List& list() const { return *list_; }
+  // Throws std::logic_error if the type is not in the list.
+  const void* Find(const std::type_info& type) const;
+
+ private:
+  std::unique_ptr<List> list_;
+};
+
 // Every operator's parameters, and after Load what its files hold. Copies share those.
 struct Look {
   std::string working_space = "lin_rec709";
-  Operators operators;
+  OperatorSet operators;
 
   template <IsOperator Operator>
   Operator& get() {
-    return std::get<Operator>(operators);
+    return const_cast<Operator&>(std::as_const(*this).get<Operator>());
   }
   template <IsOperator Operator>
   const Operator& get() const {
-    return std::get<Operator>(operators);
+    return *static_cast<const Operator*>(operators.Find(typeid(Operator)));
   }
 
   Primaries working() const { return NamedColorSpace(working_space).primaries; }

@@ -1,7 +1,6 @@
 // Every operator, in the order in which they run. The rest of the pipeline names none of them.
+// An edit to any operator rebuilds whatever includes this, so in the library only look.cc does.
 #pragma once
-
-#include <tuple>
 
 #include "ops/color/adjust.h"
 #include "ops/color/corrections.h"
@@ -31,11 +30,12 @@
 #include "ops/scene/subsurface.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
+#include "pipeline/operator_list.h"
 
 namespace hdrgrade {
 
 // clang-format off
-using Operators = std::tuple<
+using Operators = OperatorList<
     Geometry,
     Mattes,
     Decoding,

@@ -7,6 +7,7 @@
 #include "base/input_file.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "ops/scene/exposure.h"
 #include "preset/assignment.h"
 #include "preset/listings.h"
 #include "preset/unity/asset.h"

@@ -7,6 +7,9 @@
 #include "base/fail.h"
 #include "base/json.h"
 #include "base/timecode.h"
+#include "ops/finish/background.h"
+#include "ops/finish/dither.h"
+#include "ops/scene/exposure.h"
 #include "preset/values.h"
 
 namespace hdrgrade {

@@ -5,6 +5,7 @@
 
 #include "base/fail.h"
 #include "color/illuminant.h"
+#include "ops/scene/exposure.h"
 #include "sequence/measurement_json.h"
 
 namespace hdrgrade {
@@ -34,7 +35,7 @@ ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
   if (sequence.of_exposure) return &sequence;
   Adapt(sequence, settings_.look.get<Exposure>());
   // The eye's lag is for brightness. A colour that lags looks like a fault.
-  AdaptationSettings steady = sequence.exposure;
+  AdaptationSettings steady = *sequence.exposure;
   if (steady.adaptation == Adaptation::kEye) steady.adaptation = Adaptation::kSmooth;
   for (size_t c = 0; c < 3 && needed_.Has(Measurement::kIlluminant); ++c) {
     sequence.of_cones.emplace_back(steady, sequence.frames, [this, &sequence, cone = ConesFrom(kRec709)[c]](size_t i) {
@@ -46,9 +47,9 @@ ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
 }
 
 void ExposurePlan::Adapt(Sequence& sequence, const Exposure& exposure) {
-  sequence.exposure = exposure;
+  sequence.exposure = std::make_shared<const Exposure>(exposure);
   sequence.of_exposure.emplace(exposure, sequence.frames, [this, &sequence](size_t i) {
-    return sequence.exposure.Target(Reading(sequence.first_item + i));
+    return sequence.exposure->Target(Reading(sequence.first_item + i));
   });
 }
 
@@ -142,7 +143,7 @@ void ExposurePlan::Inform(size_t item, const Exposure& exposure, FrameContext& c
   Sequence* sequence = SequenceOf(item);
   if (sequence == nullptr) return;
   const size_t index = item - sequence->first_item;
-  if (sequence->exposure != exposure) Adapt(*sequence, exposure);
+  if (*sequence->exposure != exposure) Adapt(*sequence, exposure);
   if (sequence->of_exposure && needed_.Has(Measurement::kMetered))
     context.adapted_ev100 = sequence->of_exposure->At(index);
   Vec3 cones{};

@@ -8,10 +8,13 @@
 #include <optional>
 #include <vector>
 
+#include "measure/adaptation.h"
 #include "sequence/inputs.h"
 #include "sequence/track.h"
 
 namespace hdrgrade {
+
+struct Exposure;
 
 class ExposurePlan {
  public:
@@ -49,7 +52,7 @@ class ExposurePlan {
   struct Sequence {
     size_t first_item = 0;
     std::vector<int64_t> frames = {};
-    Exposure exposure = {};  // What the next is for.
+    std::shared_ptr<const Exposure> exposure = nullptr;  // The settings that `of_exposure` was made with.
     std::optional<Adapter> of_exposure = std::nullopt;
     std::vector<Adapter> of_cones = {};  // The logarithms of the light's.
   };

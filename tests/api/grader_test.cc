@@ -4,7 +4,11 @@
 #include <fstream>
 #include <thread>
 
-#include "support/testing.h"
+#include <gtest/gtest.h>
+
+#include "color/color_space.h"
+#include "support/errors.h"
+#include "support/files.h"
 
 namespace hdrgrade {
 namespace {
@@ -45,7 +49,7 @@ TEST(GraderTest, SizesApplyOnlyToFilesAndALostMovieFailsEveryFrame) {
 TEST(GraderTest, ServesSeveralThreadsAtOnce) {
   const Scratch folder;
   const Grader grader(Preset("night-glare").Set("exposure.mode", "histogram"));
-  const std::string input = HDRGRADE_TESTDATA "/tunnel/tunnel.1012.exr";
+  const std::string input = InCheckout("testdata/tunnel/tunnel.1012.exr");
   const Image scene = Read(input);
   std::vector<Image> images(4);
   std::vector<std::thread> threads;
@@ -82,7 +86,7 @@ TEST(GraderTest, ABadFileIsAResultAndABadCallThrows) {
   const Grader grader{Preset()};
   EXPECT_NE(grader.GradeFile(folder / "none.exr", folder / "out.png").error.find("none.exr"), std::string::npos);
   EXPECT_NE(ErrorOf([&] { grader.GradeFile(folder / "none.exr", folder / "out.xyz"); }).find("xyz"), std::string::npos);
-  for (const char* many : {HDRGRADE_TESTDATA "/tunnel", HDRGRADE_TESTDATA "/tunnel/tunnel.####.exr"})
+  for (const std::string& many : {InCheckout("testdata/tunnel"), InCheckout("testdata/tunnel/tunnel.####.exr")})
     EXPECT_NE(ErrorOf([&] { grader.GradeFile(many, folder / "out/"); }).find("RunBatch"), std::string::npos);
   EXPECT_FALSE(std::filesystem::exists(folder / "out"));
 }

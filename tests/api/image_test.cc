@@ -3,9 +3,13 @@
 #include <cmath>
 #include <fstream>
 
+#include <gtest/gtest.h>
+
+#include "color/color_space.h"
 #include "hdrgrade/batch.h"
 #include "io/bytes.h"
-#include "support/testing.h"
+#include "support/errors.h"
+#include "support/files.h"
 
 namespace hdrgrade {
 namespace {
@@ -43,7 +47,7 @@ TEST_F(ApiTest, ALutAndAnHdrDisplayGiveTheCommandLinesPicture) {
   std::ofstream(Path("half.cube")) << "LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n";
   const Preset ocio = Preset()
                           .Set("tonemap.operator", "ocio")
-                          .Set("tonemap.ocio.config", HDRGRADE_TESTDATA "/cases/aces.ocio")
+                          .Set("tonemap.ocio.config", InCheckout("testdata/cases/aces.ocio"))
                           .Set("input.color_space", "lin_rec709");
   for (const Preset& preset :
        {Preset().Set("lut.path", Path("half.cube")).Set("output.color_space", "rec2100_pq"),
@@ -70,7 +74,7 @@ TEST_F(ApiTest, AnUntaggedFileIsInTheConfigsSceneLinearHereToo) {
   const std::array<float, 3> orange{0.5F, 0.2F, 0.05F};
   std::ofstream(Path("in.pfm")) << "PF\n1 1\n-1\n" << LittleBytes(orange);
   const Preset preset =
-      Preset().Set("tonemap.operator", "ocio").Set("tonemap.ocio.config", HDRGRADE_TESTDATA "/cases/aces.ocio");
+      Preset().Set("tonemap.operator", "ocio").Set("tonemap.ocio.config", InCheckout("testdata/cases/aces.ocio"));
   const Image shown = Grade(Read(Path("in.pfm"), preset), preset);
   for (size_t c = 0; c < 3; ++c) EXPECT_NEAR(SrgbFromLinear(shown.rgba[c]) * 255, (Vec3{186, 90, 23}[c]), 1);
 }

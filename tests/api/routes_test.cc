@@ -7,14 +7,22 @@
 #include <ImfOutputFile.h>
 #include <ImfStringAttribute.h>
 #include <ImfTiledOutputFile.h>
+#include <gtest/gtest.h>
 #include <map>
+#include <random>
 
 #include "hdrgrade/grader.h"
 #include "jobs/diff.h"
 #include "jobs/grade.h"
+#include "ops/color/mattes.h"
+#include "ops/finish/background.h"
+#include "ops/finish/grain.h"
 #include "pipeline/measure.h"
+#include "pipeline/operators.h"
+#include "support/files.h"
+#include "support/parse.h"
+#include "support/picture.h"
 #include "support/random_look.h"
-#include "support/testing.h"
 
 namespace hdrgrade {
 namespace {
@@ -65,6 +73,21 @@ void WriteScene(const std::string& path, const Window& content, const Window& da
   }
 }
 
+// Drawing and parsing a look take longer than grading with it, so the tests share that work.
+struct SeededLook {
+  explicit SeededLook(int seed) : random(Size(seed)), preset(RandomLook(random, folder)), settings(Parse(preset)) {}
+
+  static const SeededLook& Of(int seed) {
+    static std::map<int, SeededLook> looks;
+    return looks.try_emplace(seed, seed).first->second;
+  }
+
+  Scratch folder;
+  std::mt19937 random;
+  std::string preset;
+  Settings settings;
+};
+
 // Each test runs on the same seeded looks.
 class RoutesTest : public testing::Test {
  protected:
@@ -76,9 +99,9 @@ class RoutesTest : public testing::Test {
       WriteScene(Path("cropped.exr"), kCrop, kCrop, with_alpha);
       WriteScene(Path("padded.exr"), kCrop, kDisplay, with_alpha);
       for (int seed = with_alpha ? 1 : 0; seed < kLooks && !HasFailure(); seed += 2) {
-        std::mt19937 random(Size(seed));
-        preset_ = RandomLook(random, folder_);
-        core_.emplace(Parse(preset_));
+        const SeededLook& look = SeededLook::Of(seed);
+        preset_ = look.preset;
+        core_.emplace(look.settings);
         SCOPED_TRACE(preset_);
         for (const char* extension : {".png", ".exr"}) {
           extension_ = extension;
@@ -143,7 +166,8 @@ TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
     constexpr bool kOnlyHoldsSettings = std::is_same_v<Op, Geometry> || std::is_same_v<Op, Mattes>;
     EXPECT_TRUE(Op::kPhase == Phase::kView || kOnlyHoldsSettings || uses[Op::kName] >= 8) << Op::kName;
   };
-  std::apply([&](const auto&... each) { (check(each), ...); }, Operators());
+  const Operators operators;
+  Operators::ForEach(operators, check);
 }
 
 TEST_F(RoutesTest, CroppedIsAsPadded) {

@@ -2,8 +2,10 @@
 
 #include <filesystem>
 
+#include <gtest/gtest.h>
+
 #include "base/output_file.h"
-#include "support/testing.h"
+#include "support/files.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,11 +1,14 @@
 #include "base/text.h"
 
 #include <atomic>
+#include <random>
+
+#include <gtest/gtest.h>
 
 #include "base/fail.h"
 #include "base/json.h"
 #include "base/parallel.h"
-#include "support/testing.h"
+#include "support/errors.h"
 
 namespace hdrgrade {
 namespace {

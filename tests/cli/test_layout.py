@@ -38,7 +38,7 @@ def test_includes_point_down():
 
 
 def test_the_pipeline_names_operators_in_its_list_and_nowhere_else():
-    listed = [header for path, header in includes(LIB) if path == "pipeline/operators.h"]
+    listed = [header for path, header in includes(LIB) if path == "pipeline/operators.h" and "ops/" in header]
     defined = [str(path.relative_to(LIB)) for path in LIB.glob("ops/*/*.h") if "Phase kPhase" in path.read_text()]
     assert sorted(listed) == sorted(defined)
     names = [name for header in listed for name in re.findall(r"^struct (\w+)", (LIB / header).read_text(), re.M)]

@@ -1,6 +1,8 @@
 #include "color/illuminant.h"
 
-#include "support/testing.h"
+#include <gtest/gtest.h>
+
+#include "support/colors.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,7 +1,9 @@
 #include "color/primaries.h"
 
+#include <gtest/gtest.h>
+
 #include "io/icc.h"
-#include "support/testing.h"
+#include "support/colors.h"
 
 namespace hdrgrade {
 namespace {

@@ -3,9 +3,12 @@
 #include <Imath/half.h>
 #include <cmath>
 #include <cstring>
+#include <random>
 
 #include "image/unpack.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

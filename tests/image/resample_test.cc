@@ -1,7 +1,10 @@
 #include "image/resample.h"
 
+#include <random>
+
 #include "image/sparse_grid.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,9 +1,10 @@
 #include "image/unpack.h"
 
 #include <cstring>
+#include <random>
 
 #include "stage/run_reader.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,8 +2,12 @@
 
 #include <cmath>
 #include <numeric>
+#include <random>
 
-#include "support/testing.h"
+#include <gtest/gtest.h>
+
+#include "ops/scene/exposure.h"
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {

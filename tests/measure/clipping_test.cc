@@ -1,6 +1,7 @@
 #include "measure/clipping.h"
 
-#include "support/testing.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,7 +2,9 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -3,8 +3,11 @@
 #include <cmath>
 
 #include "base/parallel.h"
+#include "ops/scene/exposure.h"
 #include "pipeline/measure.h"
-#include "support/testing.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,9 +1,14 @@
 #include "measure/light_gauges.h"
 
 #include <cmath>
+#include <random>
 
+#include "color/illuminant.h"
 #include "pipeline/measure.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

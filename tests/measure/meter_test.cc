@@ -2,8 +2,11 @@
 
 #include <cmath>
 
+#include "ops/scene/exposure.h"
 #include "pipeline/measure.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

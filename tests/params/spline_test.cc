@@ -1,6 +1,10 @@
 #include "params/spline.h"
 
-#include "support/testing.h"
+#include <random>
+
+#include <gtest/gtest.h>
+
+#include "support/colors.h"
 
 namespace hdrgrade {
 namespace {

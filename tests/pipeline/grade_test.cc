@@ -4,7 +4,10 @@
 #include <deque>
 
 #include "pipeline/chain.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,9 +2,11 @@
 
 #include <gmock/gmock.h>
 
+#include "ops/color/corrections.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
-#include "support/testing.h"
+#include "support/errors.h"
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {

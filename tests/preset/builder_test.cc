@@ -2,8 +2,13 @@
 
 #include <gmock/gmock.h>
 
+#include "ops/color/curves.h"
+#include "ops/optics/bloom.h"
+#include "ops/scene/exposure.h"
+#include "ops/tone/tonemap.h"
 #include "preset/listings.h"
-#include "support/testing.h"
+#include "support/errors.h"
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {

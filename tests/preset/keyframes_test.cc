@@ -2,9 +2,16 @@
 
 #include <gmock/gmock.h>
 
+#include "ops/color/corrections.h"
+#include "ops/color/white_balance.h"
+#include "ops/optics/bloom.h"
+#include "ops/optics/vignette.h"
+#include "ops/scene/exposure.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/errors.h"
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,8 +1,12 @@
 #include "sequence/frame_numbers.h"
 
+#include <random>
 #include <set>
 
-#include "support/testing.h"
+#include <gtest/gtest.h>
+
+#include "base/numbers.h"
+#include "support/errors.h"
 
 namespace hdrgrade {
 namespace {

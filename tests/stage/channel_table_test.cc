@@ -1,8 +1,12 @@
 #include "stage/channel_table.h"
 
+#include <random>
+
 #include "ops/finish/transfer.h"
 #include "pipeline/chain.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

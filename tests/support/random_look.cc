@@ -6,8 +6,12 @@
 #include "base/output_file.h"
 #include "hdrgrade/image.h"
 #include "jobs/grader_core.h"
+#include "ops/scene/effect_view.h"
+#include "ops/scene/lights.h"
 #include "preset/listings.h"
 #include "preset/values.h"
+#include "support/errors.h"
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {
@@ -43,7 +47,7 @@ std::map<std::string, std::string> WriteFiles(const Scratch& folder) {
           {"mattes.e2.image", folder / "small.exr"},
           {"bloom.convolution.kernel", folder / "small.exr"},
           {"lut.path", folder / "warm.cube"},
-          {"tonemap.ocio.config", HDRGRADE_TESTDATA "/cases/aces.ocio"}};
+          {"tonemap.ocio.config", InCheckout("testdata/cases/aces.ocio")}};
 }
 
 void Randomise(const Field& field, const std::map<std::string, std::string>& files, Dice& dice) {

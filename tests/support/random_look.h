@@ -3,7 +3,7 @@
 #include <random>
 #include <string>
 
-#include "support/testing.h"
+#include "support/files.h"
 
 namespace hdrgrade {
 

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "ops/color/curves.h"
-#include "ops/optics/lens.h"
 
 namespace hdrgrade {
 
@@ -19,8 +18,5 @@ double HueOf(const Vec3& c);
 
 ColorFunction ColorCurvesReference(const Curves& curves, const HueAndSaturation& step);
 ColorFunction ChannelCurvesReference(const Curves& curves);
-
-// The place that the lens shows at `p`, both as fractions of the frame.
-Pair Distorted(const Lens& lens, const Pair& p);
 
 }  // namespace hdrgrade

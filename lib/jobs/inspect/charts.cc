@@ -6,6 +6,9 @@
 #include <cmath>
 
 #include "jobs/inspect/plot.h"
+#include "ops/color/corrections.h"
+#include "ops/color/curves.h"
+#include "ops/scene/exposure.h"
 #include "pipeline/chain.h"
 
 namespace hdrgrade {

@@ -9,6 +9,8 @@
 
 namespace hdrgrade {
 
+struct Exposure;
+
 struct Chart {
   std::string title;
   std::string svg;

@@ -9,6 +9,11 @@
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
 #include "jobs/inspect/timeline.h"
+#include "ops/finish/dither.h"
+#include "ops/finish/views.h"
+#include "ops/scene/exposure.h"
+#include "ops/tone/lut.h"
+#include "ops/tone/tonemap.h"
 #include "pipeline/measure.h"
 #include "preset/listings.h"
 

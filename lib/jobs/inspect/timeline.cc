@@ -1,6 +1,7 @@
 #include "jobs/inspect/timeline.h"
 
 #include "jobs/meter.h"
+#include "ops/scene/exposure.h"
 
 namespace hdrgrade {
 

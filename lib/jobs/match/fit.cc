@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "jobs/match/least_squares.h"
+#include "ops/color/curves.h"
 #include "ops/finish/transfer.h"
 
 namespace hdrgrade {

@@ -1,6 +1,9 @@
 #include "jobs/match/held_picture.h"
 
 #include "jobs/grader_core.h"
+#include "ops/finish/dither.h"
+#include "ops/finish/grain.h"
+#include "ops/tone/tonemap.h"
 #include "pipeline/measure.h"
 
 namespace hdrgrade {

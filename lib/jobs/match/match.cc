@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "jobs/grader_core.h"
 #include "jobs/match/matcher.h"
+#include "ops/color/corrections.h"
+#include "ops/scene/exposure.h"
 #include "preset/assignment.h"
 #include "preset/listings.h"
 

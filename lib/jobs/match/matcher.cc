@@ -2,6 +2,11 @@
 
 #include <cmath>
 
+#include "ops/color/corrections.h"
+#include "ops/finish/background.h"
+#include "ops/scene/exposure.h"
+#include "ops/tone/lut.h"
+#include "ops/tone/tonemap.h"
 #include "pipeline/chain.h"
 
 namespace hdrgrade {

@@ -7,15 +7,10 @@
 
 #include "measure/adaptation.h"
 #include "measure/meter.h"
+#include "ops/scene/applied_exposure.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
-
-// What one frame is multiplied by.
-struct AppliedExposure {
-  std::optional<double> ev100;  // Not set in manual mode.
-  double multiplier = 1;
-};
 
 struct Exposure : MeterSettings, AdaptationSettings {
   static constexpr const char* kName = "exposure";

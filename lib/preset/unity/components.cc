@@ -7,7 +7,13 @@
 #include <map>
 
 #include "color/color_space.h"
+#include "ops/color/corrections.h"
 #include "ops/color/white_balance.h"
+#include "ops/finish/grain.h"
+#include "ops/optics/bloom.h"
+#include "ops/optics/lens.h"
+#include "ops/optics/vignette.h"
+#include "ops/tone/tonemap.h"
 #include "preset/unity/curve.h"
 
 namespace hdrgrade::unity {

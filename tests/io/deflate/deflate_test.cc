@@ -1,9 +1,12 @@
 #include "io/deflate/deflate.h"
 
+#include <gtest/gtest.h>
 #include <isa-l/igzip_lib.h>
 #include <zlib.h>
 
-#include "support/testing.h"
+#include <random>
+
+#include "base/numbers.h"
 
 namespace hdrgrade {
 namespace {

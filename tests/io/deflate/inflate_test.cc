@@ -2,8 +2,11 @@
 
 #include <zlib.h>
 
+#include <random>
+
+#include "base/numbers.h"
 #include "io/deflate/deflate.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,7 +1,8 @@
 #include "io/dpx/packing.h"
 
 #include "io/bytes.h"
-#include "support/testing.h"
+#include "support/files.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -7,11 +7,14 @@
 #include <ImfStdIO.h>
 #include <ImfTiledOutputFile.h>
 #include <cstring>
+#include <random>
 
 #include "io/bytes.h"
 #include "io/exr/decoders.h"
 #include "io/exr/zip.h"
-#include "support/testing.h"
+#include "pipeline/frame.h"
+#include "support/errors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

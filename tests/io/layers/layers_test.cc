@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "io/layers/passes.h"
-#include "support/testing.h"
+#include "support/errors.h"
 
 namespace hdrgrade {
 namespace {

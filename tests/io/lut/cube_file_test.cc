@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "base/text.h"
-#include "support/testing.h"
+#include "support/errors.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,10 +1,14 @@
 #include <libdeflate.h>
 #include <zlib.h>
 
+#include <algorithm>
+#include <random>
+
+#include "base/numbers.h"
 #include "io/deflate/deflate.h"
 #include "io/deflate/huffman.h"
 #include "io/png/filter.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,9 +1,11 @@
 #include "io/radiance/rgbe.h"
 
 #include <cstring>
+#include <random>
 
 #include "image/unpack.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,10 +1,13 @@
 #include <cstring>
 #include <numeric>
+#include <random>
 
 #include "base/fail.h"
 #include "io/raster/rows.h"
 #include "io/raster/turned.h"
-#include "support/testing.h"
+#include "support/errors.h"
+#include "support/files.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,7 +2,8 @@
 
 #include "image/pack.h"
 #include "io/bytes.h"
-#include "support/testing.h"
+#include "support/files.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

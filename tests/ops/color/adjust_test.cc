@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

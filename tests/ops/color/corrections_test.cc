@@ -6,8 +6,11 @@
 
 #include "base/text.h"
 #include "ops/color/white_balance.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
 #include "support/references.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

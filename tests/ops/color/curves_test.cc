@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "support/colors.h"
+#include "support/parse.h"
 #include "support/references.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -4,9 +4,14 @@
 
 #include <bit>
 #include <cmath>
+#include <random>
 
 #include "io/layers/cryptomatte.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/references.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {
@@ -19,12 +24,6 @@ double Step(double from, double to, double x) {
   return u * u * (3 - 2 * u);
 }
 double InBand(double a, double b, double c, double d, double x) { return Step(a, b, x) * (1 - Step(c, d, x)); }
-
-double HueOf(const Vec3& c) {
-  const double chroma = Largest(c) - Smallest(c);
-  const size_t top = Size(std::ranges::max_element(c) - c.begin());
-  return chroma == 0 ? 0 : std::fmod(2 * Double(top) + (c[(top + 1) % 3] - c[(top + 2) % 3]) / chroma + 6, 6) / 6;
-}
 
 // The red of the look's picture.
 std::vector<float> Shown(const Picture& in, const Look& look, const std::function<Pass(const PassRequest&)>& pass_for) {

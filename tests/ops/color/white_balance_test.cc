@@ -1,6 +1,7 @@
 #include "ops/color/white_balance.h"
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

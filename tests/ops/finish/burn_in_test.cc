@@ -1,9 +1,12 @@
 #include "ops/finish/burn_in.h"
 
+#include <random>
+
 #include "base/timecode.h"
 #include "io/bytes.h"
 #include "ops/finish/caption.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,7 +1,10 @@
 #include "ops/finish/coverage.h"
 
 #include "pipeline/chain.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "pipeline/chain.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

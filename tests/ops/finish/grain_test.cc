@@ -4,7 +4,9 @@
 #include <numeric>
 
 #include "ops/finish/grain_pattern.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -3,18 +3,20 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <random>
 
 #include "ops/finish/framing.h"
-#include "support/testing.h"
+#include "support/errors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {
 
-using Line = std::vector<double>;
+using Samples = std::vector<double>;
 
-Line ReferenceLine(const Line& in, int size) {
+Samples ReferenceLine(const Samples& in, int size) {
   const double from = Double(in.size());
-  Line out;
+  Samples out;
   for (int i = 0; i < size; ++i) {
     double sum = 0, total = 0, low = INFINITY, high = -INFINITY;
     for (size_t j = 0; j < in.size(); ++j) {
@@ -34,17 +36,17 @@ Line ReferenceLine(const Line& in, int size) {
 }
 
 // Resizes each line, and returns the columns of the result. Twice gives the first order again.
-std::vector<Line> ResizedAndTurned(const std::vector<Line>& lines, int size) {
-  std::vector<Line> turned(Size(size));
-  for (const Line& line : lines) {
-    const Line resized = ReferenceLine(line, size);
+std::vector<Samples> ResizedAndTurned(const std::vector<Samples>& lines, int size) {
+  std::vector<Samples> turned(Size(size));
+  for (const Samples& line : lines) {
+    const Samples resized = ReferenceLine(line, size);
     for (size_t i = 0; i < resized.size(); ++i) turned[i].push_back(resized[i]);
   }
   return turned;
 }
 
 // Each plane is a list of columns.
-Grid Resized(const std::vector<std::vector<Line>>& planes, int width, int height) {
+Grid Resized(const std::vector<std::vector<Samples>>& planes, int width, int height) {
   const int in_width = Int(planes[0].size());
   const int in_height = Int(planes[0][0].size());
   std::vector<Grid> rows;
@@ -66,9 +68,9 @@ Grid Resized(const std::vector<std::vector<Line>>& planes, int width, int height
 SUITE_ON_EACH_TARGET(ResizeTest);
 
 TEST_P(ResizeTest, GivesTheWorkedExampleDownAndAcross) {
-  const Line line = {0, 0, 0, 1, 1, 1, 0.2, 0.2};
+  const Samples line = {0, 0, 0, 1, 1, 1, 0.2, 0.2};
   const Grid down = Resized({{line}}, 1, 3);
-  std::vector<Line> columns;
+  std::vector<Samples> columns;
   for (const double value : line) columns.push_back({value});
   const Grid across = Resized({columns}, 3, 1);
   for (int i = 0; i < 3; ++i) {
@@ -84,9 +86,9 @@ TEST_P(ResizeTest, MatchesTheReferenceAtRandomSizes) {
     const auto side = [&] { return 1 + Int(random() % (round % 2 == 0 ? 9U : 90U)); };
     const int in_width = side(), in_height = side();
     const int width = round % 7 == 0 ? in_width : side(), height = round % 5 == 0 ? in_height : side();
-    std::vector planes(3 + Size(round % 3), std::vector(Size(in_width), Line(Size(in_height))));
+    std::vector planes(3 + Size(round % 3), std::vector(Size(in_width), Samples(Size(in_height))));
     for (auto& plane : planes) {
-      for (Line& column : plane) std::ranges::generate(column, [&] { return Double(random() % 1024) / 256 - 1; });
+      for (Samples& column : plane) std::ranges::generate(column, [&] { return Double(random() % 1024) / 256 - 1; });
     }
     const Grid out = Resized(planes, width, height);
     for (size_t c = 0; c < planes.size(); ++c) {

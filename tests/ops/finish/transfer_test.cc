@@ -1,8 +1,10 @@
 #include "ops/finish/transfer.h"
 
 #include <cmath>
+#include <random>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

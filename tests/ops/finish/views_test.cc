@@ -3,7 +3,10 @@
 #include <cmath>
 
 #include "jobs/grader_core.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,21 +2,23 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {
 
-using Plane = std::vector<std::vector<double>>;
+using Rows = std::vector<std::vector<double>>;
 
 Picture Bloomed(const Picture& picture, const std::string& keys) {
   return Graded(picture, R"({"tonemap": {"operator": "none"}, "bloom": {)" + keys + "}}", AlphaStorage::kNone);
 }
 
 // The green channel that bloom adds.
-Plane GlowOf(const Picture& picture, const std::string& keys) {
+Rows GlowOf(const Picture& picture, const std::string& keys) {
   const Picture out = Bloomed(picture, keys);
-  Plane glow(Size(out.spec.data.height));
+  Rows glow(Size(out.spec.data.height));
   for (int y = 0; y < out.spec.data.height; ++y) {
     for (int x = 0; x < out.spec.data.width; ++x)
       glow[Size(y)].push_back(Double(out.at(x, y)[1]) - picture.at(x, y)[1]);
@@ -31,7 +33,7 @@ Picture Lamp(int width, int height, const Window& lamp, double level) {
 }
 
 // The sum, and the centre of mass.
-Vec3 Moments(const Plane& plane) {
+Vec3 Moments(const Rows& plane) {
   Vec3 sums{};
   for (size_t y = 0; y < plane.size(); ++y) {
     for (size_t x = 0; x < plane[y].size(); ++x)
@@ -41,11 +43,10 @@ Vec3 Moments(const Plane& plane) {
 }
 
 // Maps each row to `size` samples, and then does the same to each column.
-Plane Separable(const Plane& in, double scale,
-                const std::function<double(const std::vector<double>&, double)>& sample) {
-  Plane plane = in;
+Rows Separable(const Rows& in, double scale, const std::function<double(const std::vector<double>&, double)>& sample) {
+  Rows plane = in;
   for (int axis = 0; axis < 2; ++axis) {
-    Plane turned(Size(Double(plane[0].size()) * scale));
+    Rows turned(Size(Double(plane[0].size()) * scale));
     for (size_t i = 0; i < turned.size(); ++i) {
       for (const auto& row : plane) turned[i].push_back(sample(row, (Double(i) + 0.5) / scale - 0.5));
     }
@@ -72,29 +73,29 @@ double BSpline(const std::vector<double>& row, double x) {
   return sum;
 }
 
-Plane ReferencePyramid(const Plane& source, int levels) {
-  Plane level = Separable(source, 1, [](const auto& row, double x) {
+Rows ReferencePyramid(const Rows& source, int levels) {
+  Rows level = Separable(source, 1, [](const auto& row, double x) {
     double sum = 0;
     for (int k = 0; k < 9; ++k)
       sum += std::array{1, 8, 28, 56, 70, 56, 28, 8, 1}[Size(k)] * Mirrored(row, Int(x) + k - 4) / 256;
     return sum;
   });
   if (levels == 1) return level;
-  const Plane up = Separable(ReferencePyramid(Separable(level, 0.5, Linear), levels - 1), 2, BSpline);
+  const Rows up = Separable(ReferencePyramid(Separable(level, 0.5, Linear), levels - 1), 2, BSpline);
   for (size_t y = 0; y < level.size(); ++y) {
     for (size_t x = 0; x < level[y].size(); ++x) level[y][x] = Lerp(level[y][x], up[y][x], 0.05 + 0.9 * 0.7);
   }
   return level;
 }
 
-void ExpectSame(const Plane& actual, const Plane& expected, double tolerance) {
+void ExpectSame(const Rows& actual, const Rows& expected, double tolerance) {
   for (size_t y = 0; y < actual.size(); ++y) {
     for (size_t x = 0; x < actual[y].size(); ++x) ASSERT_NEAR(actual[y][x], expected[y][x], tolerance) << x << "," << y;
   }
 }
 
-Plane PlaneOf(const Picture& picture, const std::function<double(const Vec3&)>& value) {
-  Plane plane(Size(picture.spec.data.height));
+Rows RowsOf(const Picture& picture, const std::function<double(const Vec3&)>& value) {
+  Rows plane(Size(picture.spec.data.height));
   for (int y = 0; y < picture.spec.data.height; ++y) {
     for (int x = 0; x < picture.spec.data.width; ++x) plane[Size(y)].push_back(value(picture.color(x, y)));
   }
@@ -105,7 +106,7 @@ SUITE_ON_EACH_TARGET(BloomTest);
 
 TEST_P(BloomTest, ThePyramidMatchesTheReference) {
   const Picture picture = Picture::Noise(960, 64, false);
-  const Plane bright = PlaneOf(picture, [](const Vec3& c) {
+  const Rows bright = RowsOf(picture, [](const Vec3& c) {
     const double b = std::min(Largest(c), 6.0);
     return c[1] / Largest(c) * std::max(b - 1, std::pow(std::clamp(b - 0.5, 0.0, 1.0), 2) / 2);
   });
@@ -117,7 +118,7 @@ TEST_P(BloomTest, ALoneLampBloomsFromTheKneeOnWhereverItIs) {
   for (const int x : {0, kRunPixels - 1, kRunPixels, 959}) {
     for (const double level : {0.49, 0.53, 0.9, 3.0}) {
       const double source = std::max(level - 1, std::pow(Sat(level - 0.5), 2) / 2);
-      const Plane glow = GlowOf(Lamp(960, 16, {x, 7, 1, 1}, level), R"("intensity": 1, "pyramid": {"levels": 1})");
+      const Rows glow = GlowOf(Lamp(960, 16, {x, 7, 1, 1}, level), R"("intensity": 1, "pyramid": {"levels": 1})");
       EXPECT_NEAR(Moments(glow)[0], source, 1e-3 * source) << level << " at " << x;
     }
   }
@@ -125,9 +126,9 @@ TEST_P(BloomTest, ALoneLampBloomsFromTheKneeOnWhereverItIs) {
 
 TEST_P(BloomTest, TheGaussianMatchesTheReference) {
   const Picture picture = Picture::Noise(64, 36, false);
-  Plane plane = Separable(PlaneOf(picture, [](const Vec3& c) { return c[1]; }), 0.5, Linear);
-  const Plane luminance =
-      Separable(PlaneOf(picture, [](const Vec3& c) { return Dot(LuminanceWeights(kRec709), c); }), 0.5, Linear);
+  Rows plane = Separable(RowsOf(picture, [](const Vec3& c) { return c[1]; }), 0.5, Linear);
+  const Rows luminance =
+      Separable(RowsOf(picture, [](const Vec3& c) { return Dot(LuminanceWeights(kRec709), c); }), 0.5, Linear);
   for (size_t y = 0; y < plane.size(); ++y) {
     for (size_t x = 0; x < plane[y].size(); ++x) plane[y][x] *= Sat(luminance[y][x] - 0.6);
   }
@@ -176,8 +177,8 @@ TEST_P(BloomTest, UnderTheGaussianAPixelLosesOnlyWhatItsTexelGave) {
 }
 
 TEST(PyramidTest, IsRoundAndTheSameAt960And3840) {
-  const Plane small = GlowOf(Lamp(960, 540, {478, 268, 4, 4}, 500), R"("intensity": 1)");
-  const Plane large = Separable(GlowOf(Lamp(3840, 2160, {1912, 1072, 16, 16}, 500), R"("intensity": 1)"), 0.25, Linear);
+  const Rows small = GlowOf(Lamp(960, 540, {478, 268, 4, 4}, 500), R"("intensity": 1)");
+  const Rows large = Separable(GlowOf(Lamp(3840, 2160, {1912, 1072, 16, 16}, 500), R"("intensity": 1)"), 0.25, Linear);
   for (size_t r = 0; r < 100; ++r) EXPECT_NEAR(large[270][480 + r] / small[270][480 + r], 1, 0.05) << r;
   // No diamonds or squares: the same distance along an axis and along a slant, as 5 to (3, 4).
   for (size_t k = 2; k < 20; ++k) {
@@ -185,7 +186,7 @@ TEST(PyramidTest, IsRoundAndTheSameAt960And3840) {
     EXPECT_NEAR(small[270 + 3 * k][480 + 4 * k] / Linear(small[270], 479.5 + distance), 1, 0.05) << k;
   }
   // No blocks: the fall is convex from pixel to pixel.
-  const Plane fine = GlowOf(Lamp(3840, 400, {1912, 192, 16, 16}, 500), R"("intensity": 1)");
+  const Rows fine = GlowOf(Lamp(3840, 400, {1912, 192, 16, 16}, 500), R"("intensity": 1)");
   for (size_t x = 1945; x < 2100; ++x) EXPECT_GT(fine[200][x - 1] - 2 * fine[200][x] + fine[200][x + 1], 0) << x;
 }
 

@@ -1,9 +1,13 @@
 #include "ops/optics/convolution.h"
 
 #include <cmath>
+#include <random>
+
+#include <gtest/gtest.h>
 
 #include "ops/optics/star.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/picture.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -2,8 +2,12 @@
 
 #include <cmath>
 
-#include "support/references.h"
-#include "support/testing.h"
+#include "ops/optics/lens.h"
+#include "support/colors.h"
+#include "support/distortion.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,6 +1,8 @@
 #include "ops/scene/exposure.h"
 
-#include "support/testing.h"
+#include <gtest/gtest.h>
+
+#include "support/parse.h"
 
 namespace hdrgrade {
 namespace {

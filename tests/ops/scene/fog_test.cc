@@ -2,7 +2,10 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/parse.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

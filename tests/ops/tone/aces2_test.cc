@@ -4,7 +4,8 @@
 #include <numbers>
 
 #include "ops/tone/aces2_kernel.h"
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {
@@ -69,7 +70,7 @@ Jmh WithinTheGamut(const Model& model, Jmh seen) {
   return {line.j + seen.m * line.slope, seen.m, seen.h};
 }
 
-Vec3 Reference(const Model& model, const Vec3& ap1) {
+Vec3 Aces2Reference(const Model& model, const Vec3& ap1) {
   const Jmh seen = model.scene.Of(Map(ap1, [&](double v) { return std::clamp(v, 0.0, model.most_scene_light); }));
   if (seen.j <= 0) return Grey(0);
   return Map(model.display.ColorOf(WithinTheGamut(model, Toned(model, seen))),
@@ -85,7 +86,7 @@ TEST_P(Aces2Test, MatchesTheReference) {
     StageList stages;
     stages.Add(TransformStage(model));
     stages.AddMatrix(Scaling(1 / model.peak));
-    ExpectAccurate(stages, [&](const Vec3& c) { return Scaling(1 / model.peak) * Reference(model, c); });
+    ExpectAccurate(stages, [&](const Vec3& c) { return Scaling(1 / model.peak) * Aces2Reference(model, c); });
   }
 }
 
@@ -137,7 +138,7 @@ TEST_P(Aces2Test, HuesAroundZeroStayInsideTheTables) {
   const Model model(100, kRec709);
   std::vector<Vec3> colors;
   for (int step = -500; step <= 500; ++step) colors.push_back(model.scene.ColorOf({40, 30, step * 1e-7}));
-  const Vec3 expected = Reference(model, model.scene.ColorOf({40, 30, 0}));
+  const Vec3 expected = Aces2Reference(model, model.scene.ColorOf({40, 30, 0}));
   for (const Vec3& result : Apply(TransformStage(model), colors)) ASSERT_TRUE(IsNear(result, expected, 1e-4));
 }
 

@@ -3,8 +3,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "support/colors.h"
+#include "support/parse.h"
 #include "support/references.h"
-#include "support/testing.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

@@ -4,8 +4,10 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <random>
 
-#include "support/testing.h"
+#include "support/colors.h"
+#include "support/errors.h"
 
 namespace hdrgrade::unity {
 namespace {

@@ -4,7 +4,10 @@
 
 #include <cmath>
 
-#include "support/testing.h"
+#include "ops/scene/screen/screen.h"
+#include "support/colors.h"
+#include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {

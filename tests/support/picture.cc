@@ -1,0 +1,57 @@
+#include "support/picture.h"
+
+#include <cmath>
+#include <random>
+
+#include "jobs/grader_core.h"
+#include "pipeline/measure.h"
+#include "support/parse.h"
+
+namespace hdrgrade {
+
+std::shared_ptr<const RowSource> Picture::Source(const std::vector<PassRequest>& passes) const {
+  ImageSpec with_passes = spec;
+  for (const PassRequest& request : passes)
+    with_passes.passes.push_back(
+        {request, request.role == PassRequest::Role::kDepth ? std::vector{4} : std::vector<int>()});
+  return std::make_shared<MemorySource>(with_passes, pixels.data()->data());
+}
+
+Picture::Picture(int width, int height, const std::function<Pixel(int, int)>& pixel_at)
+    : spec(FloatImageSpec(width, height, 4)) {
+  spec.planes.push_back(SampleType::kFloat);
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; ++x) pixels.push_back(pixel_at(x, y));
+  }
+}
+
+Picture Picture::Noise(int width, int height, bool with_alpha) {
+  std::mt19937 random(2);
+  std::uniform_real_distribution<float> unit(0, 1);
+  return {width, height, [&](int x, int y) {
+            const float alpha = with_alpha ? std::clamp(3 * unit(random) - 1, 0.F, 1.F) : 1;
+            const float level = alpha * std::exp2(5 * Float(x) / Float(width) + 3 * Float(y) / Float(height) - 6);
+            const auto channel = [&] { return level * std::exp2(3 * unit(random)); };
+            return Pixel{channel(), channel(), channel(), alpha, 1 + 50 * unit(random)};
+          }};
+}
+
+Picture Graded(const Picture& picture, const std::string& preset, AlphaStorage alpha, const std::string& space,
+               GradeResult* result) {
+  const GraderCore grader(Parse(preset));
+  Frame frame(picture.Source(grader.needs().passes));
+  FrameContext context{frame.spec()};
+  if (grader.needs().measurements) context.measured = MeasureFrame(grader.look(), frame, true);
+  const Window window = picture.spec.display;
+  MemorySink sink({window, window, 1, PixelType::kFloat, alpha, NamedColorSpace(space)});
+  const GradeResult outcome = GradeFrame(frame, {grader.look(), context, sink});
+  if (result != nullptr) *result = outcome;
+  const std::vector<float> floats = sink.Floats();
+  const size_t channels = Size(sink.spec.channels());
+  return {window.width, window.height, [&](int x, int y) {
+            const float* pixel = &floats[(Size(y) * Size(window.width) + Size(x)) * channels];
+            return Picture::Pixel{pixel[0], pixel[1], pixel[2], channels == 4 ? pixel[3] : 1, 0};
+          }};
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,35 @@
+// A picture in memory, and its way through the whole grade.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "pipeline/grade.h"
+
+namespace hdrgrade {
+
+// Float RGBA and depth.
+struct Picture {
+  using Pixel = std::array<float, 5>;
+
+  Picture(int width, int height, const std::function<Pixel(int, int)>& pixel_at);
+  static Pixel Opaque(double grey) { return {Float(grey), Float(grey), Float(grey), 1, 0}; }
+  static Picture Noise(int width, int height, bool with_alpha);
+
+  const Pixel& at(int x, int y) const { return pixels[Size(y) * Size(spec.data.width) + Size(x)]; }
+  Vec3 color(int x, int y) const { return {at(x, y)[0], at(x, y)[1], at(x, y)[2]}; }
+  // It has no other pass than depth.
+  std::shared_ptr<const RowSource> Source(const std::vector<PassRequest>& passes = {}) const;
+
+  ImageSpec spec;
+  std::vector<Pixel> pixels;
+};
+
+// The display window, graded as a still to floats in linear Rec.709 unless `space` names another.
+Picture Graded(const Picture& picture, const std::string& preset, AlphaStorage alpha = AlphaStorage::kPremultiplied,
+               const std::string& space = "lin_rec709", GradeResult* result = nullptr);
+
+}  // namespace hdrgrade
