@@ -10,14 +10,18 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 option(HDRGRADE_WERROR "Treat warnings as errors" OFF)
+option(HDRGRADE_BATCHES "Compile neighbouring source files together" ON)
+option(HDRGRADE_CCACHE "Compile through ccache" OFF)
 option(HDRGRADE_BENCHMARKS "Build the benchmark programs" OFF)
 option(HDRGRADE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(HDRGRADE_SANITIZE_THREADS "Build with the thread sanitizer" OFF)
 option(HDRGRADE_FUZZ "Build the libFuzzer targets (needs Clang and HDRGRADE_SANITIZE)" OFF)
+set(HDRGRADE_ONLY_SIMD "" CACHE STRING "Compile the kernels for this SIMD target alone: avx512, avx2, sse4 or scalar")
 
 include(GNUInstallDirs)
 include(cmake/Settings.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Batches.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(modules)

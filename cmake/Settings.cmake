@@ -15,12 +15,34 @@ cmake_path(SET CMAKE_LIBRARY_OUTPUT_DIRECTORY NORMALIZE "${PROJECT_BINARY_DIR}/b
 set(HDRGRADE_MODULES hdrgrade_avif hdrgrade_oiio hdrgrade_ocio hdrgrade_text hdrgrade_tiff hdrgrade_webp
                      hdrgrade_yaml)
 
+# Highway's name for each SIMD target that can be built alone. Those in HDRGRADE_QUICK_SIMD get a program of their own.
+set(HDRGRADE_HIGHWAY_scalar HWY_SCALAR)
+set(HDRGRADE_QUICK_SIMD "")
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  set(HDRGRADE_HIGHWAY_avx512 HWY_AVX3)
+  set(HDRGRADE_HIGHWAY_avx2 HWY_AVX2)
+  set(HDRGRADE_HIGHWAY_sse4 HWY_SSE4)
+  if(PROJECT_IS_TOP_LEVEL)
+    set(HDRGRADE_QUICK_SIMD avx512 avx2 sse4)
+  endif()
+endif()
+
+if(HDRGRADE_CCACHE)
+  find_program(HDRGRADE_CCACHE_PROGRAM ccache REQUIRED)
+  # In order: checkouts share results; a miss runs no extra preprocessor; precompiled headers are allowed.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env "CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}" CCACHE_DEPEND=1
+                                  CCACHE_SLOPPINESS=pch_defines,time_macros "${HDRGRADE_CCACHE_PROGRAM}")
+  add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+endif()
+
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=fast -fno-math-errno)
 # Code that is mapped costs memory and start-up time, whether it runs or not.
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--gc-sections)
 # Under a parent project that names no build type, the kernels would not be optimised at all.
 add_compile_options($<$<CONFIG:>:-O2>)
+# For code that only sets work up. It compiles a quarter sooner this way, and maps less memory.
+set(HDRGRADE_SETUP_OPTIMISATION $<$<CONFIG:Release>:-Os>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
   # GCC bug 105329: a false warning wherever a literal is put in front of a std::string.
   add_compile_options(-Wno-restrict)
@@ -44,6 +66,7 @@ endif()
 
 add_compile_definitions(
   HDRGRADE_VERSION="${PROJECT_VERSION}"
+  HDRGRADE_LIB_FROM_BIN="${HDRGRADE_LIB_FROM_BIN}"
   # The fallback target is plain scalar code. Emulated vectors are no faster, and take Clang minutes a file.
   HWY_BROKEN_EMU128=1
   # The kernels need vectors of a size that is known when compiling. Of x86's targets, which have the low 15 bits, only

@@ -5,32 +5,80 @@ hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc" EmbeddedPresets
 file(GLOB page_assets CONFIGURE_DEPENDS jobs/inspect/page.css jobs/inspect/page.js)
 hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc" EmbeddedPageAssets ${page_assets})
 
-# Everything, compiled once. The program and the tests link this; other projects get the shared library.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-add_library(hdrgrade_core OBJECT ${sources} "${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc"
-                                 "${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc")
-target_link_libraries(hdrgrade_core PUBLIC hdrgrade_highway TBB::tbb OpenEXR::OpenEXR fmt::fmt ZLIB::ZLIB
+file(GLOB_RECURSE plain_files CONFIGURE_DEPENDS *.cc)
+hdrgrade_kernel_files(kernel_files ${plain_files})
+# These are compiled with settings of their own.
+set(target_list "${CMAKE_CURRENT_SOURCE_DIR}/simd/targets.cc")
+set(parallel "${CMAKE_CURRENT_SOURCE_DIR}/base/parallel.cc")
+list(REMOVE_ITEM plain_files ${kernel_files} "${target_list}" "${parallel}")
+# The layers that arrange the work, and touch no pixels.
+set(setup_files ${plain_files})
+list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|params|preset|preset/unity|sequence)/[^/]+$")
+list(REMOVE_ITEM plain_files ${setup_files})
+hdrgrade_batches(setup_sources setup ${setup_files})
+hdrgrade_batches(plain_sources plain ${plain_files})
+hdrgrade_batches(kernel_sources kernels KERNELS ${kernel_files})
+
+add_library(hdrgrade_dependencies INTERFACE)
+target_link_libraries(hdrgrade_dependencies INTERFACE hdrgrade_highway TBB::tbb OpenEXR::OpenEXR fmt::fmt ZLIB::ZLIB
                       nlohmann_json::nlohmann_json PkgConfig::HDRGRADE_CODECS Threads::Threads ${CMAKE_DL_LIBS})
-set_source_files_properties(base/module.cc PROPERTIES COMPILE_DEFINITIONS
-                                                      HDRGRADE_LIB_FROM_BIN="${HDRGRADE_LIB_FROM_BIN}")
-# Code that is mapped takes memory, and these touch no pixels.
-file(GLOB cold api/grader.cc
-     base/child_process.cc base/control_groups.cc base/input_file.cc base/json.cc base/module.cc base/output_file.cc
-     base/timecode.cc color/*.cc image/file_camera.cc image/metadata.cc
-     io/formats.cc io/icc.cc io/writer.cc io/*/*header.cc io/*/*tags.cc io/exr/exr_file.cc io/exr/exr_reader.cc
-     io/exr/kept_layers.cc io/jpeg/ultra_hdr.cc io/layers/*.cc io/movie/*.cc io/png/reader.cc io/raster/raster.cc
-     jobs/*.cc jobs/inspect/charts.cc jobs/inspect/page.cc jobs/inspect/plot.cc jobs/inspect/timeline.cc
-     jobs/match/held_picture.cc jobs/match/match.cc jobs/match/matcher.cc
-     ops/color/corrections.cc ops/color/matte.cc ops/color/mattes.cc ops/finish/caption.cc ops/finish/framing.cc
-     ops/scene/camera.cc ops/scene/exposure.cc ops/scene/geometry.cc ops/tone/ocio_display.cc ops/tone/tonemap.cc
-     params/*.cc pipeline/chain.cc pipeline/light.cc pipeline/look.cc pipeline/output_plan.cc
-     preset/*.cc preset/unity/*.cc sequence/*.cc)
-list(FILTER cold EXCLUDE REGEX "/diff\\.cc$")
-set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
+
+# Each precompiled header is a target of its own, so that its users wait for nothing else. A target must have a source.
+file(CONFIGURE OUTPUT empty.cc CONTENT "")
+foreach(headers hdrgrade_headers hdrgrade_setup_headers)
+  add_library(${headers} OBJECT "${CMAKE_CURRENT_BINARY_DIR}/empty.cc")
+  target_link_libraries(${headers} PRIVATE hdrgrade_dependencies)
+  target_precompile_headers(${headers} PRIVATE ${HDRGRADE_COMMON_HEADERS})
+endforeach()
+target_compile_options(hdrgrade_setup_headers PRIVATE ${HDRGRADE_SETUP_OPTIMISATION})
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_precompile_headers(hdrgrade_headers PRIVATE <immintrin.h>)
+endif()
+
+add_library(hdrgrade_setup OBJECT ${setup_sources} "${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc"
+                                  "${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc")
+hdrgrade_use_batches(hdrgrade_setup)
+target_link_libraries(hdrgrade_setup PRIVATE hdrgrade_dependencies)
+target_precompile_headers(hdrgrade_setup REUSE_FROM hdrgrade_setup_headers)
+target_compile_options(hdrgrade_setup PRIVATE ${HDRGRADE_SETUP_OPTIMISATION})
+
+add_library(hdrgrade_plain OBJECT ${plain_sources} "${parallel}")
+hdrgrade_use_batches(hdrgrade_plain)
+target_link_libraries(hdrgrade_plain PRIVATE hdrgrade_dependencies)
+target_precompile_headers(hdrgrade_plain REUSE_FROM hdrgrade_headers)
 if(HDRGRADE_SANITIZE_THREADS)
   # Half of oneTBB is templates, which would be watched, and half is a library, which would not.
-  set_source_files_properties(base/parallel.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+  set_source_files_properties("${parallel}" PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread SKIP_PRECOMPILE_HEADERS ON)
 endif()
+
+# hdrgrade_add_core(NAME SIMD) makes the whole library, to be linked into a program, with kernels for that SIMD target alone.
+# If SIMD is empty they are for all.
+function(hdrgrade_add_core name simd)
+  set(kernels ${name}_kernels)
+  add_library(${kernels} OBJECT EXCLUDE_FROM_ALL ${kernel_sources} "${target_list}")
+  hdrgrade_use_batches(${kernels})
+  target_link_libraries(${kernels} PRIVATE hdrgrade_dependencies)
+  target_precompile_headers(${kernels} REUSE_FROM hdrgrade_headers)
+  if(simd)
+    if(NOT HDRGRADE_HIGHWAY_${simd})
+      message(FATAL_ERROR "There is no SIMD target ${simd} on this processor")
+    endif()
+    # No -m flag comes with this, so all other code is compiled as in a build for every target, and gives its bytes.
+    target_compile_definitions(${kernels} PRIVATE HWY_COMPILE_ONLY_STATIC HWY_BASELINE_TARGETS=${HDRGRADE_HIGHWAY_${simd}})
+  endif()
+  add_library(${name} INTERFACE)
+  # The linker keeps the first copy of a template that it meets, so the code that is compiled for size goes last.
+  target_sources(${name} INTERFACE $<TARGET_OBJECTS:hdrgrade_plain> $<TARGET_OBJECTS:${kernels}>
+                                   $<TARGET_OBJECTS:hdrgrade_setup>)
+  target_link_libraries(${name} INTERFACE hdrgrade_dependencies)
+endfunction()
+
+# The program and the tests link this; other projects get the shared library.
+hdrgrade_add_core(hdrgrade_core "${HDRGRADE_ONLY_SIMD}")
+foreach(simd IN LISTS HDRGRADE_QUICK_SIMD)
+  hdrgrade_add_core(hdrgrade_core_${simd} ${simd})
+  set_target_properties(hdrgrade_core_${simd}_kernels PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endforeach()
 
 add_library(hdrgrade SHARED)
 add_library(hdrgrade::hdrgrade ALIAS hdrgrade)

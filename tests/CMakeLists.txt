@@ -1,3 +1,6 @@
+# The tests' own code is quicker to compile this way than it is slower to run.
+set(HDRGRADE_TEST_OPTIMISATION -O0)
+
 add_subdirectory(fuzz)
 if(HDRGRADE_BENCHMARKS)
   add_subdirectory(bench)
@@ -7,16 +10,26 @@ if(NOT BUILD_TESTING)
 endif()
 
 find_package(GTest CONFIG REQUIRED)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc support/*.cc)
-add_executable(hdrgrade_tests ${sources})
-target_include_directories(hdrgrade_tests PRIVATE .)
-target_link_libraries(hdrgrade_tests PRIVATE hdrgrade_core GTest::gmock GTest::gtest_main)
-target_compile_definitions(hdrgrade_tests PRIVATE HDRGRADE_CHECKOUT="${PROJECT_SOURCE_DIR}"
-                                                  HDRGRADE_PROGRAM="$<TARGET_FILE:hdrgrade_program>")
+file(GLOB_RECURSE files CONFIGURE_DEPENDS *_test.cc support/*.cc)
+# It alone knows where the checkout is, so ccache can share the others between checkouts.
+set(paths "${CMAKE_CURRENT_SOURCE_DIR}/support/files.cc")
+set_property(SOURCE "${paths}" PROPERTY COMPILE_DEFINITIONS HDRGRADE_CHECKOUT="${PROJECT_SOURCE_DIR}"
+                                                            HDRGRADE_PROGRAM="$<TARGET_FILE:hdrgrade_program>")
+list(REMOVE_ITEM files "${paths}")
+hdrgrade_batches(sources tests ${files})
+add_library(hdrgrade_test_cases OBJECT ${sources} "${paths}")
+hdrgrade_use_batches(hdrgrade_test_cases)
+target_link_libraries(hdrgrade_test_cases PRIVATE hdrgrade_dependencies GTest::gmock)
+target_precompile_headers(hdrgrade_test_cases PRIVATE ${HDRGRADE_COMMON_HEADERS} <random> <gmock/gmock.h>)
+target_compile_options(hdrgrade_test_cases PRIVATE ${HDRGRADE_TEST_OPTIMISATION})
+
+# The library goes first, so that the linker keeps its optimised copies of templates.
+add_executable(hdrgrade_tests)
+target_link_libraries(hdrgrade_tests PRIVATE hdrgrade_core hdrgrade_test_cases hdrgrade_fuzz_targets GTest::gtest_main)
 add_dependencies(hdrgrade_tests hdrgrade_program)
-# The tests' own code is quicker to compile this way than it is slower to run.
-target_compile_options(hdrgrade_tests PRIVATE -O1)
-add_test(NAME unit COMMAND hdrgrade_tests --gtest_brief=1)
+# In two halves, which run side by side.
+add_test(NAME unit COMMAND hdrgrade_tests --gtest_brief=1 --gtest_filter=-RoutesTest.*)
+add_test(NAME unit_random_looks COMMAND hdrgrade_tests --gtest_brief=1 --gtest_filter=RoutesTest.*)
 
 add_library(failing_disk MODULE support/failing_disk.c)
 target_compile_options(failing_disk PRIVATE -fno-sanitize=all)
@@ -30,6 +43,8 @@ target_link_libraries(library_host PRIVATE hdrgrade::hdrgrade PkgConfig::HDRGRAD
 
 # Debian's own Python comes first, since it has the packaged modules.
 find_program(HDRGRADE_PYTHON python3 HINTS /usr/bin REQUIRED)
-add_test(NAME cli COMMAND "${HDRGRADE_PYTHON}" -B -m pytest -q -p no:cacheprovider "${CMAKE_CURRENT_SOURCE_DIR}/cli")
+add_test(NAME cli COMMAND "${HDRGRADE_PYTHON}" -B -m pytest -q -p no:cacheprovider -n auto
+                          "${CMAKE_CURRENT_SOURCE_DIR}/cli")
 set(sanitized "$<OR:$<BOOL:${HDRGRADE_SANITIZE}>,$<BOOL:${HDRGRADE_SANITIZE_THREADS}>>")
-set_tests_properties(cli PROPERTIES ENVIRONMENT "HDRGRADE=$<TARGET_FILE:hdrgrade_program>;SANITIZED=${sanitized}")
+# It is the longest, and its cost has it start first.
+set_tests_properties(cli PROPERTIES COST 1000 ENVIRONMENT "HDRGRADE=$<TARGET_FILE:hdrgrade_program>;SANITIZED=${sanitized}")

@@ -11,6 +11,8 @@
 namespace hdrgrade {
 namespace {
 
+constexpr const char* kFullBuildHint = "docs/install.md says how to build it for every SIMD target";
+
 std::string Name(int64_t target) {
   if (target == HWY_AVX3) return "avx512";
   if (target == HWY_SCALAR || target == HWY_EMU128) return "scalar";
@@ -31,6 +33,10 @@ const std::vector<int64_t>& Runnable() {
 
 // Kept here because asking Highway 1.0 which targets it supports also sends its dispatch back to the best one.
 int64_t& Current() {
+  if (Runnable().empty()) {
+    throw Error(Error::Kind::kFile, fmt::format("this hdrgrade was built for {} alone, which this processor lacks; {}",
+                                                Name(HWY_STATIC_TARGET), kFullBuildHint));
+  }
   static int64_t target = Runnable().front();
   return target;
 }
@@ -56,12 +62,14 @@ void LimitSimdTarget(const std::string& name) {
     hwy::GetChosenTarget().Update(current);
     return;
   }
-  FailUsage("HDRGRADE_SIMD is \"{}\", expected one of {}", name, Join(names));
+  FailUsage("HDRGRADE_SIMD is \"{}\", expected one of {}{}", name, Join(names),
+            names.size() == 1 ? fmt::format("; {}", kFullBuildHint) : "");
 }
 
 void ApplySimdEnvironment() {
   static std::once_flag once;
   std::call_once(once, [] {
+    Current();  // Refuses a processor that the kernels would crash on.
     const char* name = std::getenv("HDRGRADE_SIMD");
     if (name != nullptr && *name != '\0') LimitSimdTarget(name);
   });

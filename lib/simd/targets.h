@@ -11,7 +11,7 @@ std::vector<std::string> SimdTargets();
 std::string CurrentSimdTarget();
 // Uses no better target than the one named. Not safe while kernels run.
 void LimitSimdTarget(const std::string& name);
-// Applies the HDRGRADE_SIMD environment variable, once.
+// Applies the HDRGRADE_SIMD environment variable, once. Throws if this machine runs none of the compiled targets.
 void ApplySimdEnvironment();
 
 }  // namespace hdrgrade

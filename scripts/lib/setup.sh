@@ -11,15 +11,15 @@ python=/usr/bin/python3
 packages_for() {
   case $1 in
     build)
-      echo g++ cmake ninja-build pkg-config libopenexr-dev libopenimageio-dev libopencolorio-dev libhwy-dev \
+      echo g++ cmake ninja-build ccache pkg-config libopenexr-dev libopenimageio-dev libopencolorio-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev libisal-dev libdeflate-dev zlib1g-dev \
         libjpeg62-turbo-dev libpng-dev libtiff-dev libkissfft-dev liblcms2-dev libwebp-dev libyaml-cpp-dev \
         libavif-dev libfreetype-dev libraqm-dev libyaml-dev ffmpeg fonts-dejavu-core
       ;;
     test)
-      echo libgtest-dev libgmock-dev python3-pytest python3-numpy python3-openimageio python3-pyopencolorio \
-        python3-pil python3-jsonschema python3-selenium chromium chromium-driver pngcheck libtiff-tools \
-        libavif-bin libimage-exiftool-perl blender-data parallel jq zsh time
+      echo libgtest-dev libgmock-dev python3-pytest python3-pytest-xdist python3-numpy python3-openimageio \
+        python3-pyopencolorio python3-pil python3-jsonschema python3-selenium chromium chromium-driver pngcheck \
+        libtiff-tools libavif-bin libimage-exiftool-perl blender-data parallel jq zsh time
       ;;
     lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy libbenchmark-dev libgtest-dev libgmock-dev git ;;
     bench)
@@ -70,21 +70,40 @@ install_packages() {
   } >&2 </dev/null
 }
 
+# Prints the best SIMD target of an x86-64 processor, by the features that lib/simd/dispatch.cc asks for; else nothing.
+machine_simd() {
+  local flags features flag best=
+  flags=$(grep -m 1 '^flags' /proc/cpuinfo 2>/dev/null) && [[ $(uname -m) == x86_64 ]] || return 0
+  for features in "sse4: ssse3 sse4_1 sse4_2 pclmulqdq aes" "avx2: avx2 bmi1 bmi2 fma f16c" \
+    "avx512: avx512f avx512vl avx512dq avx512bw"; do
+    for flag in ${features#*:}; do [[ "$flags " == *" $flag "* ]] || break 2; done
+    best=${features%:*}
+  done
+  echo "$best"
+}
+
+# Prints ON if ccache is there and can write to its folder, which a service's account often cannot; else OFF.
+can_use_ccache() {
+  local cache
+  cache=$(ccache --get-config cache_dir 2>/dev/null) && mkdir -p "$cache" 2>/dev/null && [[ -w $cache ]] && echo ON ||
+    echo OFF
+}
+
 # configure FOLDER [-DNAME=VALUE...] does nothing if the folder is set up that way already.
 configure() {
-  local folder=$1 option stale=0 generator=()
+  local folder=$1 option stale=0 first=()
   shift
   if ! grep -qxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$folder/CMakeCache.txt" 2>/dev/null; then
     # It is new, or the checkout has moved.
     rm -f "$folder/CMakeCache.txt"
-    generator=(-G Ninja -DBUILD_TESTING=OFF)
+    first=(-G Ninja -DBUILD_TESTING=OFF "-DHDRGRADE_CCACHE=$(can_use_ccache)")
   fi
   [[ -f $folder/CMakeCache.txt && (-f $folder/build.ninja || -f $folder/Makefile) ]] || stale=1
   for option in "$@"; do
     option=${option#-D}
     grep -q "^${option%%=*}:[A-Z]*=\(.*/\)\?${option#*=}\$" "$folder/CMakeCache.txt" 2>/dev/null || stale=1
   done
-  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=WARNING "${generator[@]}" "$@"
+  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=WARNING "${first[@]}" "$@"
 }
 
 # build FOLDER TARGET [-DNAME=VALUE...] is silent when there is nothing to do, and safe to run side by side.

@@ -1,8 +1,12 @@
 """The shape of the source tree, as docs/code.md gives it."""
 
 import re
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
 
 from helpers import ROOT
+from includes import reaches
 
 LIB = ROOT / "lib"
 LAYERS = ["api", "jobs", "sequence", "io", "preset", "pipeline", "ops/scene", "ops/optics", "ops/color", "ops/tone",
@@ -49,4 +53,41 @@ def test_the_pipeline_names_operators_in_its_list_and_nowhere_else():
 
 def test_the_tests_mirror_the_library():
     folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("*_test.cc")}
-    assert folders and [folder for folder in folders if not (LIB / folder).is_dir()] == []
+    assert folders and [folder for folder in folders if not (LIB / folder).is_dir()] == [Path("fuzz")]
+
+
+@cache
+def names_declared(code):
+    """The functions, types and constants that start in the first column."""
+    code = re.sub(r'//.*|R"(\w*)\((?s:.*?)\)\1"', "", code)
+    return set(re.findall(r"^(?:class|struct|enum class) (\w+)(?: final)? [{:]", code, re.M) +
+               re.findall(r"^(?!using|class|struct|namespace|template)\w[^(={\n]*?[ &*](\w+)(?:\(| =|\{)", code, re.M))
+
+
+def private_names(source):
+    text = source.read_text()
+    blocks = re.findall(r"^namespace \{$.*?^\}  // namespace$|^HWY_BEFORE_NAMESPACE.*?^HWY_AFTER_NAMESPACE", text,
+                        re.M | re.S)
+    return names_declared("\n".join(blocks))
+
+
+def test_no_source_keeps_a_name_to_itself_that_a_neighbour_uses():
+    """A folder's sources are compiled together, and there one could take the other's overload or constant unnoticed."""
+    folders = defaultdict(list)
+    for top in "lib", "apps", "tests", "modules":
+        for source in sorted((ROOT / top).rglob("*.cc")):
+            folder = source.stem.split("_")[0] if top == "modules" else source.parent.relative_to(ROOT).parts[:2]
+            folders[folder, "hwy/foreach_target.h" in source.read_text()].append(source)
+    clashes = []
+    for sources in folders.values():
+        seen_by_any = set().union(*map(reaches, sources))
+        for source in sources:
+            own = private_names(source)
+            clashes += [(name, source.name, other.name) for other in seen_by_any - reaches(source)
+                        for name in own & names_declared(other.read_text())]
+    assert any(map(private_names, folders[("lib", "ops"), True])) and clashes == []
+
+
+def test_the_library_includes_the_list_of_operators_once():
+    """Whatever includes it is rebuilt on an edit to any operator."""
+    assert [path for path, header in includes(LIB) if header == "pipeline/operators.h"] == ["pipeline/look.cc"]

@@ -5,10 +5,11 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzCaption(const std::string& input) {
   const std::string first = input.substr(0, input.find('\n'));
   const std::array metadata = {MetadataItem{"a", first, input.substr(std::min(first.size() + 1, input.size()))}};
   for (const std::string& caption : {first, std::string("{meta:a}")}) {
@@ -17,3 +18,5 @@ void Fuzz(const std::string& input) {
     }
   }
 }
+
+}  // namespace hdrgrade

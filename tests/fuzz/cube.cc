@@ -4,12 +4,13 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/lut/cube_file.h"
 #include "ops/finish/lookup.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzCube(const std::string& input) {
   StageList stages;
   AddLookup(std::make_shared<const CubeLut>(ParseCube(DecodeTextFile(input), "fuzz.cube")), stages);
   for (const Vec3& color : {Vec3{}, Vec3{0.3, 1, 0.6}, Vec3{1e12, -1e12, 1}}) {
@@ -18,3 +19,5 @@ void Fuzz(const std::string& input) {
     }
   }
 }
+
+}  // namespace hdrgrade

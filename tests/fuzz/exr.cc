@@ -1,12 +1,13 @@
 // EXR headers, offset tables and the chunks of the fast path.
 
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/exr/decoders.h"
 #include "io/exr/output_header.h"
 #include "pipeline/frame.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzExr(const std::string& input) {
   if (input.size() < 8) return;
   constexpr int64_t kMaxPixels = 1 << 14;
   const auto file = std::make_shared<const InputFile>("fuzz.exr", "\x76\x2f\x31\x01" + input.substr(4));
@@ -35,3 +36,5 @@ void Fuzz(const std::string& input) {
   }
   WithThreads(1, [&] { Frame(opened.source).Hold(); });
 }
+
+}  // namespace hdrgrade

@@ -11,12 +11,11 @@
 #include <vector>
 
 #include "base/buffer.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/bytes.h"
 
+namespace hdrgrade {
 namespace {
-
-using namespace hdrgrade;
 
 class Stream {
  public:
@@ -43,7 +42,7 @@ class Stream {
 
 }  // namespace
 
-void Fuzz(const std::string& input) {
+void FuzzInflate(const std::string& input) {
   if (input.empty()) return;
   const std::string_view both = std::string_view(input).substr(1);
   const size_t split = both.size() * static_cast<uint8_t>(input[0]) / 256;
@@ -55,3 +54,5 @@ void Fuzz(const std::string& input) {
   std::ranges::transform(streams, jobs.begin(), &Stream::job);
   if (InflateTogether(jobs) && !std::ranges::all_of(streams, &Stream::AgreesWithLibdeflate)) std::abort();
 }
+
+}  // namespace hdrgrade

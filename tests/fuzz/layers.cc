@@ -4,11 +4,13 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
+#include "hdrgrade/error.h"
 #include "io/layers/passes.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzLayers(const std::string& input) {
   const auto lines = Split(input, '\n');
   const auto list = [](std::string_view text) {
     const auto items = Split(text, ',');
@@ -39,6 +41,12 @@ void Fuzz(const std::string& input) {
   using enum PassRequest::Role;
   for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel, kNormal}) {
     const PassRequest request{.role = role, .name = wanted, .pattern = {wanted}, .optional = role != kChannel};
-    for (const ChannelRef& ref : finder.Find(request).channels) check(ref);
+    try {
+      for (const ChannelRef& ref : finder.Find(request).channels) check(ref);
+    } catch (const Error&) {
+      continue;  // One name seldom fits every role, and the later ones must be tried too.
+    }
   }
 }
+
+}  // namespace hdrgrade

@@ -5,11 +5,12 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/layers/cryptomatte.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzManifest(const std::string& input) {
   const std::string glob = input.substr(0, input.find('\n'));
   const Manifest manifest = ParseManifest(DecodeTextFile(input.substr(input.find('\n') + 1)), "fuzz.json");
   if (manifest.names.size() != manifest.ids.size()) std::abort();
@@ -20,3 +21,5 @@ void Fuzz(const std::string& input) {
     CryptomatteId(name);
   }
 }
+
+}  // namespace hdrgrade

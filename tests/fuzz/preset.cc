@@ -4,13 +4,17 @@
 #include <cstdlib>
 
 #include "base/text.h"
-#include "fuzz.h"
+#include "fuzz/targets.h"
+#include "hdrgrade/error.h"
+#include "ops/tone/lut.h"
+#include "ops/tone/tonemap.h"
 #include "pipeline/chain.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzPreset(const std::string& input) {
   // With a path in `extends`, the fuzzer would wander through the machine's files.
   const std::string text = Lower(DecodeTextFile(input));
   if (text.find("extends") != std::string::npos && text.find_first_of("/\\-") != std::string::npos) return;
@@ -36,3 +40,5 @@ void Fuzz(const std::string& input) {
     }
   }
 }
+
+}  // namespace hdrgrade

@@ -1,8 +1,8 @@
-// Whole files in the formats with a reader of their own, but for EXR. FORMAT, if it is set, keeps to one of them.
+// Whole files in one of the formats with a reader of their own, but for EXR.
 
 #include <cstdlib>
 
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/bytes.h"
 #include "io/dpx/header.h"
 #include "io/png/tags.h"
@@ -25,17 +25,14 @@ std::string WithSoundChunks(std::string png) {
 }
 
 }  // namespace
-}  // namespace hdrgrade
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+void FuzzRaster(const std::string& input, std::string_view only) {
   constexpr int64_t kMaxPixels = 1 << 14;
-  static const char* const only = std::getenv("FORMAT");
   constexpr size_t kUnmendedEvery = 4;  // So that wrong checksums are tried too.
   const bool mend = input.starts_with(kPngSignature) && input.size() % kUnmendedEvery != 0;
   const auto file = std::make_shared<const InputFile>("fuzz", mend ? WithSoundChunks(input) : input);
   for (const Format& format : Formats()) {
-    if (format.read_header == nullptr || (only != nullptr && format.name != only)) continue;
+    if (format.read_header == nullptr || format.name != only) continue;
     if (!format.recognises(std::string_view(input).substr(0, kSniffedBytes))) continue;
     if (format.name == "dpx") TagsOfDpx(input);
     // What OpenImageIO decodes is its own project's to fuzz.
@@ -47,3 +44,5 @@ void Fuzz(const std::string& input) {
     });
   }
 }
+
+}  // namespace hdrgrade

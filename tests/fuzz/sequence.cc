@@ -2,12 +2,14 @@
 
 #include <cstdlib>
 
-#include "fuzz.h"
+#include "fuzz/targets.h"
+#include "ops/scene/exposure.h"
 #include "sequence/frame_numbers.h"
 #include "sequence/track.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzSequence(const std::string& input) {
   if (input.starts_with('{')) {
     Settings settings;
     settings.look.get<Exposure>().mode = Exposure::Mode::kAuto;
@@ -25,3 +27,5 @@ void Fuzz(const std::string& input) {
   if (input.find('/') != std::string::npos) Shard::Parse(input).Holds(3, 10);
   ParseFrameList(input);
 }
+
+}  // namespace hdrgrade

@@ -1,12 +1,13 @@
 // Exif, XMP, ICC profiles and the names of colour spaces.
 
-#include "fuzz.h"
+#include "fuzz/targets.h"
 #include "io/exif.h"
 #include "io/icc.h"
 #include "io/lut/other_formats.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzTags(const std::string& input) {
   OrientationOfXmp(input);
   OrientationOfExif(input);
   OrientationOfWebp(input);
@@ -14,3 +15,5 @@ void Fuzz(const std::string& input) {
   ColorSpaceOfTag(input);
   ColorSpaceOfIcc(input, false);
 }
+
+}  // namespace hdrgrade

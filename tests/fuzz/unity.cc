@@ -2,12 +2,14 @@
 
 #include <cstdlib>
 
-#include "fuzz.h"
+#include "fuzz/targets.h"
+#include "hdrgrade/error.h"
 #include "preset/builder.h"
 #include "preset/unity/import.h"
 
-void Fuzz(const std::string& input) {
-  using namespace hdrgrade;
+namespace hdrgrade {
+
+void FuzzUnity(const std::string& input) {
   const unity::Grading grading = input.size() % 2 == 0 ? unity::Grading::kLdr : unity::Grading::kHdr;
   const std::string preset = unity::ImportProfile(input, "fuzz.asset", grading).preset;
   try {
@@ -18,3 +20,5 @@ void Fuzz(const std::string& input) {
     std::abort();
   }
 }
+
+}  // namespace hdrgrade
