@@ -9,15 +9,14 @@ from pathlib import Path
 
 import numpy as np
 from delivery import delivery
+from floor import floor_row, plain_row, with_floor
 from formats import inputs, outputs
 from frames import frame, sequence
 from passes import passes, screen_space
 from PIL import Image
-from timing import (FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, VIPS_PNG, encoded, faster, in_turns, mebibytes, misses,
-                    ours, read, row, seconds, shows)
+from timing import (BIN, FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, ROOT, VIPS_PNG, encoded, faster, in_turns,
+                    mebibytes, misses, ours, read, row, seconds, shows)
 
-ROOT = Path(__file__).resolve().parents[2]
-BIN = ROOT / "build/bin"
 FULL = "-p full-look.json"
 BLENDER = "/usr/share/blender/datafiles/colormanagement/config.ocio"
 
@@ -39,15 +38,6 @@ def png_size(name, source):
         os.path.getsize("ours.png") / min(map(os.path.getsize, ["libpng.png", "pillow.png"])), most=1.15)
 
 
-def over_the_floor(source):
-    def floor():
-        return float(subprocess.run([BIN / "bench_floor", source, "ours.png"], check=True, capture_output=True).stdout)
-
-    least, full = np.median([(floor(), seconds(f"hdrgrade {source} {FULL} -o full.png", 5)) for _ in range(3)], axis=0)
-    row("4K frame, full, over the codec floor", f"{full * 1000:.0f} ms, floor {least * 1000:.0f} ms", full / least,
-        most=1.6)
-
-
 def targets(options):
     source, shot, tiny = frame(), sequence(24), frame("tiny")
     vips, full, plain = in_turns([f"vips colourspace {source} {VIPS_PNG} srgb", f"hdrgrade {source} {FULL} -o full.png",
@@ -56,7 +46,10 @@ def targets(options):
     check_plain("ours.png", source)
     faster("4K frame, plain", plain, "vips", vips, 4)
     faster("4K frame, full", full, "vips", vips, 2.5)
-    over_the_floor(source)
+    time, floor = with_floor(source, f"hdrgrade {source} {FULL} -o full.png", 3, 5)
+    row("4K frame, full, over the floor", f"{time * 1000:.0f} ms, floor {floor * 1000:.0f} ms", time / floor, most=1.6)
+    plain_row("4K frame", source)
+    plain_row("HD frame", shot % 1)
     png_size("noisy", source)
     png_size("smooth", frame(kind="smooth"))
 
@@ -87,15 +80,14 @@ def targets(options):
 
 def effects(_):
     subprocess.run("hdrgrade bake -t agx -o look.cube".split(), check=True)
-    for name, source, flags, most in [
-            ("local exposure", frame(), "-s local_exposure.shadows=0.1 -s local_exposure.highlights=0.1", 1.5),
-            ("fog", frame(kind="depth"), "-s fog.density=0.001 -s fog.camera_fov=60 -s fog.top_height=9", 1.5),
-            ("a 65-point LUT", frame(), "-s lut.path=look.cube -s lut.input=log", 1.5),
-            ("convolution bloom", frame(), "-s bloom.method=convolution", 2)]:
-        time, usual = in_turns([f"hdrgrade {source} {FULL} {flags} -o ours.png",
-                                f"hdrgrade {frame()} {FULL} -o full.png"], 5, 3)
+    for name, source, flags, released in [
+            ("local exposure", frame(), "-s local_exposure.shadows=0.1 -s local_exposure.highlights=0.1", 1.53),
+            ("fog", frame(kind="depth"), "-s fog.density=0.001 -s fog.camera_fov=60 -s fog.top_height=9", 1.65),
+            ("a 65-point LUT", frame(), "-s lut.path=look.cube -s lut.input=log", 1.91),
+            ("convolution bloom", frame(), "-s bloom.method=convolution", 1.67)]:
+        time, floor = with_floor(source, f"hdrgrade {source} {FULL} {flags} -o ours.png")
         assert shows("ours.png", source)
-        row(f"4K full, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
+        floor_row(f"4K full, with {name}", time, floor, released)
     peer = seconds(f"oiiotool --colorconfig {BLENDER} {frame()} --iscolorspace Linear "
                    "--ociodisplay sRGB Filmic -d uint8 -o peer.png", 1)
     time = ours(frame(), f"-t ocio -s tonemap.ocio.config={BLENDER} -s tonemap.ocio.view=Filmic", runs=7)
@@ -104,30 +96,28 @@ def effects(_):
 
 
 def tools(_):
-    for name, flags, most in [
-            ("a correction with every tool", "-p correction.json", 1.5),
-            ("lens and grain", "-s lens.distortion=0.3 -s lens.chromatic_aberration=0.5 -s grain.intensity=0.1", 2),
-            ("aces2", "-t aces2", 2.5), ("agx_blender", "-t agx_blender", None)]:
-        time, usual = in_turns([f"hdrgrade {frame()} {PLAIN} {flags} -o ours.png",
-                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 15, 3)
+    for name, flags, released in [
+            ("a correction with every tool", "-p correction.json", 1.31),
+            ("lens and grain", "-s lens.distortion=0.3 -s lens.chromatic_aberration=0.5 -s grain.intensity=0.1", 1.71),
+            ("aces2", "-t aces2", 1.91), ("agx_blender", "-t agx_blender", 1.26)]:
+        time, floor = with_floor(frame(), f"hdrgrade {frame()} {PLAIN} {flags} -o ours.png")
         assert 0.002 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.15
-        row(f"4K plain, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
+        floor_row(f"4K plain, with {name}", time, floor, released)
 
 
 def automatic(_):
-    for name, flags, most in [("highlight priority", "-s exposure.highlight_priority=0.6", 1.05),
-                              ("automatic white balance", "-s white_balance.auto=1", 1.15)]:
-        time, usual = in_turns([f"hdrgrade {frame()} {FULL} {flags} -o ours.png",
-                                f"hdrgrade {frame()} {FULL} -o full.png"], 15, 3)
+    subprocess.run(f"hdrgrade {frame()} {FULL} -o full.png".split(), check=True)
+    for name, flags, released in [("highlight priority", "-s exposure.highlight_priority=0.6", 1.38),
+                                  ("automatic white balance", "-s white_balance.auto=1", 1.42)]:
+        time, floor = with_floor(frame(), f"hdrgrade {frame()} {FULL} {flags} -o ours.png")
         assert 0.002 < np.abs(read("ours.png") - read("full.png")).mean() < 0.2
-        row(f"4K full, with {name}", f"{time * 1000:.0f} ms, without {usual * 1000:.0f} ms", time / usual, most=most)
-    for name, reference in ("the same view", frame(seed=2)), ("another view", frame(kind="pan", seed=100)):
-        time, plain = in_turns([f"hdrgrade match {frame()} {reference} -o match.json",
-                                f"hdrgrade {frame()} {PLAIN} -o plain.png"], 3, 3)
+        floor_row(f"4K full, with {name}", time, floor, released)
+    for name, reference, released in [("the same view", frame(seed=2), 2.63),
+                                      ("another view", frame(kind="pan", seed=100), 4.16)]:
+        time, floor = with_floor(frame(), f"hdrgrade match {frame()} {reference} -o match.json")
         subprocess.run(f"hdrgrade {frame()} {PLAIN} -p match.json -o ours.png".split(), check=True)
         assert np.abs(read("ours.png") - read("plain.png")).mean() * 255 < 1
-        row(f"match of two 4K frames, {name}", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms", time / plain,
-            most=10)
+        floor_row(f"match of two 4K frames, {name}", time, floor, released)
 
 
 def frames(_):

@@ -1,15 +1,19 @@
-"""Looks that read a render's passes, against the plain grade of the same file."""
+"""Looks that read a render's passes, against the codec floor of the same file."""
 
 import os
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import OpenImageIO as oiio
-from timing import PLAIN, faster, in_turns, mebibytes, read, row
+from floor import floor_row, plain_row, with_floor
+from timing import PLAIN, ROOT, faster, in_turns, mebibytes, read, row
 
-ROOM = Path(__file__).resolve().parents[2] / "testdata/room/passes.exr"
+ROOM = ROOT / "testdata/room/passes.exr"
 MIX = "-s lights.sun.exposure=-2 -s lights.lamp.exposure=1"
+# Each screen-space look's cost in release a597ad4, in floors.
+RELEASED = {"contact_shadows": 2.66, "ambient_occlusion": 2.6, "subsurface": 3.2, "bounce_light": 3.07,
+            "reflections": 4.77, "fog.shafts": 2.13, "all six effects": 10.5, "contact_shadows, length 12": 2.75,
+            "reflections, roughness 0.3": 3.32}
 
 
 def save(path, pixels, spec):
@@ -37,11 +41,10 @@ def room_in_hd():
 def passes(_):
     room = room_in_hd()
     look = f"{MIX} -s mattes.sofa.object=sofa -s corrections.sofa.matte=sofa -s corrections.sofa.exposure=1"
-    time, plain = in_turns([f"hdrgrade {room} {PLAIN} {look} -o ours.png",
-                            f"hdrgrade {room} {PLAIN} -o plain.png"], 5, 3)
+    plain_row("HD room", room)
+    time, floor = with_floor(room, f"hdrgrade {room} {PLAIN} {look} -o ours.png")
     assert 0.002 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.15
-    row("HD room, light mix and a matted correction", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms",
-        time / plain, most=2)
+    floor_row("HD room, light mix and a matted correction", time, floor, 1.41)
     row("The same, peak memory", "-j 2", mebibytes(f"hdrgrade {room} {PLAIN} {look} -j 2 -o ours.png"), " MiB")
 
     def layer(name):
@@ -86,12 +89,12 @@ def screen_space(_):
     everything = looks["all six effects"] = " ".join(looks.values())
     looks["contact_shadows, length 12"] = looks["contact_shadows"] + " -s contact_shadows.length=12"
     looks["reflections, roughness 0.3"] = looks["reflections"] + " -s reflections.roughness=0.3"
+    plain_row("4K room", room)
     for name, flags in looks.items():
-        command = f"hdrgrade {room} {view} {flags} -j 2 -o ours.png"
-        time, plain = in_turns([command, f"hdrgrade {room} {PLAIN} -j 2 -o plain.png"], 3)
+        command = f"hdrgrade {room} {view} {flags} -o ours.png"
+        time, floor = with_floor(room, command, rounds=3)
         assert 1e-4 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.25
-        row(f"4K room, {name}", f"{time * 1000:.0f} ms, plain {plain * 1000:.0f} ms, {mebibytes(command):.0f} MiB",
-            time / plain, most=15 if flags == everything else 6)
+        floor_row(f"4K room, {name}", time, floor, RELEASED[name], f", {mebibytes(command + ' -j 2'):.0f} MiB")
     commands = [f"hdrgrade {path} {view} {everything} -j 2 -o ours.png" for path in (room, room_geometry(1920))]
     row("All six, 4K over HD, time", "", np.divide(*in_turns(commands, 3)), most=4)
     row("All six, 4K over HD, memory", "", np.divide(*map(mebibytes, commands)), most=4)

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import OpenImageIO as oiio
 
+ROOT = Path(__file__).resolve().parents[2]
+BIN = ROOT / "build/bin"
 PLAIN = "-s output.alpha=flatten"
 FFMPEG = "ffmpeg -v error -y"
 FFMPEG_PNG = "-compression_level 1 -pred avg"
@@ -59,7 +61,7 @@ def ours(source, flags, output="ours.png", runs=15):
 def row(name, detail, value, unit="x", least=None, most=None):
     missed = (least is not None and value < least) or (most is not None and value > most)
     target = f"at least {least}" if least is not None else f"at most {most}" if most is not None else ""
-    print(f"{name:<52}{detail:<52}{value:>7.2f}{unit:<5}{target:<14}{'MISSED' if missed else ''}".rstrip(), flush=True)
+    print(f"{name:<62}{detail:<52}{value:>7.2f}{unit:<5}{target:<14}{'MISSED' if missed else ''}".rstrip(), flush=True)
     if missed:
         misses.append(name)
 
