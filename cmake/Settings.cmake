@@ -43,6 +43,9 @@ add_link_options(LINKER:--gc-sections)
 add_compile_options($<$<CONFIG:>:-O2>)
 # For code that only sets work up. It compiles a quarter sooner this way, and maps less memory.
 set(HDRGRADE_SETUP_OPTIMISATION $<$<CONFIG:Release>:-Os>)
+if(HDRGRADE_OPTIMISE_KERNELS_ONLY)
+  set(HDRGRADE_SETUP_OPTIMISATION -O0)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
   # GCC bug 105329: a false warning wherever a literal is put in front of a std::string.
   add_compile_options(-Wno-restrict)

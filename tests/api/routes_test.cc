@@ -88,17 +88,26 @@ struct SeededLook {
   Settings settings;
 };
 
+// With RANDOM_LOOK_STRIDE=N each test takes every Nth look, and the next test the ones after those. So in a slow build
+// every look still goes some routes, and every route gets some looks.
+int LookStride() {
+  const char* stride = std::getenv("RANDOM_LOOK_STRIDE");
+  return stride == nullptr ? 1 : std::clamp(std::stoi(stride), 1, kLooks / 2);
+}
+
 // Each test runs on the same seeded looks.
 class RoutesTest : public testing::Test {
  protected:
-  void ForEachLook(const std::function<void()>& check) {
+  void ForEachLook(const std::function<void()>& check, int stride = LookStride()) {
+    static int turn = 0;
+    const int skipped = turn++ % stride;
     for (const bool with_alpha : {false, true}) {
       WriteScene(Path("whole.exr"), kDisplay, kDisplay, with_alpha);
       WriteScene(Path("tiled.exr"), kDisplay, kDisplay, with_alpha, true);
       WriteScene(Path("overscan.exr"), kDisplay, kOverscan, with_alpha);
       WriteScene(Path("cropped.exr"), kCrop, kCrop, with_alpha);
       WriteScene(Path("padded.exr"), kCrop, kDisplay, with_alpha);
-      for (int seed = with_alpha ? 1 : 0; seed < kLooks && !HasFailure(); seed += 2) {
+      for (int seed = 2 * skipped + (with_alpha ? 1 : 0); seed < kLooks && !HasFailure(); seed += 2 * stride) {
         const SeededLook& look = SeededLook::Of(seed);
         preset_ = look.preset;
         core_.emplace(look.settings);
@@ -159,9 +168,10 @@ class RoutesTest : public testing::Test {
 
 TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
   std::map<std::string, int> uses;
-  ForEachLook([&] {
+  const auto count = [&] {
     for (const ActiveOperator& op : core().look().Active()) uses[op.name] += extension_ == ".png" ? 1 : 0;
-  });
+  };
+  ForEachLook(count, /*stride=*/1);
   const auto check = [&]<class Op>(const Op& /*op*/) {
     constexpr bool kOnlyHoldsSettings = std::is_same_v<Op, Geometry> || std::is_same_v<Op, Mattes>;
     EXPECT_TRUE(Op::kPhase == Phase::kView || kOnlyHoldsSettings || uses[Op::kName] >= 8) << Op::kName;
