@@ -8,10 +8,15 @@ ROOT = Path(__file__).resolve().parents[2]
 SEARCHED = [ROOT / "lib", ROOT / "lib/include", ROOT / "tests"]
 
 
+def include_names(path: Path) -> list[str]:
+    """As they are written."""
+    return re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', path.read_text(), re.M)
+
+
 @cache
 def included_by(path: Path) -> list[Path]:
-    names = re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', path.read_text(), re.M)
-    return [folder / name for name in names for folder in (path.parent, *SEARCHED) if (folder / name).is_file()]
+    return [folder / name for name in include_names(path) for folder in (path.parent, *SEARCHED)
+            if (folder / name).is_file()]
 
 
 def reaches(path: Path) -> set[Path]:

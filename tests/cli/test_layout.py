@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from helpers import ROOT
-from includes import reaches
+from includes import include_names, reaches
 
 LIB = ROOT / "lib"
 LAYERS = ["api", "jobs", "sequence", "io", "preset", "pipeline", "ops/scene", "ops/optics", "ops/color", "ops/tone",
@@ -26,7 +26,7 @@ def includes(folder):
     """Each file's path within the folder, with each of the project's headers that it includes."""
     pairs = [(str(path.relative_to(folder)), header) for path in sorted(folder.rglob("*"))
              if path.suffix in (".h", ".cc")
-             for header in re.findall(r'^\s*#\s*include\s*["<](.+)[">]', path.read_text(), re.M)
+             for header in include_names(path)
              if (LIB / header).exists() or (LIB / "include" / header).exists() or ".." in header]
     assert pairs
     return pairs
