@@ -54,7 +54,7 @@ class Pool {
         return block;
       }
     }
-    const Block block = Allocate(size);
+    const Block block = AllocateOrMakeRoom(size);
     const std::lock_guard lock(mutex_);
     used_bytes_ += block.capacity;
     peak_bytes_ = std::max(peak_bytes_, used_bytes_);
@@ -64,9 +64,13 @@ class Pool {
 
   void Give(Block block) {
     const std::lock_guard lock(mutex_);
-    spare_.push_back(block);
-    spare_bytes_ += block.capacity;
     used_bytes_ -= block.capacity;
+    try {
+      spare_.push_back(block);
+      spare_bytes_ += block.capacity;
+    } catch (const std::bad_alloc&) {
+      std::free(block.data);  // Destructors call this.
+    }
   }
 
   void Release() {
@@ -76,6 +80,15 @@ class Pool {
   }
 
  private:
+  Block AllocateOrMakeRoom(size_t size) {
+    try {
+      return Allocate(size);
+    } catch (const std::bad_alloc&) {
+      Release();
+    }
+    return Allocate(size);
+  }
+
   void TrimTo(size_t bytes) {
     while (spare_bytes_ > bytes) {
       spare_bytes_ -= spare_.front().capacity;

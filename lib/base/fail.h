@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <new>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -23,6 +24,12 @@ template <class... Args>
 }
 
 inline std::string SystemMessage(int error_number) { return std::generic_category().message(error_number); }
+
+// For a handler that is about to blame a file or a setting for a library's exception. Throws std::bad_alloc instead if
+// the cause is a lack of memory, which some libraries pass on only as text.
+inline void ThrowIfOutOfMemory(const std::exception& error) {
+  if (std::string_view(error.what()).find(std::bad_alloc().what()) != std::string_view::npos) throw std::bad_alloc();
+}
 
 // Runs `load`, and turns any Error into a usage error: for files that are part of the settings, not frames.
 template <class Load>

@@ -32,7 +32,11 @@ void FileReaper::Replace(const std::string& path, const std::function<void()>& r
   auto hold = std::make_unique<Hold>(path);
   replace();
   const std::lock_guard lock(mutex_);
-  freeing_[next_++ % freeing_.size()] = std::async([hold = std::move(hold)]() mutable { hold.reset(); });
+  try {
+    freeing_[next_++ % freeing_.size()] = std::async([hold = std::move(hold)]() mutable { hold.reset(); });
+  } catch (const std::exception&) {
+    return;  // The new file is in place, and without a thread the old one has been freed here.
+  }
 }
 
 }  // namespace hdrgrade

@@ -41,9 +41,12 @@ std::string CreateTemporary(const std::string& path, const Create& create) {
   std::random_device random;
   std::string name = fs::path(path).replace_filename(fmt::format(".hdrgrade-{:08x}{:08x}.tmp", random(), random()));
   const std::lock_guard lock(TheTemporaries().mutex);
-  if (!create(name)) return {};
-  TheTemporaries().paths.insert(name);
-  return name;
+  const auto record = TheTemporaries().paths.insert(name).first;  // First, since it may throw.
+  if (create(name)) return name;
+  const int error = errno;
+  TheTemporaries().paths.erase(record);
+  errno = error;
+  return {};
 }
 
 std::string FollowLinks(fs::path path) {
@@ -127,7 +130,10 @@ void CheckOutputDescriptor(const std::string& path) {
 
 void SyncOutputFiles() { sync_files = true; }
 
-OutputFile::OutputFile(const std::string& path, Writer writer) : name_(NameOf(path)), path_(path) {
+// It delegates, so that the destructor cleans up if the rest throws.
+OutputFile::OutputFile(const std::string& path, Writer writer) : OutputFile() {
+  name_ = NameOf(path);
+  path_ = path;
   if (IsStream(path)) return;
   path_ = FollowLinks(path);
   struct stat old {};
@@ -219,6 +225,7 @@ void OutputFile::CommitFile() {
   if (copy < 0) FailWrite(name_, errno);
   if (const int error = SyncAndClose(std::exchange(descriptor_, copy)); error != 0) FailWrite(name_, error);
 
+  const fs::path folder_path = FolderOf(path_);  // Nothing may run out of memory once the file has its name.
   const bool in_place = temporary_path_.empty() && LinkUnnamed();
   // Last, since a file that is someone else's may not be linked.
   if (old_owner_) ChangeOwner(descriptor_, old_owner_->user, old_owner_->group);
@@ -229,7 +236,7 @@ void OutputFile::CommitFile() {
   }
   if (!in_place && rename(temporary_path_.c_str(), path_.c_str()) != 0) FailWrite(name_, errno);
 
-  const int folder = sync_files ? open(FolderOf(path_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+  const int folder = sync_files ? open(folder_path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
   if (const int error = folder < 0 ? 0 : SyncAndClose(folder); error != 0)
     FailFile(name_, "is written, but its folder cannot be synced: {}", SystemMessage(error));
 }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/control_groups.h"
+#include "base/memory_limit.h"
 #include "base/numbers.h"
 
 #ifdef HDRGRADE_THREADS_SANITIZED
@@ -33,6 +34,13 @@ struct HandOver {
 #endif
 };
 
+// oneTBB ends the process if it cannot start a thread. So threads may reserve at most half of a limited address space.
+uint64_t ThreadsThatFit() {
+  // glibc reserves 64 MiB for each thread's heap, and oneTBB's stack and pools take the rest.
+  constexpr uint64_t kThreadBytes = uint64_t{72} << 20;
+  return 1 + AddressSpaceLimit().value_or(UINT64_MAX) / 2 / kThreadBytes;
+}
+
 }  // namespace
 
 struct Tasks::Shared {
@@ -52,12 +60,11 @@ std::optional<int> Tasks::Next() {
 }
 
 void WithThreads(int threads, const std::function<void()>& work) {
-  if (threads <= 0) {
-    // oneTBB follows the cores that the process may run on, but not its share of their time.
-    const uint64_t cores = ControlGroupCores().value_or(UINT64_MAX);
-    if (cores >= Size(ThreadCount())) return work();
-    threads = Int(cores);
-  }
+  const bool is_given = threads > 0;
+  // oneTBB follows the cores that the process may run on, but not its share of their time.
+  if (!is_given) threads = Int(std::min(Size(ThreadCount()), ControlGroupCores().value_or(UINT64_MAX)));
+  threads = Int(std::min(Size(threads), ThreadsThatFit()));
+  if (!is_given && threads == ThreadCount()) return work();
   // An arena can only lower the count. Raising it past the cores takes a process-wide setting.
   std::optional<tbb::global_control> allowance;
   if (threads > tbb::this_task_arena::max_concurrency()) {

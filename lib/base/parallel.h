@@ -9,6 +9,7 @@
 namespace hdrgrade {
 
 // Runs `work` with that many threads, the caller's included; 0 means one for each core that the process may use.
+// There are fewer if a limit on the address space has no room for them.
 void WithThreads(int threads, const std::function<void()>& work);
 int ThreadCount();
 

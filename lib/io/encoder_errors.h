@@ -1,20 +1,21 @@
 #pragma once
 
-#include <stdexcept>
+#include <exception>
 
 #include "base/fail.h"
 #include "base/output_file.h"
 
 namespace hdrgrade {
 
-// Runs `encode`, and gives a module's errors the file's name.
+// Runs `encode`, and gives a library's errors the file's name.
 template <class Encode>
 auto WithNameOf(const OutputFile& file, const Encode& encode) {
   try {
     return encode();
   } catch (const Error&) {
     throw;
-  } catch (const std::runtime_error& error) {
+  } catch (const std::exception& error) {
+    ThrowIfOutOfMemory(error);
     FailFile(file.name(), "cannot encode: {}", error.what());
   }
 }

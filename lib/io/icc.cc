@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 
+#include "base/memory_limit.h"
 #include "base/numbers.h"
 #include "color/cube_lut.h"
 
@@ -70,14 +71,7 @@ std::optional<ColorSpace> SpaceOfCicpTag(cmsHPROFILE profile) {
   return space && space->transfer.is_hdr() ? space : std::nullopt;
 }
 
-}  // namespace
-
-bool IccCanDescribe(const ColorSpace& space) {
-  return space.is_color() && !space.transfer.is_hdr() && !SamePrimaries(space.primaries, kCieXyz);
-}
-
-std::string IccProfileOf(const ColorSpace& space) {
-  if (!IccCanDescribe(space)) return {};
+std::string MakeProfile(const ColorSpace& space) {
   const std::array<double, 5> srgb = {2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045};
   const std::unique_ptr<cmsToneCurve, decltype(&cmsFreeToneCurve)> curve(
       space.transfer.curve == Transfer::Curve::kSrgb ? cmsBuildParametricToneCurve(nullptr, 4, srgb.data())
@@ -100,7 +94,7 @@ std::string IccProfileOf(const ColorSpace& space) {
   return bytes.replace(24, 12, std::string_view("\x07\xd0\0\1\0\1\0\0\0\0\0\0", 12));
 }
 
-std::optional<ColorSpace> ColorSpaceOfIcc(std::string_view bytes, bool floating) {
+std::optional<ColorSpace> ReadProfile(std::string_view bytes, bool floating) {
   const Profile profile(cmsOpenProfileFromMem(bytes.data(), static_cast<cmsUInt32Number>(bytes.size())),
                         &cmsCloseProfile);
   if (!profile) return std::nullopt;
@@ -136,6 +130,20 @@ std::optional<ColorSpace> ColorSpaceOfIcc(std::string_view bytes, bool floating)
     if (space->name != "custom") break;
   }
   return space;
+}
+
+}  // namespace
+
+bool IccCanDescribe(const ColorSpace& space) {
+  return space.is_color() && !space.transfer.is_hdr() && !SamePrimaries(space.primaries, kCieXyz);
+}
+
+std::string IccProfileOf(const ColorSpace& space) {
+  return IccCanDescribe(space) ? WithAllItsMemory([&] { return MakeProfile(space); }) : "";
+}
+
+std::optional<ColorSpace> ColorSpaceOfIcc(std::string_view bytes, bool floating) {
+  return WithAllItsMemory([&] { return ReadProfile(bytes, floating); });
 }
 
 }  // namespace hdrgrade

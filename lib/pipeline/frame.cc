@@ -1,5 +1,7 @@
 #include "pipeline/frame.h"
 
+#include <utility>
+
 namespace hdrgrade {
 
 namespace {
@@ -69,11 +71,17 @@ void Frame::Scan(bool hold, const Window& also, const Worker& worker) {
   const Window data = spec().data;
   StartPass();
   filling_ = hold && !held_;
-  if (filling_) planes_.Reset(spec(), data.y, data.height);
-  ReadInBands({{data.y, data.bottom()},
-               {also.y, std::min(also.bottom(), data.y)},
-               {std::max(also.y, data.bottom()), also.bottom()}},
-              worker);
+  try {
+    if (filling_) planes_.Reset(spec(), data.y, data.height);
+    ReadInBands({{data.y, data.bottom()},
+                 {also.y, std::min(also.bottom(), data.y)},
+                 {std::max(also.y, data.bottom()), also.bottom()}},
+                worker);
+  } catch (...) {
+    // Another output may still stream the frame.
+    if (std::exchange(filling_, false)) planes_ = {};
+    throw;
+  }
   held_ = held_ || hold;
   filling_ = false;
 }

@@ -3,14 +3,16 @@
 #include <ImfChannelList.h>
 #include <ImfFrameBuffer.h>
 #include <ImfHeader.h>
+#include <ImfIO.h>
 #include <ImfOutputFile.h>
-#include <ImfStdIO.h>
+#include <ImfThreading.h>
 
 #include <algorithm>
 
 #include "image/pack.h"
 #include "io/bytes.h"
 #include "io/deflate/deflate.h"
+#include "io/encoder_errors.h"
 #include "io/exr/kept_rows.h"
 #include "io/exr/output_header.h"
 #include "io/exr/zip.h"
@@ -19,6 +21,23 @@
 
 namespace hdrgrade {
 namespace {
+
+// Unlike a standard string stream, this lets a failed allocation through.
+class StringOutput final : public Imf::OStream {
+ public:
+  explicit StringOutput(std::string& bytes) : Imf::OStream(""), bytes_(bytes) {}
+
+  void write(const char* from, int count) override {
+    bytes_.replace(position_, Size(count), from, Size(count));
+    position_ += Size(count);
+  }
+  uint64_t tellp() override { return position_; }
+  void seekp(uint64_t position) override { position_ = position; }
+
+ private:
+  std::string& bytes_;
+  size_t position_ = 0;
+};
 
 class ExrSink final : public StripSink {
  public:
@@ -29,6 +48,8 @@ class ExrSink final : public StripSink {
         kept_(target.layers),
         channels_(kept_ ? kept_->channels : PictureChannels(spec)),
         queue_([this](std::string_view chunks) { Append(chunks); }) {
+    // If OpenEXR first makes its pool of threads while writing, and lacks the memory, it waits for ever.
+    Imf::globalThreadCount();
     strip_rows = std::max(strip_rows, codec().block_rows);
     file_.Append(kept_ ? ExrFileHeader(spec, codec_, *kept_) : ExrFileHeader(spec, codec_, target.metadata));
     const size_t parts = kept_ ? kept_->attributes.size() : 1;
@@ -42,6 +63,9 @@ class ExrSink final : public StripSink {
 
   std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<Encoder>(*this); }
   void Finish() override {
+    // OpenEXR keeps some failures of its workers to itself.
+    if (table_.size() != Size(DivideUp(spec.region.height, codec().block_rows)) * sizeof(uint64_t))
+      FailFile(file_.name(), "cannot encode: OpenEXR left some rows out");
     for (size_t index = 0; index < tables_at_.size(); ++index)
       file_.WriteAt(tables_at_[index], IsCopied(index) ? kept_->CopyPart(index, file_) : table_);
   }
@@ -112,12 +136,15 @@ class ExrSink final : public StripSink {
         header.channels().insert(channel.name, Imf::Channel(type));
         buffer.insert(channel.name, Imf::Slice::Make(type, Row(c, 0), window, BytesOf(channel), row_bytes_));
       }
-      Imf::StdOSStream stream;
-      Imf::OutputFile output(stream, header, 0);
-      const uint64_t start = stream.tellp();
-      output.setFrameBuffer(buffer);
-      output.writePixels(rows);
-      chunks_.assign(stream.str(), start);
+      StringOutput stream(chunks_);
+      const uint64_t start = WithNameOf(sink_.file_, [&] {
+        Imf::OutputFile output(stream, header, 0);
+        const uint64_t after_header = stream.tellp();
+        output.setFrameBuffer(buffer);
+        output.writePixels(rows);
+        return after_header;
+      });
+      chunks_.erase(0, start);
     }
 
     ExrSink& sink_;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ImfIO.h>
+#include <ImfThreading.h>
 
-#include <new>
 #include <string>
 
 #include "base/fail.h"
@@ -46,12 +46,12 @@ class ImfStream final : public Imf::IStream {
 template <class Work>
 auto CallOpenExr(const InputFile& file, const Work& work) {
   try {
+    Imf::globalThreadCount();  // If it first makes its pool of threads amid its work, and lacks the memory, it hangs.
     return work();
   } catch (const Error&) {
     throw;
-  } catch (const std::bad_alloc&) {
-    throw;
   } catch (const std::exception& error) {
+    ThrowIfOutOfMemory(error);
     std::string message = error.what();
     // Drop OpenEXR's own preamble, which names the stream.
     if (const size_t end = message.rfind("\"\". "); end != std::string::npos) message.erase(0, end + 4);

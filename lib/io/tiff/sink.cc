@@ -1,5 +1,6 @@
 // TIFF in strips, each compressed by the thread that graded it. libtiff writes the container.
 
+#include "base/memory_limit.h"
 #include "base/module.h"
 #include "image/pack.h"
 #include "io/bytes.h"
@@ -30,8 +31,10 @@ class TiffSink final : public StripSink {
       if (offset + bytes.size() > file_.size()) file_.Claim(offset + bytes.size() - file_.size());
       file_.WriteAt(offset, bytes);
     };
-    WithNameOf(file_,
-               [&] { writer_ = module_.create(spec, strip_rows, codec_, IccProfileOf(spec.color_space), write); });
+    WithNameOf(file_, [&] {
+      const std::string profile = IccProfileOf(spec.color_space);
+      writer_ = WithAllItsMemory([&] { return module_.create(spec, strip_rows, codec_, profile, write); });
+    });
   }
 
   std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<Encoder>(*this); }

@@ -1,5 +1,6 @@
 // WebP, which libwebp encodes whole.
 
+#include "base/memory_limit.h"
 #include "base/module.h"
 #include "base/parallel.h"
 #include "io/encoder_errors.h"
@@ -18,9 +19,10 @@ class WebpSink final : public MemorySink {
 
   void Finish() override {
     const auto encode = [&] {
-      return module_.write(spec, bytes().data(), target_.codec.jpeg_quality, ThreadCount() > 1);
+      return module_.write(spec, bytes().data(), target_.codec.jpeg_quality,
+                           ThreadCount() > 1 && !AllocationsMayFail());
     };
-    target_.file.Append(WithNameOf(target_.file, encode));
+    target_.file.Append(WithNameOf(target_.file, [&] { return WithAllItsMemory(encode); }));
   }
 
  private:
