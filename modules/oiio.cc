@@ -42,7 +42,8 @@ constexpr int kThreadsPerFile = 1;
 
 // -1 if there is none.
 int AlphaChannel(const OIIO::ImageSpec& spec) {
-  return spec.nchannels == 2 ? 1 : spec.alpha_channel >= 3 ? spec.alpha_channel : -1;
+  if (spec.nchannels == 2) return spec.channel_name(1) == "channel1" ? -1 : 1;  // As an unspecified one is named.
+  return spec.alpha_channel >= 3 ? spec.alpha_channel : -1;
 }
 
 RasterHeader HeaderOf(const OIIO::ImageSpec& spec, const std::string& format) {
@@ -72,7 +73,8 @@ RasterHeader HeaderOf(const OIIO::ImageSpec& spec, const std::string& format) {
   return header;
 }
 
-std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const MemoryFile& file, bool raw_color) {
+std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const MemoryFile& file, int subimage,
+                                       bool raw_color) {
   auto input = OIIO::ImageInput::create(format);
   if (!input) file.Fail(OIIO::geterror());
   input->threads(kThreadsPerFile);
@@ -81,15 +83,17 @@ std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const MemoryFi
   if (raw_color) config.attribute("oiio:RawColor", 1);
   OIIO::ImageSpec spec;
   if (!input->open(file.path(), spec, config)) file.Fail(input->geterror());
+  if (subimage > 0 && !input->seek_subimage(subimage, 0)) file.Fail(input->geterror());
   return input;
 }
 
-std::string Read(const std::string& format, std::string_view bytes, const HeaderCheck& go_on) {
+std::string Read(const std::string& format, std::string_view bytes, int subimage, const HeaderCheck& go_on) {
   const MemoryFile file;
   if (!(std::ofstream(file.path(), std::ios::binary) << bytes).flush()) throw std::bad_alloc();
   // libtiff would turn Lab into 8-bit RGB for a monitor of its own. The other colour models need its help.
-  auto input = Open(format, file, format == "tiff");
-  if (format == "tiff" && !IsLab(HeaderOf(input->spec(), format).photometric)) input = Open(format, file, false);
+  auto input = Open(format, file, subimage, format == "tiff");
+  if (format == "tiff" && !IsLab(HeaderOf(input->spec(), format).photometric))
+    input = Open(format, file, subimage, false);
   const OIIO::ImageSpec spec = input->spec();
   if (spec.nchannels < 1 || spec.depth > 1) file.Fail("it is no flat picture");
   const RasterHeader header = HeaderOf(spec, format);
@@ -102,10 +106,10 @@ std::string Read(const std::string& format, std::string_view bytes, const Header
   const auto read = [&](int begin, int end, int first, int count, int to) {
     char* out = samples.data() + Size(begin - spec.y) * row_bytes + Size(to) * sizeof(float);
     const OIIO::stride_t stride = OIIO::stride_t{4} * header.planes;
-    const bool done =
-        header.tiled ? input->read_tiles(0, 0, spec.x, spec.x + spec.width, begin, end, 0, 1, first, first + count,
-                                         OIIO::TypeFloat, out, stride)
-                     : input->read_scanlines(0, 0, begin, end, 0, first, first + count, OIIO::TypeFloat, out, stride);
+    const bool done = header.tiled ? input->read_tiles(subimage, 0, spec.x, spec.x + spec.width, begin, end, 0, 1,
+                                                       first, first + count, OIIO::TypeFloat, out, stride)
+                                   : input->read_scanlines(subimage, 0, begin, end, 0, first, first + count,
+                                                           OIIO::TypeFloat, out, stride);
     // libjpeg makes up what a truncated file lacks, and only warns.
     if (!done || input->has_error()) file.Fail(input->geterror());
   };

@@ -138,7 +138,7 @@ std::string NameOfCodec(uint16_t compression) {
 class Reader final : public TiffReader {
  public:
   // Neither mapped, nor with one long strip cut into short ones.
-  Reader(uint64_t size, TiffModule::ReadAt read) : file_("rmc", size, std::move(read), nullptr) {}
+  Reader(uint64_t size, TiffModule::ReadAt read) : file_("rmc", size, std::move(read), nullptr) { SkipThumbnails(); }
 
   std::optional<TiffLayout> Layout() override {
     const int planes = file_.Field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1);
@@ -166,6 +166,8 @@ class Reader final : public TiffReader {
     return layout;
   }
 
+  int directory() const override { return Int(TIFFCurrentDirectory(file_.get())); }
+
   uint64_t OffsetOf(uint32_t block) override {
     int error = 0;
     const uint64_t offset = TIFFGetStrileOffsetWithErr(file_.get(), block, &error);
@@ -186,6 +188,15 @@ class Reader final : public TiffReader {
   }
 
  private:
+  // Goes on to the first picture that is not marked as a smaller copy of another, if there is one.
+  void SkipThumbnails() {
+    constexpr int kMostDirectories = 64;
+    for (int tried = 0; (file_.Field<uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0; ++tried) {
+      if (tried == kMostDirectories || TIFFReadDirectory(file_.get()) == 0)
+        return file_.Check(TIFFSetDirectory(file_.get(), 0) != 0);
+    }
+  }
+
   std::optional<SampleType> TypeOfSamples() const {
     const auto bits = file_.Field<uint16_t>(TIFFTAG_BITSPERSAMPLE);
     const auto format = file_.Field<uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
@@ -213,9 +224,9 @@ class Reader final : public TiffReader {
     const uint16_t* extras = nullptr;
     const int extra = TIFFGetField(file_.get(), TIFFTAG_EXTRASAMPLES, &count, &extras) != 0 && count > 0 ? *extras : -1;
     header.straight_alpha = extra == EXTRASAMPLE_UNASSALPHA;
-    if (planes == 4 && extra == EXTRASAMPLE_UNSPECIFIED) {
+    if (header.has_alpha && extra == EXTRASAMPLE_UNSPECIFIED) {
       header.has_alpha = false;
-      header.channels.back() = "channel3";
+      header.channels.back() = "channel" + std::to_string(planes - 1);
     }
     const auto across = file_.Field<float>(TIFFTAG_XRESOLUTION);
     if (across > 0) header.pixel_aspect = file_.Field<float>(TIFFTAG_YRESOLUTION) / across;

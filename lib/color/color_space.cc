@@ -131,6 +131,7 @@ std::optional<ColorSpace> SpaceOfId(const std::string& key) {
 }  // namespace
 
 ColorSpace NamedColorSpace(std::string_view name) {
+  if (name == "adobe_rgb") name = "g22_adobergb";  // As presets name it, and as reports do.
   for (const Entry& entry : Entries()) {
     if (entry.name == name) return SpaceOf(entry);
   }

@@ -1,4 +1,4 @@
-// The one thing that a grade needs from Exif.
+// The few things that a grade needs from Exif.
 #pragma once
 
 #include <optional>
@@ -10,6 +10,8 @@ namespace hdrgrade {
 
 // Not set if the block is damaged or does not say.
 std::optional<Orientation> OrientationOfExif(std::string_view exif);
+// Whether it marks the picture as Adobe RGB, as cameras do in place of a profile.
+bool ExifSaysAdobeRgb(std::string_view exif);
 // From an XMP packet, which counts only where Exif does not say.
 std::optional<Orientation> OrientationOfXmp(std::string_view xmp);
 // From a whole WebP file.

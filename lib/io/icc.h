@@ -9,6 +9,9 @@
 
 namespace hdrgrade {
 
+inline constexpr const char* kUnusableProfile =
+    "its ICC profile is damaged or not one of primaries and curves, and is ignored";
+
 // False for PQ, HLG and CIE XYZ, and for what is no known colour.
 bool IccCanDescribe(const ColorSpace& space);
 // The same bytes on every run. Empty if no profile can describe the space.

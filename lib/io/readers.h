@@ -14,4 +14,7 @@ std::optional<Raster> ReadWebpHeader(const InputFile& file, int64_t max_pixels);
 std::optional<Raster> ReadDpxHeader(const InputFile& file, int64_t max_pixels);
 std::optional<Raster> ReadPnmHeader(const InputFile& file, int64_t max_pixels);
 
+// Which of a TIFF's pictures is read, from 0.
+int PictureDirectoryOfTiff(const InputFile& file);
+
 }  // namespace hdrgrade

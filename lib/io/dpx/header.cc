@@ -32,6 +32,20 @@ std::optional<ColorSpace> VideoSpace(uint8_t label) {
   return std::nullopt;
 }
 
+// Writers leave 0, or Cineon's 95 and 685, in files of any kind. So only codes near the ends count.
+SampleRange VideoRange(std::string_view header) {
+  constexpr double kHighestBlack = 0.125;
+  constexpr double kLowestWhite = 0.75;
+  const auto level = [&](size_t at) {
+    const uint32_t code = header.starts_with("SDPX") ? LoadBig32(header, at) : LoadLittle<uint32_t>(header, at);
+    return code / (std::exp2(static_cast<uint8_t>(header[kBitsAt])) - 1);
+  };
+  const double black = level(kBlackCodeAt);
+  const double white = level(kWhiteCodeAt);
+  const bool is_narrow = black > 0 && black <= kHighestBlack && white >= kLowestWhite && white <= 1;
+  return is_narrow ? SampleRange::Between(black, white) : SampleRange();
+}
+
 }  // namespace
 
 FileTags TagsOfDpx(std::string_view header) {
@@ -47,7 +61,9 @@ FileTags TagsOfDpx(std::string_view header) {
   const auto label = static_cast<uint8_t>(header[kTransferAt]);
   const std::string_view creator = header.substr(kCreatorAt);
   const std::string reason = fmt::format("its DPX transfer label is {}", label);
-  if (label == kPrintingDensity || label == kLogarithmic) {
+  const bool is_log = label == kPrintingDensity || label == kLogarithmic;
+  if (!is_log && label != kLinear && !floating) tags.range = VideoRange(header);
+  if (is_log) {
     tags.color = {NamedColorSpace("cineon"), reason};
     tags.color_warnings.emplace_back("it is labelled as log and read as Cineon, but camera logs carry the same label");
   } else if (const auto video = VideoSpace(label)) {

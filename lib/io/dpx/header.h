@@ -24,6 +24,8 @@ inline constexpr size_t kWidthAt = 772;
 inline constexpr size_t kHeightAt = 776;
 // Of the first image element.
 inline constexpr size_t kSignAt = 780;
+inline constexpr size_t kBlackCodeAt = 784;
+inline constexpr size_t kWhiteCodeAt = 792;
 inline constexpr size_t kDescriptorAt = 800;
 inline constexpr size_t kTransferAt = 801;
 inline constexpr size_t kColorimetryAt = 802;
@@ -44,7 +46,7 @@ enum Packing : uint16_t { kPacked = 0, kFilledLow = 1, kFilledHigh = 2 };
 
 }  // namespace dpx
 
-// The colour space and the orientation, from the file's first bytes.
+// The colour space, the range and the orientation, from the file's first bytes.
 FileTags TagsOfDpx(std::string_view header);
 void ClearDpxOrientation(std::string& file);
 

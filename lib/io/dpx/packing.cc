@@ -31,12 +31,13 @@ HWY_INLINE Dwords Widened(Dwords word, int shift) {
 // The first sample is in the word's top bits.
 void UnpackTens(const uint8_t* stored, const DpxPacking& layout, size_t samples, uint16_t* out) {
   const int spare = layout.packing == dpx::kFilledLow ? 2 : 0;
+  const int first = layout.first_is_lowest ? 0 : 20;
   for (size_t i = 0; 3 * i < samples; i += kStep) {
     const Dwords word = LoadDwords(stored + 4 * i, layout.order);
     const auto sample = [&](int shift) HWY_ATTR {
       return hn::DemoteTo(kWords, hn::BitCast(kInts, Widened<10>(word, shift + spare)));
     };
-    hn::StoreInterleaved3(sample(20), sample(10), sample(0), kWords, out + 3 * i);
+    hn::StoreInterleaved3(sample(first), sample(10), sample(20 - first), kWords, out + 3 * i);
   }
 }
 

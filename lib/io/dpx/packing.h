@@ -12,6 +12,7 @@ struct DpxPacking {
   int bits;
   dpx::Packing packing;
   ByteOrder order = ByteOrder::kNative;
+  bool first_is_lowest = false;  // Of three 10-bit samples in a word, as with luma. Else it is the highest.
 
   size_t RowBytes(size_t samples) const {
     if (bits == 10) return DivideUp(samples, size_t{3}) * 4;

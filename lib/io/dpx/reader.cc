@@ -1,5 +1,6 @@
 // DPX with RGB, RGBA or luma in its first element, as unsigned integers or floats and without run lengths.
 
+#include "base/text.h"
 #include "io/bytes.h"
 #include "io/dpx/packing.h"
 #include "io/raster/rows.h"
@@ -40,9 +41,8 @@ int ChannelsOf(const Fields& fields) {
       bits == 8 || bits == 16 || bits == 32 || (bits == 10 && filled) || (bits == 12 && (filled || packing == kPacked));
   if (!known || fields.Word(kSignAt) != 0 || fields.Short(kEncodingAt) != 0 || fields.WordOr(kLinePaddingAt, 0) != 0)
     return 0;
-  // Writers disagree on the order of three 10-bit luma samples in their word.
   const uint8_t descriptor = fields.Byte(kDescriptorAt);
-  return descriptor == kRgb ? 3 : descriptor == kRgba ? 4 : descriptor == kLuma && bits != 10 ? 1 : 0;
+  return descriptor == kRgb ? 3 : descriptor == kRgba ? 4 : descriptor == kLuma ? 1 : 0;
 }
 
 RowFormat UnpackedRows(const ImageSpec& spec, const DpxPacking& layout) {
@@ -54,6 +54,19 @@ RowFormat UnpackedRows(const ImageSpec& spec, const DpxPacking& layout) {
             UnpackDpxRow(stored, layout, samples, bytes + RoundUp(2 * room, size_t{4}), words.data());
             split(bytes, out, y);
           }};
+}
+
+// For 10-bit samples that run on from row to row within a word.
+std::shared_ptr<const RowSource> UnpaddedRows(const ImageSpec& spec, const DpxPacking& layout, const InputFile& file,
+                                              uint64_t offset) {
+  const size_t samples = Size(spec.data.area()) * spec.planes.size();
+  const Buffer stored(layout.RowBytes(samples));
+  file.Read(offset, layout.RowBytes(samples), stored.data());
+  const Buffer words(samples * sizeof(uint16_t));
+  UnpackDpxRow(stored.data(), layout, samples, nullptr, words.as<uint16_t>());
+  const auto whole =
+      std::make_shared<InputFile>(file.name(), std::string(AsText(words.data(), samples * sizeof(uint16_t))));
+  return RowsInFile(spec, InterleavedRows(spec), whole, 0);
 }
 
 }  // namespace
@@ -79,15 +92,24 @@ std::optional<Raster> ReadDpxHeader(const InputFile& file, int64_t max_pixels) {
     raster.header.pixel_aspect = Float(fields.WordOr(kPixelAspectAt, down)) / Float(down);
 
   const DpxPacking layout{bits, static_cast<Packing>(bits == 10 || bits == 12 ? fields.Short(kPackingAt) : 0),
-                          fields.order()};
+                          fields.order(), channels == 1};
   const bool unpacks = bits == 10 || bits == 12;
   const size_t samples = Size(data.width) * Size(channels);
   const uint64_t offset = Size(fields.WordOr(kElementOffsetAt, fields.Word(kDataOffsetAt)));
-  // The standard pads each row to whole words, and ffmpeg does. OpenImageIO does not, so the file's size must tell.
-  size_t row_bytes = unpacks ? layout.RowBytes(samples) : samples * BytesPerSample(type);
-  if (offset + RoundUp(row_bytes, kWordBytes) * Size(data.height) == file.size())
-    row_bytes = RoundUp(row_bytes, kWordBytes);
+  // The standard pads each row to whole words, and ffmpeg does. OpenImageIO and Scanity do not. More bytes may follow
+  // the pixels, so only a file that is too short for padded rows can tell by its size.
+  const size_t tight_bytes = unpacks ? layout.RowBytes(samples) : samples * BytesPerSample(type);
+  const uint64_t padded_end = offset + RoundUp(tight_bytes, kWordBytes) * Size(data.height);
+  constexpr size_t kCreatorBytes = 100;
+  const std::string creator = Lower(start.substr(kCreatorAt, kCreatorBytes));
+  const bool is_padded = padded_end == file.size() ||
+                         (padded_end < file.size() && !creator.starts_with(bits == 10 ? "scanity" : "openimageio"));
+  const size_t row_bytes = is_padded ? RoundUp(tight_bytes, kWordBytes) : tight_bytes;
+  // A padded file that is cut short must not pass for one without padding.
+  const uint64_t tight_end = offset + layout.RowBytes(samples * Size(data.height));
+  const bool runs_on = bits == 10 && !is_padded && (tight_end == file.size() || padded_end < file.size());
   raster.rows = [=](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
+    if (runs_on) return UnpaddedRows(spec, layout, *pixels, offset);
     RowFormat format = unpacks ? UnpackedRows(spec, layout) : InterleavedRows(spec, layout.order);
     format.bytes = row_bytes;
     return RowsInFile(spec, std::move(format), pixels, offset);

@@ -123,7 +123,7 @@ ColorChoice ColorOfExr(const ExrHeaders& headers, const LayerChoice& layer, cons
   if (auto own = PartTags(headers.parts[layer.part], warnings).Choose()) return *own;
   const auto first = std::ranges::find_if_not(headers.parts, HoldsOnlyData);
   if (auto shared = first == headers.parts.end() ? std::nullopt : PartTags(*first, warnings).Choose()) return *shared;
-  return {options.untagged, "the default, since no tag says otherwise"};
+  return {UntaggedSpace(), "the default, since no tag says otherwise"};
 }
 
 }  // namespace hdrgrade

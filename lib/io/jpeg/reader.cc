@@ -69,6 +69,21 @@ class JpegFile {
     return header;
   }
 
+  FileTags Tags(bool has_profile) const {
+    FileTags tags;
+    bool has_gain_map = false;
+    for (jpeg_saved_marker_ptr marker = jpeg_.marker_list; marker != nullptr; marker = marker->next) {
+      const std::string_view data = AsText(marker->data, marker->data_length);
+      if (!has_profile && data.starts_with("Exif\0"sv) && ExifSaysAdobeRgb(data))
+        tags.color = {NamedColorSpace("adobe_rgb"), "its Exif colour space"};
+      // Ultra HDR's namespace in XMP, or ISO 21496-1's marker.
+      has_gain_map = has_gain_map || data.find("ns.adobe.com/hdr-gain-map/") != std::string_view::npos ||
+                     data.starts_with("urn:iso:std:iso:ts:21496");
+    }
+    if (has_gain_map) tags.warnings.emplace_back("its gain map is not read, so this is only its SDR picture");
+    return tags;
+  }
+
   void StartRows(size_t row_bytes) {
     in_pixels_ = true;
     jpeg_start_decompress(&jpeg_);
@@ -150,7 +165,9 @@ class JpegStream final : public RowStream {
 std::optional<Raster> ReadJpegHeader(const InputFile& file, int64_t max_pixels) {
   JpegFile jpeg(file);
   if (!jpeg.is_grey_or_rgb()) return std::nullopt;
-  return Raster{jpeg.Header(max_pixels), {}, [](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
+  const RasterHeader header = jpeg.Header(max_pixels);
+  return Raster{header, jpeg.Tags(!header.icc_profile.empty()),
+                [](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
                   const RowFormat format = InterleavedRows(spec);
                   return RowsInOrder(spec, format, [pixels, bytes = format.bytes] {
                     return std::make_unique<JpegStream>(pixels, bytes);

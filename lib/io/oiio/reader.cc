@@ -3,6 +3,7 @@
 #include "base/module.h"
 #include "io/dpx/header.h"
 #include "io/raster/rows.h"
+#include "io/readers.h"
 #include "io/tiff/tags.h"
 
 namespace hdrgrade {
@@ -14,7 +15,8 @@ std::string Decode(const std::string& format, const InputFile& file, const Heade
   std::string bytes = file.ReadUpTo(0, file.size());
   // OpenImageIO reads a turned DPX with rows of the wrong length.
   if (format == "dpx") ClearDpxOrientation(bytes);
-  return AsDamage(file, format, [&] { return module->read(format, bytes, go_on); });
+  const int subimage = format == "tiff" ? PictureDirectoryOfTiff(file) : 0;
+  return AsDamage(file, format, [&] { return module->read(format, bytes, subimage, go_on); });
 }
 
 }  // namespace

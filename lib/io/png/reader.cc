@@ -169,9 +169,10 @@ class PngStream final : public RowStream {
 
 std::optional<Raster> ReadPngHeader(const InputFile& file, int64_t max_pixels) {
   Raster raster;
-  raster.tags = TagsOfPng(file);
+  const PngChunks chunks = ChunksOfPng(file);
   const PngFile png(file);
   raster.header = png.Header(max_pixels);
+  raster.tags = TagsOfPng(chunks, raster.header.icc_profile);
   raster.rows = [plain = png.PlainLayout()](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
     const RowFormat format = InterleavedRows(spec, ByteOrder::kBigEndian);
     if (plain) return RowsInOrder(spec, format, [pixels, plain] { return PlainPngRows(pixels, *plain); });

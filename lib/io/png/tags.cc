@@ -14,28 +14,6 @@
 namespace hdrgrade {
 namespace {
 
-using Chunks = std::map<std::string, std::string, std::less<>>;
-
-// The first of each type that says something here. Only their data is read.
-Chunks ChunksOf(const InputFile& file) {
-  constexpr std::array<std::string_view, 6> kWanted = {"IHDR", "cICP", "sRGB", "gAMA", "cHRM", "eXIf"};
-  constexpr size_t kMostBytes = size_t{1} << 20;  // Only Exif is ever long, and what it says here comes early.
-  Chunks chunks;
-  for (uint64_t at = kPngSignature.size(); at + kPngChunkLeadBytes + kPngChunkChecksumBytes <= file.size();) {
-    const std::string lead = file.ReadUpTo(at, kPngChunkLeadBytes);
-    const size_t length = LoadBig32(lead);
-    const std::string type = lead.substr(4);
-    if (type == "IEND") return chunks;
-    // Colour chunks count only before the pixels. Exif is found after them too.
-    const bool counts = !chunks.contains(type) && (!chunks.contains("IDAT") || type == "eXIf");
-    if (counts && std::ranges::count(kWanted, type) > 0)
-      chunks[type] = file.ReadUpTo(at + kPngChunkLeadBytes, std::min(length, kMostBytes));
-    if (counts && (type == "IDAT" || type == "iCCP")) chunks[type];
-    at += kPngChunkLeadBytes + length + kPngChunkChecksumBytes;
-  }
-  FailFile(file.name(), "is truncated: it ends before PNG's closing chunk");
-}
-
 // Its bytes are the primaries, the transfer, the matrix, and 1 for full range.
 void ReadCicp(std::string_view codes, bool sixteen_bits, FileTags& tags) {
   const Cicp cicp{static_cast<uint8_t>(codes[0]), static_cast<uint8_t>(codes[1])};
@@ -50,7 +28,7 @@ void ReadCicp(std::string_view codes, bool sixteen_bits, FileTags& tags) {
   }
 }
 
-void ReadOlderChunks(Chunks& chunks, FileTags& tags) {
+void ReadOlderChunks(PngChunks& chunks, FileTags& tags) {
   ColorSpace space = NamedColorSpace("srgb");
   if (chunks.contains("sRGB")) {
     tags.color = {space, "its sRGB chunk"};
@@ -104,14 +82,36 @@ std::string PngColorChunks(const ColorSpace& space) {
   return chunks;
 }
 
-FileTags TagsOfPng(const InputFile& file) {
+PngChunks ChunksOfPng(const InputFile& file) {
+  constexpr std::array<std::string_view, 6> kWanted = {"IHDR", "cICP", "sRGB", "gAMA", "cHRM", "eXIf"};
+  constexpr size_t kMostBytes = size_t{1} << 20;  // Only Exif is ever long, and what it says here comes early.
+  PngChunks chunks;
+  for (uint64_t at = kPngSignature.size(); at + kPngChunkLeadBytes + kPngChunkChecksumBytes <= file.size();) {
+    const std::string lead = file.ReadUpTo(at, kPngChunkLeadBytes);
+    const size_t length = LoadBig32(lead);
+    const std::string type = lead.substr(4);
+    if (type == "IEND") return chunks;
+    // Colour chunks count only before the pixels. Exif is found after them too.
+    const bool counts = !chunks.contains(type) && (!chunks.contains("IDAT") || type == "eXIf");
+    if (counts && std::ranges::count(kWanted, type) > 0)
+      chunks[type] = file.ReadUpTo(at + kPngChunkLeadBytes, std::min(length, kMostBytes));
+    if (counts && (type == "IDAT" || type == "iCCP")) chunks[type];
+    at += kPngChunkLeadBytes + length + kPngChunkChecksumBytes;
+  }
+  FailFile(file.name(), "is truncated: it ends before PNG's closing chunk");
+}
+
+FileTags TagsOfPng(PngChunks chunks, std::string_view profile) {
   constexpr size_t kDepthAt = 8;  // In IHDR, after the width and the height.
-  Chunks chunks = ChunksOf(file);
   FileTags tags;
   tags.orientation = OrientationOfExif(chunks["eXIf"]);
   const std::string_view layout = chunks["IHDR"];
   if (chunks["cICP"].size() == 4) ReadCicp(chunks["cICP"], layout.size() > kDepthAt && layout[kDepthAt] == 16, tags);
-  if (!tags.color && !chunks.contains("iCCP")) ReadOlderChunks(chunks, tags);
+  if (tags.color || (!profile.empty() && ColorSpaceOfIcc(profile, false))) return tags;
+  ReadOlderChunks(chunks, tags);
+  // Beside an sRGB chunk, libpng drops a sound profile too.
+  if (chunks.contains("iCCP") && !chunks.contains("sRGB") && (tags.color || profile.empty()))
+    tags.color_warnings.emplace_back(kUnusableProfile);
   return tags;
 }
 

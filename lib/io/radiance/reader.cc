@@ -42,7 +42,9 @@ std::optional<Raster> ReadRadianceHeader(const InputFile& file, int64_t max_pixe
   const Window size = CheckedWindow(file.name(), "size", 0, 0, header.columns, header.rows, max_pixels);
   const size_t width = Size(size.width);
   const auto rows = [=, offset = header.bytes](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {
-    if (Size(size.area() / kMostPixelsPerByte) > pixels->size())
+    // In the older code, a row of any width may take as little as two pixels do.
+    const bool by_planes = IsCodedByPlanes(FileCursor(*pixels, offset).Peek(kRgbeBytes), width);
+    if ((by_planes ? Size(size.area() / kMostPixelsPerByte) : Size(size.height) * kRgbeBytes) > pixels->size())
       FailDamaged(*pixels, "hdr", "it is too short for its size");
     const auto split = [width](const uint8_t* row, const Planes& out, int y) { UnpackRgbe(row, width, out, y); };
     return RowsInOrder(spec, {kRgbeBytes * width, split},

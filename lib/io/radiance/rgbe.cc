@@ -152,15 +152,41 @@ void PackRgbe(const Pixels& pixels, size_t column, size_t width, uint8_t* row) {
   HWY_DYNAMIC_DISPATCH(PackRgbe)(pixels, column, width, row);
 }
 
+namespace {
+
+// Radiance's older code, of which a flat row is a case. Mantissas of 1, 1, 1 repeat the pixel before them as often as
+// the exponent says, times 256 for each such mark in a row before it.
+std::optional<size_t> DecodeWholePixels(std::span<const uint8_t> stored, size_t width, uint8_t* row) {
+  constexpr int kMostShift = 24;
+  size_t at = 0;
+  int shift = 0;
+  for (size_t x = 0; x < width; at += kRgbeBytes) {
+    if (at + kRgbeBytes > stored.size()) return std::nullopt;
+    const uint8_t* pixel = &stored[at];
+    const size_t repeats = size_t{pixel[3]} << shift;
+    // A mark that cannot be one is a dark pixel, from a writer that knows no runs.
+    const bool is_mark = pixel[0] == 1 && pixel[1] == 1 && pixel[2] == 1 && x > 0 && repeats <= width - x;
+    for (size_t plane = 0; plane < kRgbeBytes; ++plane) {
+      uint8_t* out = row + plane * width + x;
+      if (is_mark) std::fill_n(out, repeats, out[-1]);
+      if (!is_mark) *out = pixel[plane];
+    }
+    x += is_mark ? repeats : 1;
+    shift = is_mark ? std::min(shift + 8, kMostShift) : 0;
+  }
+  return at;
+}
+
+}  // namespace
+
+bool IsCodedByPlanes(std::span<const uint8_t> stored, size_t width) {
+  return stored.size() >= kRgbeBytes && CanBeCoded(width) && stored[0] == kCodedRow && stored[1] == kCodedRow &&
+         stored[2] <= INT8_MAX;
+}
+
 std::optional<size_t> DecodeRgbeRow(std::span<const uint8_t> stored, size_t width, uint8_t* row) {
   if (stored.size() < kRgbeBytes) return std::nullopt;
-  if (!CanBeCoded(width) || stored[0] != kCodedRow || stored[1] != kCodedRow || stored[2] > INT8_MAX) {
-    if (stored.size() < kRgbeBytes * width) return std::nullopt;
-    for (size_t plane = 0; plane < kRgbeBytes; ++plane) {
-      for (size_t x = 0; x < width; ++x) row[plane * width + x] = stored[x * kRgbeBytes + plane];
-    }
-    return kRgbeBytes * width;
-  }
+  if (!IsCodedByPlanes(stored, width)) return DecodeWholePixels(stored, width, row);
   if (Size(stored[2] << 8 | stored[3]) != width) return std::nullopt;
   const uint8_t* in = stored.data() + kRgbeBytes;
   for (size_t plane = 0; plane < kRgbeBytes; ++plane) {

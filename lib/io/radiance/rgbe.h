@@ -19,6 +19,8 @@ void PackRgbe(const Pixels& pixels, size_t column, size_t width, uint8_t* row);
 
 // No sound row is longer.
 constexpr size_t MostRgbeRowBytes(size_t width) { return kRgbeBytes + 2 * kRgbeBytes * width; }
+// Whether a row starts as one in the usual code does, and not in the older one.
+bool IsCodedByPlanes(std::span<const uint8_t> stored, size_t width);
 // Returns how many bytes the row took, or nothing if it is damaged or cut short.
 std::optional<size_t> DecodeRgbeRow(std::span<const uint8_t> stored, size_t width, uint8_t* row);
 // Returns how many it wrote.

@@ -69,7 +69,7 @@ using HeaderCheck = std::function<bool(const RasterHeader&)>;
 
 // The functions throw std::runtime_error. Samples are interleaved, with no gaps between rows.
 struct OiioModule {
-  std::string (*read)(const std::string& format, std::string_view file, const HeaderCheck& go_on);
+  std::string (*read)(const std::string& format, std::string_view file, int subimage, const HeaderCheck& go_on);
 };
 
 struct WebpModule {

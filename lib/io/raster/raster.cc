@@ -47,9 +47,9 @@ ColorChoice ColorOf(const Raster& raster, const ReadOptions& options, std::vecto
     warnings.emplace_back("it is CMYK, which is turned into RGB without a profile, so its colours are only near");
   } else if (!header.icc_profile.empty()) {
     if (const auto space = ColorSpaceOfIcc(header.icc_profile, header.floating)) return {*space, "its ICC profile"};
-    warn("its ICC profile is damaged or not one of primaries and curves, and is ignored");
+    warn(kUnusableProfile);
   }
-  if (header.floating) return {options.untagged, "the default for floating-point samples"};
+  if (header.floating) return {UntaggedSpace(), "the default for floating-point samples"};
   return {NamedColorSpace("srgb"), "the default for integer samples"};
 }
 

@@ -28,6 +28,8 @@ struct TiffLayout {
 class TiffReader {
  public:
   virtual ~TiffReader() = default;
+  // Which of the file's pictures is read: the first that is no thumbnail.
+  virtual int directory() const = 0;
   // Nothing unless it is plain grey or RGB, with at most one more channel, under a lossless codec.
   virtual std::optional<TiffLayout> Layout() = 0;
   virtual uint64_t OffsetOf(uint32_t block) = 0;

@@ -136,6 +136,8 @@ std::shared_ptr<const RowSource> RowsOf(const TiffLayout& layout, const std::sha
 
 }  // namespace
 
+int PictureDirectoryOfTiff(const InputFile& file) { return OpenTiff(file)->directory(); }
+
 std::optional<Raster> ReadTiffHeader(const InputFile& file, int64_t max_pixels) {
   const std::optional<TiffLayout> layout = OpenTiff(file)->Layout();
   if (!layout) return std::nullopt;

@@ -232,6 +232,12 @@ class Mapper {
     bloom.tint.linear = Luminance(tint) > 0 ? Scaling(1 / Luminance(tint)) * tint : kWhite;
     bloom.pyramid = {in_.Number("scatter", 0.7),
                      Count(in_.Number("maxIterations", 6)) + Int(in_.Number("downscale") == 1)};
+    // Before URP 14, the levels were those that the screen has room for, less some.
+    constexpr int kLevelsAt1080p = 8;
+    if (in_.Override("skipIterations") && !in_.Override("maxIterations"))
+      bloom.pyramid.levels = std::max(kLevelsAt1080p - Count(in_.Number("skipIterations")), 1);
+    NoteIf(bloom.intensity > 0 && in_.Number("filter") != 0,
+           "filter is not Gaussian, which has no counterpart; the Gaussian pyramid stands in for it");
     NoteDirt();
   }
 
