@@ -1,7 +1,10 @@
 // AVIF, which libavif encodes whole.
 
+#include "base/isolated.h"
+#include "base/memory_limit.h"
 #include "base/module.h"
 #include "base/parallel.h"
+#include "io/avif/light_level_box.h"
 #include "io/avif/module.h"
 #include "io/encoder_errors.h"
 #include "io/sinks.h"
@@ -25,15 +28,25 @@ class AvifSink final : public YcbcrSink {
         target_(target),
         module_(*static_cast<const AvifModule*>(LoadModule("avif", target.file.name() + ": writing avif"))) {}
 
+  std::unique_ptr<StripEncoder> NewEncoder() override { return meter_.Watching(YcbcrSink::NewEncoder()); }
+
   void Finish() override {
     const AvifPicture picture{layout, Row(0, 0), VideoTags::Of(spec.color_space), RatioOf(spec.pixel_aspect)};
-    const auto encode = [&] { return module_.write(picture, target_.codec.avif_quality, ThreadCount()); };
-    target_.file.Append(WithNameOf(target_.file, encode));
+    const int threads = ThreadCount();
+    const auto encode = [&] {
+      std::string bytes = module_.write(picture, target_.codec.avif_quality, threads);
+      if (meter_.applies()) AddLightLevelBox(meter_.Result(), bytes);
+      return bytes;
+    };
+    // libaom and libavif crash when some of their allocations fail.
+    target_.file.Append(
+        WithNameOf(target_.file, [&] { return AllocationsMayFail() ? RunIsolated(encode) : encode(); }));
   }
 
  private:
   WriteTarget target_;
   const AvifModule& module_;
+  LightLevelMeter meter_{*this};
 };
 
 }  // namespace

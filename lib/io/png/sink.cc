@@ -7,6 +7,7 @@
 #include "io/aspect.h"
 #include "io/bytes.h"
 #include "io/deflate/deflate.h"
+#include "io/light_level.h"
 #include "io/png/filter.h"
 #include "io/png/tags.h"
 #include "io/sinks.h"
@@ -26,6 +27,12 @@ size_t CompressSmall(uint8_t* in, size_t size, uint8_t* out) {
   deflate(&stream, Z_FULL_FLUSH);
   deflateEnd(&stream);
   return stream.total_out;
+}
+
+// From PNG's third edition.
+std::string LightLevelChunk(LightLevel level) {
+  constexpr uint32_t kStepsPerNit = 10000;
+  return PngChunk("cLLI", BigBytes32(level.most * kStepsPerNit, level.mean * kStepsPerNit));
 }
 
 class PngSink final : public StripSink {
@@ -48,11 +55,13 @@ class PngSink final : public StripSink {
       start += PngChunk("pHYs", BigBytes32(pixel.height, pixel.width) + '\0');
     }
     file_.Append(start);
+    if (meter_.applies()) light_level_at_ = file_.Claim(LightLevelChunk({}).size());
   }
 
-  std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<Encoder>(*this); }
+  std::unique_ptr<StripEncoder> NewEncoder() override { return meter_.Watching(std::make_unique<Encoder>(*this)); }
 
   void Finish() override {
+    if (meter_.applies()) file_.WriteAt(light_level_at_, LightLevelChunk(meter_.Result()));
     uLong adler = 1;
     for (const auto& [checksum, size] : checksums_)
       adler = adler32_combine(adler, checksum, static_cast<z_off_t>(size));
@@ -114,6 +123,8 @@ class PngSink final : public StripSink {
 
   OutputFile& file_;
   bool small_;
+  LightLevelMeter meter_{*this};
+  uint64_t light_level_at_ = 0;
   StripQueue queue_;
   std::vector<std::pair<uint32_t, size_t>> checksums_;  // Each strip's Adler-32 and length.
 };

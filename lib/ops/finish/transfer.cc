@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "ops/finish/transfer.cc"
 #include <hwy/foreach_target.h>
 
+#include "color/pq-inl.h"
 #include "image/rgb-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -15,13 +16,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace {
 
-// ITU-R BT.2100, tables 4 and 5.
-constexpr float kPqM1 = 2610.F / 16384;
-constexpr float kPqM2 = 2523.F / 32;
-constexpr float kPqC1 = 3424.F / 4096;
-constexpr float kPqC2 = 2413.F / 128;
-constexpr float kPqC3 = 2392.F / 128;
-constexpr double kPqPeakNits = 10000;
+// ITU-R BT.2100, table 5.
 constexpr float kHlgA = 0.17883277F;
 constexpr float kHlgB = 0.28466892F;
 constexpr float kHlgC = 0.55991073F;
@@ -100,10 +95,8 @@ Stage EncodingStage(const Transfer& transfer) {
                                                Max(v, 0) * kSrgbToeSlope);
                                });
     case Transfer::Curve::kPq:
-      return PerChannel([scale = Float(transfer.white_nits / kPqPeakNits)](V v) HDRGRADE_KERNEL {
-        const V y = Pow(Min(v * scale, 1), kPqM1);
-        return Pow((kPqC1 + kPqC2 * y) / (1.F + kPqC3 * y), kPqM2);
-      });
+      return PerChannel([scale = Float(transfer.white_nits / kPqPeakNits)](V v)
+                            HDRGRADE_KERNEL { return PqFromLinear(v * scale); });
     case Transfer::Curve::kHlg:
       return PerColor([scale = Float(transfer.white_nits / kHlgPeakNits)](const Rgb& c) HDRGRADE_KERNEL {
         const Rgb shown = Clamp(c * Splat(scale), 0, 1);
@@ -125,10 +118,8 @@ Stage DecodingStage(const Transfer& transfer) {
             return Select(v > kSrgbSignalBreak, Min(power, kMaxValue), Max(v, 0) * (1 / kSrgbToeSlope));
           });
     case Transfer::Curve::kPq:
-      return PerChannel([scale = Float(kPqPeakNits / transfer.white_nits)](V v) HDRGRADE_KERNEL {
-        const V p = Pow(Min(v, 1), 1 / kPqM2);
-        return Pow((p - kPqC1) / (kPqC2 - kPqC3 * p), 1 / kPqM1) * scale;
-      });
+      return PerChannel([scale = Float(kPqPeakNits / transfer.white_nits)](V v)
+                            HDRGRADE_KERNEL { return LinearFromPq(v) * scale; });
     case Transfer::Curve::kHlg:
       return PerColor([scale = Float(kHlgPeakNits / transfer.white_nits)](const Rgb& c) HDRGRADE_KERNEL {
         const Rgb signal = Clamp(c, 0, kMostHlgSignal);
@@ -151,6 +142,14 @@ Stage AcesCctEncoding() {
   return PerChannel([](V v) HDRGRADE_KERNEL {
     return Select(v > kCctLinearBreak, (Log2(Max(v, kCctLinearBreak)) + kCctStopsBelowOne) * (1 / kCctStops),
                   Max(v, 0) * kCctSlope + kCctOffset);
+  });
+}
+
+Stage CameraLogEncoding(const CameraLog& log) {
+  return PerChannel([slope = Float(log.log_slope), offset = Float(log.log_offset), gain = Float(log.linear_slope),
+                     lift = Float(log.linear_offset), knee = Float(log.linear_break),
+                     at_knee = Float(log.ValueAtBreak()), toe = Float(log.ToeSlope())](V v) HDRGRADE_KERNEL {
+    return Select(v > knee, Log2(Max(v, knee) * gain + lift) * slope + offset, (v - knee) * toe + at_knee);
   });
 }
 
@@ -177,6 +176,7 @@ HWY_EXPORT(EncodingStage);
 HWY_EXPORT(DecodingStage);
 HWY_EXPORT(AcesCctEncoding);
 HWY_EXPORT(AcesCctDecoding);
+HWY_EXPORT(CameraLogEncoding);
 HWY_EXPORT(RescaleStage);
 HWY_EXPORT(DropNegativesStage);
 
@@ -203,6 +203,7 @@ Stage DropNegativesStage() { return HWY_DYNAMIC_DISPATCH(DropNegativesStage)(); 
 
 Stage AcesCctEncoding() { return HWY_DYNAMIC_DISPATCH(AcesCctEncoding)(); }
 Stage AcesCctDecoding() { return HWY_DYNAMIC_DISPATCH(AcesCctDecoding)(); }
+Stage CameraLogEncoding(const CameraLog& log) { return HWY_DYNAMIC_DISPATCH(CameraLogEncoding)(log); }
 
 }  // namespace hdrgrade
 #endif

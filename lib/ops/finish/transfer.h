@@ -1,6 +1,7 @@
 // Transfer curves as stages. Negatives become 0, except where the transfer is linear or, in decoding, logarithmic.
 #pragma once
 
+#include "color/camera_log.h"
 #include "color/color_space.h"
 #include "stage/stage.h"
 
@@ -18,5 +19,7 @@ Stage DropNegativesStage();
 // The ACEScct curve (Academy S-2016-001), without its change of primaries. Decoding gives no negatives.
 Stage AcesCctEncoding();
 Stage AcesCctDecoding();
+// A camera's curve, without its gamut.
+Stage CameraLogEncoding(const CameraLog& log);
 
 }  // namespace hdrgrade

@@ -94,5 +94,17 @@ TEST_P(TransferTest, DecodesLogLabAndCinemaAsTheirDefinitionsSay) {
   EXPECT_TRUE(IsNear(Apply(DropNegativesStage(), {{-1, 0.5, 9}})[0], {0, 0.5, 9}, 0));
 }
 
+TEST_P(TransferTest, CameraLogsFollowTheirFormulas) {
+  for (const CameraLog& log : CameraLogs()) {
+    const auto curve = [&](double x) {
+      if (x <= log.linear_break) return log.ValueAtBreak() + (x - log.linear_break) * log.ToeSlope();
+      return log.log_slope * std::log2(log.linear_slope * x + log.linear_offset) + log.log_offset;
+    };
+    const Stage stage = CameraLogEncoding(log);
+    for (const double x : {-0.05, -0.01, 0.0, 0.005, 0.0112, 0.18, 1.0, 37.0, 60000.0})
+      EXPECT_TRUE(IsNear(Apply(stage, {Grey(x)})[0], Grey(curve(x)), 1e-5)) << log.name << " at " << x;
+  }
+}
+
 }  // namespace
 }  // namespace hdrgrade
