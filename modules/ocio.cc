@@ -3,6 +3,10 @@
 #include <strings.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <map>
 #include <mutex>
 #include <sstream>
 #include <stdexcept>
@@ -71,7 +75,9 @@ class Display {
     return space && space->isData();
   }
 
-  OcioModule::Processor Through(const std::string& source, const std::string& view, const std::string& looks) const {
+  // The LUTs that it reads are added to `files`, if that is given.
+  OcioModule::Processor Through(const std::string& source, const std::string& view, const std::string& looks,
+                                std::vector<std::string>* files = nullptr) const {
     const auto transform = ocio::DisplayViewTransform::Create();
     transform->setSrc(source.c_str());
     transform->setDisplay(name_.c_str());
@@ -80,7 +86,10 @@ class Display {
     pipeline->setDisplayViewTransform(transform);
     pipeline->setLooksOverrideEnabled(!looks.empty());
     pipeline->setLooksOverride(looks.c_str());
-    return OnPixels(pipeline->getProcessor(config_));
+    const auto processor = pipeline->getProcessor(config_);
+    const auto used = processor->getProcessorMetadata();
+    for (int i = 0; files != nullptr && i < used->getNumFiles(); ++i) files->emplace_back(used->getFile(i));
+    return OnPixels(processor);
   }
 
   // `start` is where a probe begins unless it can begin at the display's own reference.
@@ -150,6 +159,42 @@ class Display {
   std::vector<std::string> views_;
 };
 
+// A config's file rules, with each space's way to the view made when it is first needed. Safe from several threads.
+class FileRules {
+ public:
+  FileRules(ocio::ConstConfigRcPtr config, Display display, std::string view, std::string looks)
+      : config_(std::move(config)), display_(std::move(display)), view_(std::move(view)), looks_(std::move(looks)) {}
+
+  std::shared_ptr<const OcioModule::RuledSpace> SpaceOf(const std::string& path) {
+    const std::lock_guard lock(mutex_);
+    if (config_->filepathOnlyMatchesDefaultRule(path.c_str())) return nullptr;
+    const std::string name = config_->getColorSpaceFromFilepath(path.c_str());
+    auto& space = spaces_[name];
+    if (!space) space = std::make_shared<const OcioModule::RuledSpace>(Load(name));
+    return space;
+  }
+
+ private:
+  OcioModule::RuledSpace Load(const std::string& name) const {
+    constexpr float kTolerance = 0.01F;
+    OcioModule::RuledSpace space{name, display_.Through(name, view_, looks_)};
+    if (!config_->getColorSpace(ocio::ROLE_SCENE_LINEAR)) return space;
+    space.to_scene_linear = OnPixels(config_->getProcessor(name.c_str(), ocio::ROLE_SCENE_LINEAR));
+    // Twice the value must be twice the light.
+    std::array greys = {0.2F, 0.2F, 0.2F, 1.F, 0.4F, 0.4F, 0.4F, 1.F};
+    space.to_scene_linear(greys.data(), 2);
+    space.is_linear = std::abs(greys[5] - 2 * greys[1]) <= kTolerance * std::abs(greys[5]);
+    return space;
+  }
+
+  ocio::ConstConfigRcPtr config_;
+  Display display_;
+  std::string view_;
+  std::string looks_;
+  std::mutex mutex_;
+  std::map<std::string, std::shared_ptr<const OcioModule::RuledSpace>> spaces_;
+};
+
 OcioModule::View LoadView(const OcioConfig& loaded, const OcioView& wanted) {
   const ocio::ConstConfigRcPtr& config = loaded.config;
   const Display display(config, wanted.display);
@@ -167,13 +212,18 @@ OcioModule::View LoadView(const OcioConfig& loaded, const OcioView& wanted) {
 
   OcioModule::View result;
   result.display = display.name();
+  result.files = {wanted.config};
+  // A config of version 1 has no rules of its own, but the library makes some up for it.
+  if (wanted.source.empty() && config->getMajorVersion() > 1 && config->getFileRules()->getNumEntries() > 1)
+    result.space_of_file =
+        std::bind_front(&FileRules::SpaceOf, std::make_shared<FileRules>(config, display, view, wanted.look));
   result.is_raw = display.IsRaw(view);
   try {
     if (source) {
       result.source = source->getName();
-      result.from_source = display.Through(result.source, view, wanted.look);
+      result.from_source = display.Through(result.source, view, wanted.look, &result.files);
     }
-    if (aces) result.from_aces = display.Through(aces->getName(), view, wanted.look);
+    if (aces) result.from_aces = display.Through(aces->getName(), view, wanted.look, &result.files);
     if (aces && source) result.aces_from_source = OnPixels(config->getProcessor(source, aces));
   } catch (const ocio::Exception& error) {
     throw std::runtime_error("display \"" + display.name() + "\", view \"" + view +

@@ -18,6 +18,8 @@ struct OutputArguments {
   std::optional<double> exposure;
   std::optional<std::string> tonemap;
   std::optional<std::string> resize;
+  std::optional<std::string> quality;
+  std::optional<std::string> background;
   std::string format;
 };
 
@@ -43,13 +45,17 @@ struct Arguments : OutputArguments {
   bool skip_existing = false;
   bool dry_run = false;
   bool json = false;
+  bool changed = false;
   bool quiet = false;
   bool verbose = false;
 };
 
-// Presets in order, then --set, then the short flags. Their warnings are printed.
-Settings ResolveSettings(const Arguments& arguments);
-// The same, and then those of each --also. A shared preset is read once, since it may be a pipe.
+// Whether a command meters a frame even if the preset does not.
+enum class Metering { kAsPresetSays, kAlways };
+// Presets in order, then --set, then the short flags. Their warnings are printed, and those of keys without effect.
+Settings ResolveSettings(const Arguments& arguments, Metering metering = Metering::kAsPresetSays);
+// The same, and then those of each --also, but it is left to the job to tell which keys have no effect. A shared preset
+// is read once, since it may be a pipe.
 std::vector<Settings> ResolveEachOutput(const Arguments& arguments);
 
 // What --view takes.

@@ -32,6 +32,11 @@ void ReserveStandardDescriptors() {
 
 void PrintLine(std::string_view text) { PrintData(Printable(text) + "\n"); }
 void PrintData(std::string_view text) { WriteWholeFile("-", text); }
+void PrintLineIfWanted(std::string_view text) {
+  const int error = WriteAll(STDOUT_FILENO, Printable(text) + "\n");
+  if (error != 0 && error != EPIPE) FailFile("standard output", "cannot write: {}", SystemMessage(error));
+}
+
 void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + Printable(message) + "\n"); }
 
 Console::Console(const Arguments& arguments)

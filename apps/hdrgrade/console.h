@@ -19,6 +19,9 @@ void ReserveStandardDescriptors();
 void PrintLine(std::string_view text);
 void PrintData(std::string_view text);
 
+// As PrintLine, for a list whose reader may have seen enough, as `head` has.
+void PrintLineIfWanted(std::string_view text);
+
 void PrintError(std::string_view message);
 
 class Console {

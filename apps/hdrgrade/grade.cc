@@ -11,8 +11,8 @@ namespace {
 void ListOutputs(const FrameReport& frame) {
   for (const FrameReport& output : frame.outputs) {
     if (output.status == FrameReport::Status::kFailed) continue;
-    PrintLine(output.input + " -> " + output.output +
-              (output.status == FrameReport::Status::kSkipped ? " (exists, skipped)" : ""));
+    PrintLineIfWanted(output.input + " -> " + output.output +
+                      (output.status == FrameReport::Status::kSkipped ? " (exists, skipped)" : ""));
   }
 }
 

@@ -49,7 +49,7 @@ class Grammar {
   void RefuseEmptyValues() {
     for (CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
       for (const char* name : {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize",
-                               "--preset", "--exposure-track"}) {
+                               "--quality", "--background", "--preset", "--exposure-track"}) {
         CLI::Option* option = command->get_option_no_throw(name);
         if (option != nullptr)
           option->check(
@@ -121,9 +121,13 @@ class Grammar {
     command.add_option("--fps", arguments_.fps, "Frames a second, such as 25 or 24000/1001")->type_name("RATE");
   }
 
-  void AddResizeFlag(CLI::App& command) {
-    AddOwnFlag(command, "--resize", "SIZE", "1920x1080, 1920x, x1080 or 50%",
+  void AddOutputFlags(CLI::App& command) {
+    AddOwnFlag(command, "--resize", "SIZE", "1920x1080, 1920x, x1080, 50%, or 1920 for the longer side",
                [](OutputArguments& output, const std::string& text) { output.resize = text; });
+    AddOwnFlag(command, "--quality", "N", "From 1 to 100, for JPEG, WebP and AVIF",
+               [](OutputArguments& output, const std::string& text) { output.quality = text; });
+    AddOwnFlag(command, "--background", "COLOUR", "Behind a picture without alpha: white, black, grey or #rrggbb",
+               [](OutputArguments& output, const std::string& text) { output.background = text; });
   }
 
   void AddAlsoFlag(CLI::App& grade) {
@@ -132,7 +136,8 @@ class Grammar {
     };
     grade
         .add_option_function<std::string>(
-            "--also", add, "One more output; the -p, -s, -e, -t, --resize and --format after it are its own")
+            "--also", add,
+            "One more output; the -p, -s, -e, -t, --resize, --quality, --background and --format after it are its own")
         ->trigger_on_parse()
         ->type_name("PATH");
   }
@@ -189,7 +194,7 @@ class Grammar {
     AddOutput(grade, "A file, a folder/, a template with {stem} or ####, or - for standard output")->required();
     AddAlsoFlag(grade);
     AddPresetFlags(grade);
-    AddResizeFlag(grade);
+    AddOutputFlags(grade);
     AddOwnFlag(grade, "--format", "EXT",
                "For a folder or standard output: png, jpg, exr, tif, hdr, webp, avif, dpx, ppm, pfm, mp4, mov or mkv",
                [](OutputArguments& output, const std::string& text) { output.format = text; });
@@ -286,10 +291,12 @@ class Grammar {
                PresetMetersCommand)}) {
       AddInputs(*command, "PRESET", "The same as --preset")->required(false);
       AddPresetFlags(*command);
-      AddResizeFlag(*command);
+      AddOutputFlags(*command);
       AddCommonFlags(*command);
     }
-    AddOneFrameFlag(*preset.get_subcommand("show"));
+    CLI::App& show = *preset.get_subcommand("show");
+    AddOneFrameFlag(show);
+    show.add_flag("--changed", arguments_.changed, "Print only what differs from the defaults");
     CLI::App& check = Add(preset, "check", "Check presets and the files that they name", PresetCheckCommand);
     AddInputs(check, "FILE", "Preset files");
     AddCommonFlags(check);
@@ -303,7 +310,9 @@ class Grammar {
         ->type_name("ldr|hdr");
     AddCommonFlags(import);
     AddCommonFlags(Add(preset, "schema", "Print the JSON Schema of presets", PresetSchemaCommand));
-    AddCommonFlags(Add(preset, "keys", "Print every key with its default and range", PresetKeysCommand));
+    CLI::App& keys = Add(preset, "keys", "Print every key with its default and range", PresetKeysCommand);
+    AddInputs(keys, "SECTION", "Only these sections, such as bloom")->required(false);
+    AddCommonFlags(keys);
   }
 
   CLI::App& app_;

@@ -39,12 +39,15 @@ void PrintInfo(const FileInfo& info) {
   for (const LayerListing& layer : info.layers) {
     Row(&layer == &info.layers.front() ? "layers" : "", fmt::format("{} ({})", layer.name, Join(layer.channels, " ")));
   }
-  if (report.layer.empty()) return;
-  Row("chosen layer",
-      fmt::format("{}, {} alpha: {}", report.layer, info.has_alpha ? "with" : "without", report.layer_reason));
+  if (!info.no_picture.empty()) Row("no picture", info.no_picture);
+  if (!report.layer.empty()) {
+    Row("chosen layer",
+        fmt::format("{}, {} alpha: {}", report.layer, info.has_alpha ? "with" : "without", report.layer_reason));
+  }
   if (!info.passes.light_groups.empty()) Row("light groups", Join(info.passes.light_groups));
   for (const PassListing::Cryptomatte& cryptomatte : info.passes.cryptomattes)
     Row("Cryptomatte", cryptomatte.InWords());
+  if (report.layer.empty()) return;
   Row("colour space", report.color_space + ": " + report.color_reason);
   if (info.luminance) Row("luminance", fmt::format("{:.4g} to {:.4g}", info.luminance->least, info.luminance->most));
   if (info.measured.taken) Row("illuminant", IlluminantInWords(info.measured));

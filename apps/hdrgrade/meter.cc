@@ -4,7 +4,7 @@
 namespace hdrgrade {
 
 int MeterCommand(const Arguments& arguments) {
-  const Settings settings = ResolveSettings(arguments);
+  const Settings settings = ResolveSettings(arguments, Metering::kAlways);
   Console console(arguments);
   Observer observer = console.AsObserver();
   const bool table = !arguments.json && arguments.output.empty();

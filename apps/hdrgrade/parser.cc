@@ -67,7 +67,7 @@ class Parser {
     }
     for (const std::string& word : app_.remaining(true)) {
       if (!word.starts_with('-') || word == "--") continue;
-      return fmt::format("unknown flag {}; did you mean {}?", word, NearestName(word.substr(0, word.find('=')), known));
+      return fmt::format("unknown flag {}{}", word, DidYouMean(NearestName(word.substr(0, word.find('=')), known)));
     }
     return error.what();
   }

@@ -4,12 +4,15 @@
 #include "jobs/grader_core.h"
 #include "ops/scene/exposure.h"
 #include "preset/builder.h"
+#include "preset/idle_keys.h"
 #include "preset/listings.h"
 #include "preset/unity/import.h"
 #include "sequence/outputs.h"
 
 namespace hdrgrade {
 namespace {
+
+constexpr std::array kQualityKeys = {"output.jpeg_quality", "output.avif_quality"};
 
 Settings LoadPreset(const std::string& name_or_path) {
   SettingsBuilder builder;
@@ -26,6 +29,14 @@ void TellWarnings(std::span<const Settings> outputs, const Arguments& arguments)
       if (told.insert(warning).second) console.Warn(warning);
     }
   }
+}
+
+void ListIdleKeys(const SettingsBuilder& builder, const Settings& settings, const Arguments& arguments) {
+  std::vector<std::string> keys;
+  for (const auto& [key, source] : builder.sources()) keys.push_back(key);
+  Console console(arguments);
+  for (const auto& [key, when] : IdleKeys(settings, keys))
+    console.Detail(fmt::format("{}: {} has no effect: it acts when {}", builder.sources().at(key), key, when));
 }
 
 // For the commands that take presets without -p too.
@@ -48,10 +59,18 @@ Settings ResolveOutput(SettingsBuilder builder, const Arguments& arguments, cons
     builder.Set("tonemap.enabled", "true");
   }
   if (output.resize) builder.SetString("output.size", *output.resize, "--resize");
+  for (const char* key : kQualityKeys) {
+    if (output.quality) builder.Set(key, *output.quality, "--quality");
+  }
+  if (output.background) builder.Set("output.background", *output.background, "--background");
   if (arguments.layer) builder.SetString("input.layer", *arguments.layer, "--layer");
   if (arguments.fps) builder.Set("exposure.fps", *arguments.fps, "--fps");
   if (output.exposure) builder.AddStops(*output.exposure, "--exposure");
-  return builder.Build();
+  Settings settings = builder.Build();
+  for (const auto& [key, source] : builder.sources()) {
+    if (source == "--set" || source == "--quality") settings.given[source == "--set" ? key : source].push_back(key);
+  }
+  return settings;
 }
 
 }  // namespace
@@ -65,7 +84,13 @@ std::vector<Settings> ResolveEachOutput(const Arguments& arguments) {
   return settings;
 }
 
-Settings ResolveSettings(const Arguments& arguments) { return ResolveEachOutput(arguments).front(); }
+Settings ResolveSettings(const Arguments& arguments, Metering metering) {
+  std::vector<Settings> uses = ResolveEachOutput(arguments);
+  if (metering == Metering::kAlways) uses.push_back(WithMetering(uses.front()));
+  Console console(arguments);
+  for (const std::string& warning : IdleKeyWarnings(uses)) console.Warn(warning);
+  return uses.front();
+}
 
 int PresetListCommand(const Arguments& /*arguments*/) {
   std::string text;
@@ -77,15 +102,19 @@ int PresetListCommand(const Arguments& /*arguments*/) {
 
 int PresetShowCommand(const Arguments& arguments) {
   const Settings settings = ResolveNamedPresets(arguments);
-  PrintData(ResolvedJson(arguments.frame ? settings.AtFrame(arguments.frame) : settings));
+  const Settings shown = arguments.frame ? settings.AtFrame(arguments.frame) : settings;
+  PrintData(arguments.changed ? SparseJson(shown, {}) : ResolvedJson(shown));
   return 0;
 }
 
 int PresetMetersCommand(const Arguments& arguments) {
   const Settings settings = ResolveNamedPresets(arguments);
   bool measures = static_cast<bool>(settings.look.needs().measurements);
-  for (const int64_t frame : settings.KeyedFrames())
-    measures = measures || settings.AtFrame(frame).look.needs().measurements;
+  SettingsCursor cursor(settings);
+  for (const int64_t frame : settings.ExtremeFrames()) {
+    cursor.MoveTo(frame);
+    measures = measures || cursor.Linked().look.needs().measurements;
+  }
   const char* scope = settings.look.get<Exposure>().adaptation == Exposure::Adaptation::kNone ? "frame" : "sequence";
   PrintLine(measures ? scope : "nothing");
   return 0;
@@ -95,9 +124,12 @@ int PresetCheckCommand(const Arguments& arguments) {
   int exit_code = 0;
   for (const std::string& preset : arguments.inputs) {
     try {
-      const Settings settings = LoadPreset(preset);
+      SettingsBuilder builder;
+      builder.AddPreset(preset);
+      const Settings settings = builder.Build();
       TellWarnings({&settings, 1}, arguments);
       AsUsageError(preset, [&] { return GraderCore(settings, arguments.max_pixels); });
+      if (arguments.verbose) ListIdleKeys(builder, settings, arguments);
     } catch (const Error& error) {
       PrintError(error.what());
       exit_code = Int(error.kind());
@@ -129,8 +161,11 @@ int PresetSchemaCommand(const Arguments& /*arguments*/) {
   return 0;
 }
 
-int PresetKeysCommand(const Arguments& /*arguments*/) {
-  PrintData(KeyReference());
+int PresetKeysCommand(const Arguments& arguments) {
+  std::vector<std::string> sections;
+  sections.reserve(arguments.inputs.size());
+  for (const std::string& section : arguments.inputs) sections.push_back(KeyReference(section));
+  PrintData(sections.empty() ? KeyReference() : Join(sections, "\n"));
   return 0;
 }
 

@@ -65,7 +65,8 @@ std::vector<std::string> CommandFirst(std::vector<std::string> words, const Voca
       std::ranges::none_of(words, is_output)) {
     std::vector<std::string> names;
     for (const auto& [name, subcommands] : vocabulary.commands) names.push_back(name);
-    FailUsage("{} is neither a command nor a file; did you mean {}?", words[0], NearestName(words[0], names));
+    FailUsage("{} is neither a command nor a file{}", words[0],
+              DidYouMean(NearestName(words[0], names), "; see `hdrgrade --help`"));
   }
   words.insert(words.begin(), "grade");
   return words;

@@ -38,14 +38,21 @@ GraderCore WithOnlyTheTonemap(Settings settings) {
 Image Read(const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
   const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset).AtFrame(std::nullopt));
-  ReadOptions options = core.read_options();
-  // An Image is in Rec.709, and the config may say that an untagged file is not.
-  if (const OcioTransform* view = ViewInUse(core.look()))
-    options.untagged.primaries = view->UntaggedPrimaries().value_or(kRec709);
-  Frame frame(OpenImage(InputFile::Open(path), options).source);
-  Image image = GradeToImage(Ungraded(core.look()), frame, {frame.spec()}, false);
+  const Look plain = Ungraded(core.look());
+  Frame frame(OpenImage(InputFile::Open(path), core.ReadOptionsFor(core.look())).source);
+  Image image = GradeToImage(plain, frame, {frame.spec()}, false);
   FrameReport(Item{path}).Describe(frame, core.fails_on_non_finite());
-  return image;
+  // An Image is in Rec.709, and the config may say that an untagged file is not.
+  const OcioTransform* view = ViewInUse(core.look());
+  const ColorSpace::Meaning meaning = frame.spec().color_space.meaning;
+  if (view == nullptr || meaning != ColorSpace::Meaning::kUntagged) return image;
+  view->ApplyFileRule(meaning, path, image.rgba);
+  const std::optional<Primaries> primaries = view->UntaggedPrimaries();
+  if (!primaries) return image;
+  ImageSpec spec = FloatImageSpec(image.width, image.height, 4);
+  spec.color_space.primaries = *primaries;
+  Frame untagged(std::make_shared<MemorySource>(spec, image.rgba.data()));
+  return GradeToImage(plain, untagged, {spec}, false);
 }
 
 Image Grade(const Image& image, const Preset& preset) { return Grader(preset).Grade(image); }

@@ -12,7 +12,6 @@
 #include <cerrno>
 #include <csignal>
 #include <mutex>
-#include <set>
 #include <system_error>
 #include <utility>
 
@@ -22,10 +21,10 @@
 namespace hdrgrade {
 namespace {
 
-// A child is waited for only under the lock, so a number in the set is never another process's.
+// A child is waited for only under the lock, so a number in the list is never another process's.
 struct Children {
   std::mutex mutex;
-  std::set<pid_t> ids;
+  std::vector<pid_t> ids;
 };
 
 Children& TheChildren() {
@@ -58,7 +57,7 @@ ChildProcess::Pipe::~Pipe() {
   Close(write_end);
 }
 
-ChildProcess::ChildProcess(std::vector<std::string> arguments) {
+ChildProcess::ChildProcess(std::vector<std::string> arguments, size_t kept_bytes) : kept_bytes_(kept_bytes) {
   // The most that Linux gives any user. Without it the two only take turns more often.
   constexpr int kPipeBytes = 1 << 20;
   fcntl(input_.write_end, F_SETPIPE_SZ, kPipeBytes);
@@ -82,6 +81,8 @@ void ChildProcess::Spawn(std::vector<std::string>& arguments) {
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);
 
+  const std::lock_guard lock(TheChildren().mutex);
+  TheChildren().ids.reserve(TheChildren().ids.size() + 1);  // Nothing may throw once it runs.
   posix_spawn_file_actions_t streams;
   posix_spawn_file_actions_init(&streams);
   posix_spawn_file_actions_adddup2(&streams, input_.read_end, STDIN_FILENO);
@@ -95,12 +96,11 @@ void ChildProcess::Spawn(std::vector<std::string>& arguments) {
   posix_spawnattr_setsigmask(&attributes, &none);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
-  const std::lock_guard lock(TheChildren().mutex);
   const int error = posix_spawnp(&id_, words.front(), &streams, &attributes, words.data(), environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&streams);
   if (error != 0) throw std::system_error(error, std::generic_category());
-  TheChildren().ids.insert(id_);
+  TheChildren().ids.push_back(id_);
 }
 
 void ChildProcess::Reap() {
@@ -111,17 +111,16 @@ void ChildProcess::Reap() {
   if (ended == 0) return;
   has_ended_ = true;
   if (ended == id_) status_ = status;
-  TheChildren().ids.erase(id_);
+  std::erase(TheChildren().ids, id_);
 }
 
 void ChildProcess::ReadMessages() {
-  constexpr size_t kKeptBytes = 2048;
   std::array<char, size_t{1} << 16> bytes;
   const ssize_t got = messages_.read_end >= 0 ? read(messages_.read_end, bytes.data(), bytes.size()) : -1;
   if (got == 0) Close(messages_.read_end);
   if (got <= 0) return;
   printed_.append(bytes.data(), Size(got));
-  printed_.erase(0, printed_.size() - std::min(printed_.size(), kKeptBytes));
+  printed_.erase(0, printed_.size() - std::min(printed_.size(), kept_bytes_));
 }
 
 void ChildProcess::Attend() {
@@ -159,10 +158,11 @@ std::string ChildProcess::Finish() {
   return cut_short_ || unread > 0 ? "ended before it had read everything" : "";
 }
 
-std::string ChildProcess::LastLines() const {
+std::string ChildProcess::LastLines(std::string_view ignored) const {
   constexpr size_t kMostLines = 5;
   std::vector<std::string> lines;
   for (const std::string_view line : Split(printed_, '\n')) {
+    if (!ignored.empty() && line.find(ignored) != std::string_view::npos) continue;
     if (!Trim(line).empty()) lines.emplace_back(Trim(line));
     if (lines.size() > kMostLines) lines.erase(lines.begin());
   }

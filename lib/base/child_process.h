@@ -13,8 +13,8 @@ namespace hdrgrade {
 // so that neither side blocks the other.
 class ChildProcess {
  public:
-  // Throws std::system_error if it cannot be started.
-  explicit ChildProcess(std::vector<std::string> arguments);
+  // Throws std::system_error if it cannot be started. Only the last `kept_bytes` that it prints are kept.
+  explicit ChildProcess(std::vector<std::string> arguments, size_t kept_bytes = 2048);
   // Kills it if it is still running.
   ~ChildProcess();
   ChildProcess(const ChildProcess&) = delete;
@@ -24,8 +24,9 @@ class ChildProcess {
   bool Send(std::string_view bytes);
   // Ends its input and waits for it. Returns what went wrong, or nothing if it read everything and exited 0.
   std::string Finish();
-  // The end of what it printed, on one line.
-  std::string LastLines() const;
+  const std::string& printed() const { return printed_; }
+  // The end of that, on one line. Lines that hold `ignored` are left out, unless it is empty.
+  std::string LastLines(std::string_view ignored = {}) const;
 
  private:
   class Pipe {
@@ -52,6 +53,7 @@ class ChildProcess {
   bool has_ended_ = false;
   std::optional<int> status_;  // Not set if someone else has waited for it.
   bool cut_short_ = false;
+  size_t kept_bytes_;
   std::string printed_;
 };
 

@@ -33,6 +33,11 @@ std::string ReadStream(int descriptor, const std::string& name, uint64_t limit) 
   }
 }
 
+// Not the time of the last change of status, which also moves when another file takes the name.
+std::pair<int64_t, int64_t> ModifiedAt(const struct stat& status) {
+  return {status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+}
+
 }  // namespace
 
 InputFile::InputFile(std::string name, std::string bytes)
@@ -53,10 +58,13 @@ std::shared_ptr<const InputFile> InputFile::Open(const std::string& path, uint64
   if (S_ISDIR(status.st_mode)) FailFile(file->name_, "is a directory, expected a file");
   if (S_ISREG(status.st_mode) && lseek(file->descriptor_, 0, SEEK_CUR) == 0) {
     file->size_ = static_cast<uint64_t>(status.st_size);
+    file->modified_at_ = ModifiedAt(status);
     return file;
   }
   if (isatty(file->descriptor_) != 0) FailFile(file->name_, "is a terminal, expected a file or a pipe");
-  return std::make_shared<InputFile>(file->name_, ReadStream(file->descriptor_, file->name_, max_stream_bytes));
+  auto held = std::make_shared<InputFile>(file->name_, ReadStream(file->descriptor_, file->name_, max_stream_bytes));
+  held->is_stream_ = true;
+  return held;
 }
 
 void InputFile::Read(uint64_t offset, size_t count, void* out) const {
@@ -73,6 +81,9 @@ void InputFile::Read(uint64_t offset, size_t count, void* out) const {
     if (got == 0) FailFile(name_, "truncated while it was being read");
     done += Size(got);
   }
+  struct stat status {};
+  if (fstat(descriptor_, &status) == 0 && (Size(status.st_size) != size_ || ModifiedAt(status) != modified_at_))
+    FailFile(name_, "its size or time changed while it was being read");
 }
 
 std::string InputFile::ReadUpTo(uint64_t offset, size_t count) const {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <utility>
 
 namespace hdrgrade {
 
@@ -21,8 +22,10 @@ class InputFile {
 
   const std::string& name() const { return name_; }
   uint64_t size() const { return size_; }
+  // All that a pipe held; else empty.
+  std::string_view streamed() const { return is_stream_ ? std::string_view(bytes_) : ""; }
 
-  // Throws if the file ends too soon.
+  // Throws if the file ends too soon, or has been written to since it was opened.
   void Read(uint64_t offset, size_t count, void* out) const;
   // As many of the `count` bytes as there are.
   std::string ReadUpTo(uint64_t offset, size_t count) const;
@@ -31,7 +34,9 @@ class InputFile {
   std::string name_;
   std::string bytes_;
   int descriptor_ = -1;
+  bool is_stream_ = false;
   uint64_t size_ = 0;
+  std::pair<int64_t, int64_t> modified_at_;  // Seconds and nanoseconds.
 };
 
 // Each of these refuses a file or stream that is longer than `max_bytes`.

@@ -140,6 +140,15 @@ size_t EditDistance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+// At most about a third of the letters are wrong, or two are swapped, or one name is a good part of the other.
+bool CouldBeSlip(std::string_view a, std::string_view b, size_t distance) {
+  constexpr size_t kLeastPart = 3;
+  for (std::string_view* name : {&a, &b}) name->remove_prefix(std::min(name->find_first_not_of("-_"), name->size()));
+  if (a.size() > b.size()) std::swap(a, b);
+  return 3 * distance <= b.size() + 1 || (distance == 2 && std::ranges::is_permutation(a, b)) ||
+         (a.size() >= kLeastPart && b.find(a) != std::string_view::npos);
+}
+
 template <class T>
 std::optional<T> ParseWhole(std::string_view text) {
   text = Trim(text);
@@ -210,13 +219,18 @@ std::string NearestName(std::string_view name, const std::vector<std::string>& c
   std::string nearest;
   size_t least = SIZE_MAX;
   for (const std::string& candidate : candidates) {
-    const size_t distance = EditDistance(folded, FoldName(candidate));
-    if (distance < least) {
+    const std::string other = FoldName(candidate);
+    const size_t distance = EditDistance(folded, other);
+    if (distance < least && CouldBeSlip(folded, other, distance)) {
       least = distance;
       nearest = candidate;
     }
   }
   return nearest;
+}
+
+std::string DidYouMean(const std::string& nearest, std::string_view otherwise) {
+  return nearest.empty() ? std::string(otherwise) : fmt::format("; did you mean {}?", nearest);
 }
 
 std::string JoinNearest(std::string_view name, const std::vector<std::string>& candidates, size_t most) {

@@ -22,8 +22,10 @@ std::string JoinSome(const std::vector<std::string>& items, size_t most = 24);
 std::optional<double> ParseNumber(std::string_view text);
 std::optional<int64_t> ParseInteger(std::string_view text);
 
-// The candidate with the least edit distance to `name`; empty if there are no candidates.
+// The candidate with the least edit distance to `name`, among those that it could be a slip for; else empty.
 std::string NearestName(std::string_view name, const std::vector<std::string>& candidates);
+// "; did you mean NEAREST?", or without one `otherwise`.
+std::string DidYouMean(const std::string& nearest, std::string_view otherwise = "");
 // Joins the `most` nearest, the nearest first, and says how many are left.
 std::string JoinNearest(std::string_view name, const std::vector<std::string>& candidates, size_t most);
 

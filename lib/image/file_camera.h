@@ -1,25 +1,23 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "color/matrix.h"
-#include "image/metadata.h"
 
 namespace hdrgrade {
 
 // What a file's metadata says of its camera.
 struct FileCamera {
+  static constexpr double kEyeHeight = 1.7;  // For a camera whose height nothing gives.
+
   struct Pose {
     Mat3 axes;  // The rows are right, up and forward, in the world, with length 1.
     Vec3 position;
+    bool is_y_up = false;  // Whatever camera.up says, since its renderer has only one vertical.
   };
 
   std::optional<double> fov;  // In degrees, across the display window.
   std::optional<Pose> pose;
 };
-
-// What is missing or makes no sense is left out.
-FileCamera CameraIn(std::span<const MetadataItem* const> attributes);
 
 }  // namespace hdrgrade

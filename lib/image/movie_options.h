@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 namespace hdrgrade {
@@ -10,6 +11,7 @@ struct MovieOptions {
   std::string codec = "auto";
   double crf = 18;
   std::string audio;
+  std::optional<double> audio_start;  // A frame number.
   std::string timecode = "auto";
   Missing missing = Missing::kHold;
 };

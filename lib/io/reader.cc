@@ -1,6 +1,7 @@
 #include "io/reader.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "base/text.h"
 #include "io/formats.h"
@@ -21,6 +22,31 @@ const Format& FormatOf(const InputFile& file) {
            "is not an image in a format that hdrgrade reads (EXR, Radiance, PFM, TIFF, PNG, JPEG, WebP, DPX, PPM)");
 }
 
+// Whether another picture of the same format follows the first: its signature comes again, and a sound header with it.
+bool HasSecondPicture(std::string_view bytes, const Format& format, int64_t max_pixels) {
+  constexpr int kMostTries = 16;
+  constexpr size_t kSignatureBytes = 4;
+  // A JPEG holds others, as its thumbnail and its gain map, but only the last follows an end marker.
+  const bool is_jpeg = format.name == "jpeg";
+  if (is_jpeg && bytes.find(std::string_view("MPF\0", 4)) != std::string_view::npos) return false;
+  const std::string_view lead = is_jpeg ? "\xff\xd9" : "";
+  const std::string sign =
+      std::string(lead).append(bytes.substr(0, kSignatureBytes - (is_jpeg || format.name == "pnm" ? 1 : 0)));
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const void* found = bytes.empty() ? nullptr : memmem(bytes.data() + 1, bytes.size() - 1, sign.data(), sign.size());
+    if (found == nullptr) break;
+    bytes.remove_prefix(Size(static_cast<const char*>(found) - bytes.data()) + lead.size());
+    try {
+      if (!format.recognises(bytes.substr(0, kSniffedBytes))) continue;
+      format.describe(format, InputFile("", std::string(bytes)), max_pixels);
+      return true;
+    } catch (const Error&) {
+      continue;  // Those bytes were pixels.
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 void ApplyAlphaChoice(AlphaChoice choice, ImageSpec& spec) {
@@ -31,7 +57,20 @@ void ApplyAlphaChoice(AlphaChoice choice, ImageSpec& spec) {
 
 Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions& options) {
   const Format& format = FormatOf(*file);
-  return format.open(format, file, options);
+  Input input = format.open(format, file, options);
+  if (HasSecondPicture(file->streamed(), format, options.max_pixels)) {
+    input.warnings.push_back(fmt::format(
+        "{} holds more than one picture, and what follows the first is not read; give each its own run or file",
+        file->name()));
+  }
+  return input;
+}
+
+std::vector<const MetadataItem*> FileLayout::AllAttributes() const {
+  std::vector<const MetadataItem*> all;
+  all.reserve(metadata.size());
+  for (const MetadataItem& item : metadata) all.push_back(&item);
+  return all;
 }
 
 FileLayout DescribeImage(const InputFile& file, int64_t max_pixels) {

@@ -19,7 +19,6 @@ struct ReadOptions {
   AlphaChoice alpha = AlphaChoice::kAuto;
   std::vector<PassRequest> passes = {};
   int64_t max_pixels = kDefaultMaxPixels;
-  ColorSpace untagged = UntaggedSpace();  // For floating-point samples with no tag.
 };
 
 // For a reader, once the spec describes the file's own alpha.
@@ -63,7 +62,10 @@ struct PartLayout {
 struct FileLayout {
   std::string format;
   std::vector<PartLayout> parts;
-  std::string note = {};  // What a reader must take on trust in this format.
+  std::string note = {};                    // What a reader must take on trust in this format.
+  std::vector<MetadataItem> metadata = {};  // An EXR's attributes, of all parts.
+
+  std::vector<const MetadataItem*> AllAttributes() const;
 };
 
 // Both throw file errors.

@@ -21,6 +21,8 @@ class Destination {
 
   // The file that the frame goes into, if an earlier run could have finished it; else empty.
   virtual std::string FileToResume(size_t item) const = 0;
+  // Comes once, with the frames that are going to be graded.
+  virtual void Expect(const std::vector<size_t>& /*items*/) {}
   // Why the frame need not be graded, if its destination has failed. Safe from any thread.
   virtual std::optional<std::string> Loss(size_t item) const = 0;
   // A stream has refused a picture, so the job need not go on for this output's sake.

@@ -4,6 +4,7 @@
 
 #include "base/stopwatch.h"
 #include "jobs/job_output.h"
+#include "preset/idle_keys.h"
 
 namespace hdrgrade {
 namespace {
@@ -27,12 +28,12 @@ class GradeRun {
       FailUsage("--dry-run lists the frames on standard output, so --report cannot go there");
 
     for (const std::string& warning : list_.warnings) observer.warning(warning);
-    std::set<std::string> warned;
+    std::vector<Settings> in_use;
     for (const JobOutput& output : outputs_) {
-      for (const std::string& warning : output.Warnings()) {
-        if (warned.insert(warning).second) observer.warning(warning);
-      }
+      WarnOnce(output.Warnings());
+      in_use.push_back(output.SettingsInUse());
     }
+    WarnOnce(IdleKeyWarnings(in_use));
   }
 
   int Run() {
@@ -61,6 +62,7 @@ class GradeRun {
     const std::array steps = {step(false, &GradeRun::Open), step(true, &GradeRun::Expose),
                               step(false, &GradeRun::Grade), step(true, &GradeRun::Deliver)};
     RunAssemblyLine(selected_.size(), slots_.size(), steps);
+    for (JobOutput& output : outputs_) WarnOnce(output.plan().UntoldFaults());
     if (report_) report_->Commit();
     return exit_code_;
   }
@@ -73,6 +75,12 @@ class GradeRun {
   };
 
   int64_t max_pixels() const { return outputs_.front().grader().max_pixels(); }
+
+  void WarnOnce(const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) {
+      if (warned_.insert(warning).second) observer_.warning(warning);
+    }
+  }
 
   // A track serves the outputs that it fits, and must fit one.
   void LoadTrack(const std::string& path) {
@@ -110,7 +118,7 @@ class GradeRun {
     std::vector<ReadOptions> wanted;
     for (const JobOutput& output : outputs_) {
       if (slot.takes.emplace_back(output.Start(selected_[n])).report.status == FrameReport::Status::kOk)
-        wanted.push_back(output.read_options());
+        wanted.push_back(slot.takes.back().read_options);
     }
     slot.frame = std::make_unique<OpenFrame>(list_.items[selected_[n]].path, std::move(wanted));
     for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.takes[i], *slot.frame);
@@ -164,6 +172,7 @@ class GradeRun {
   std::vector<size_t> selected_;
   std::vector<Slot> slots_;
   std::optional<ReportWriter> report_;
+  std::set<std::string> warned_;
   int exit_code_ = 0;
 };
 

@@ -2,10 +2,10 @@
 
 #include "io/lut/lut_file.h"
 #include "jobs/output_choice.h"
-#include "ops/scene/exposure.h"
 #include "ops/tone/lut.h"
 #include "pipeline/chain.h"
 #include "pipeline/measure.h"
+#include "preset/idle_keys.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {
@@ -34,15 +34,16 @@ Grid LoadGrid(const std::string& path, int channels, const std::string& working_
 }  // namespace
 
 GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
-    : settings_(std::move(settings)), max_pixels_(max_pixels) {
+    : settings_(std::move(settings)), max_pixels_(max_pixels), last_(last) {
   ApplySimdEnvironment();
   const auto include_needs_of = [&](const Look& look) {
     needs_.Include(look.NeedsUpTo(last));
     needs_.measurements = needs_.measurements | look.needs().measurements;
   };
-  // Between two keys a value lies between theirs, so nothing is needed there that is not needed at one of them.
-  for (const int64_t frame : settings_.KeyedFrames()) {
-    const Look then = settings_.AtFrame(frame).look;
+  std::optional<SettingsCursor> cursor;
+  for (const int64_t frame : settings_.ExtremeFrames()) {
+    (cursor ? *cursor : cursor.emplace(settings_)).MoveTo(frame);
+    const Look& then = cursor->Linked().look;
     settings_.look.Include(then);
     include_needs_of(then);
   }
@@ -53,7 +54,8 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .white_nits = settings_.output.white_nits,
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, "", max_pixels); },
       .light = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
-      .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); }};
+      .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
+      .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
   look_.Load(loader, last);
   include_needs_of(look_);
 }
@@ -63,27 +65,23 @@ Look GraderCore::LookAt(std::optional<int64_t> frame) const {
 }
 
 GraderCore GraderCore::ForMeasuring(Settings settings, int64_t max_pixels) {
-  if (auto& exposure = settings.look.get<Exposure>(); !exposure.meters()) {
-    exposure.enabled = true;
-    exposure.mode = Exposure::Mode::kHistogram;
-  }
-  return {std::move(settings), max_pixels, Phase::kExposure};
+  return {WithMetering(std::move(settings)), max_pixels, Phase::kExposure};
 }
 
-ReadOptions GraderCore::read_options() const {
+ReadOptions GraderCore::ReadOptionsFor(const Look& look) const {
   const InputSettings& input = settings_.input;
-  return {input.layer, input.color_space, input.alpha, needs_.passes, max_pixels_};
+  return {input.layer, input.color_space, input.alpha, look.NeedsUpTo(last_).passes, max_pixels_};
 }
 
-Input GraderCore::Open(const std::shared_ptr<const InputFile>& file) const {
-  Input input = OpenImage(file, read_options());
-  AddDoubts(input, input.warnings);
+Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const {
+  Input input = OpenImage(file, ReadOptionsFor(LookAt(frame)));
+  AddDoubts(input, file->name(), input.warnings);
   return input;
 }
 
-void GraderCore::AddDoubts(const Input& input, std::vector<std::string>& warnings) const {
+void GraderCore::AddDoubts(const Input& input, std::string_view path, std::vector<std::string>& warnings) const {
   const OcioTransform* view = ViewInUse(look_);
-  std::string doubt = view != nullptr ? view->DoubtAbout(input.source->spec.color_space.meaning) : "";
+  std::string doubt = view != nullptr ? view->DoubtAbout(input.source->spec.color_space.meaning, path) : "";
   if (!doubt.empty()) warnings.push_back(std::move(doubt));
   if (const std::string& about_lut = look_.get<Lut>().doubt; !about_lut.empty()) warnings.push_back(about_lut);
 }
@@ -94,15 +92,23 @@ void GraderCore::ShareLightOf(const GraderCore& other) {
 
 ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet also_needed,
                                  MeasurementSet extra) const {
-  return {settings_, needs_.measurements | also_needed, extra, items,
+  return {settings_,
+          needs_.measurements | also_needed,
+          extra,
+          items,
           [this](const Item& item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
-            Frame frame(Open(file).source);
-            return MeasureFrame(LookAt(item.number_in_name()), frame, false, wanted);
-          }};
+            const Look look = LookAt(item.number_in_name());
+            ReadOptions options = ReadOptionsFor(look);
+            options.passes = look.NeedsUpTo(Phase::kExposure).passes;
+            Frame frame(OpenImage(file, options).source);
+            return MeasureFrame(look, frame, false, wanted);
+          },
+          max_pixels_};
 }
 
 InputGuard GraderCore::Guard(InputGuard guard) const {
   for (const std::string& path : settings_.preset_files) guard.Add(path);
+  for (const std::string& path : files_read_) guard.Add(path);
   Settings copy = settings_;
   const FieldTable table = copy.Describe();
   for (const Field& field : table.fields()) {

@@ -30,15 +30,16 @@ class GraderCore {
   int64_t max_pixels() const { return max_pixels_; }
   bool fails_on_non_finite() const { return settings_.input.non_finite == InputSettings::NonFinite::kFail; }
 
-  ReadOptions read_options() const;
-  Input Open(const std::shared_ptr<const InputFile>& file) const;
+  // Each frame asks for the passes that its own look needs.
+  ReadOptions ReadOptionsFor(const Look& look) const;
+  Input Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const;
   // Adds the warnings that only this look has for an input, which Open does itself.
-  void AddDoubts(const Input& input, std::vector<std::string>& warnings) const;
+  void AddDoubts(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
   // The plan refers to this object and to the items.
   ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed = {},
                        MeasurementSet extra = {}) const;
 
-  // Adds the presets and the files that they name.
+  // Adds the presets, and the files that were read for them.
   InputGuard Guard(InputGuard guard = {}) const;
 
   // If the other's settings are the same before Phase::kColor, takes its loaded files, by which GradeFrame knows that.
@@ -49,14 +50,16 @@ class GraderCore {
 
   Settings settings_;
   int64_t max_pixels_;
+  Phase last_;
   Look look_;
   Needs needs_;
+  std::vector<std::string> files_read_;  // Besides those that keys name.
 };
 
 inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";
 
 inline FrameContext ContextOf(const Input& input, const Item& item) {
-  return {input.source->spec, item.number_in_name(), input.metadata};
+  return {input.source->spec, item.number_in_name(), input.metadata, item.path};
 }
 
 }  // namespace hdrgrade

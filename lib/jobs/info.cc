@@ -1,6 +1,7 @@
 #include "jobs/info.h"
 
 #include "base/json.h"
+#include "base/text.h"
 #include "io/exr/exr_file.h"
 #include "ops/color/white_balance.h"
 #include "pipeline/measure.h"
@@ -25,6 +26,23 @@ Json PartJson(const PartLayout& part) {
           {"channels", channels}};
 }
 
+void PutPasses(const PassListing& passes, Json& file) {
+  file["light_groups"] = passes.light_groups;
+  file["cryptomattes"] = Json::array();
+  for (const auto& [layer, names] : passes.cryptomattes)
+    file["cryptomattes"].push_back({{"layer", layer}, {"names", names}});
+}
+
+// Empty if there is one, and if a layer is asked for: a wrong name is an error.
+std::string WhyNoPicture(const std::vector<PartChannels>& parts, const std::string& layer, const std::string& file) {
+  try {
+    if (Lower(layer) == kAuto) ChooseLayer(parts, layer, file);
+    return {};
+  } catch (const Error& error) {
+    return "it" + std::string(error.what()).substr(file.size() + 1);
+  }
+}
+
 Json FileJson(const FileInfo& info) {
   const FrameReport& report = info.report;
   Json file = {{"input", report.input}, {"status", report.error.empty() ? "ok" : "failed"}};
@@ -45,12 +63,13 @@ Json FileJson(const FileInfo& info) {
          {"color_space_reason", report.color_reason},
          {"luminance", info.luminance ? Json{{"min", info.luminance->least}, {"max", info.luminance->most}} : Json()},
          {"non_finite_pixels", OrNull(report.non_finite_pixels)}});
-    file["light_groups"] = info.passes.light_groups;
-    file["cryptomattes"] = Json::array();
-    for (const auto& [layer, names] : info.passes.cryptomattes)
-      file["cryptomattes"].push_back({{"layer", layer}, {"names", names}});
+    PutPasses(info.passes, file);
     PutMeasurements(info.measured, {Measurement::kIlluminant}, file);
     file["kelvin"] = info.measured.illuminant ? Json(Int(NearestKelvin(*info.measured.illuminant))) : Json();
+  }
+  if (!info.no_picture.empty()) {
+    file.update({{"layer", nullptr}, {"layer_reason", "there is no picture: " + info.no_picture}});
+    PutPasses(info.passes, file);
   }
   file["warnings"] = report.warnings;
   return file;
@@ -68,6 +87,12 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBa
     for (const PartLayout& part : info.layout.emplace(DescribeImage(*file, options.max_pixels)).parts)
       parts.push_back(part.names);
     info.layers = ListLayers(parts);
+    info.no_picture = WhyNoPicture(parts, options.layer, file->name());
+    if (!info.no_picture.empty()) {
+      const FileLayers layers(parts, file->name());
+      info.passes = ListPasses(ViewLayer(layers), info.layout->AllAttributes(), file->name(), info.report.warnings);
+      return;
+    }
     const Input input = OpenImage(file, options);
     info.report.Describe(input);
     if (input.exr) info.passes = input.exr->ListPasses(info.report.warnings);

@@ -17,7 +17,8 @@ struct FileInfo {
   FrameReport report;  // The choices, or why there are none.
   std::optional<FileLayout> layout;
   std::vector<LayerListing> layers;
-  PassListing passes;  // Of the chosen layer's view layer.
+  PassListing passes;      // Of the chosen layer's view layer; without a picture, of all.
+  std::string no_picture;  // Why no layer is chosen, in a file that is sound.
   bool has_alpha = false;
   std::optional<LuminanceRange> luminance;  // Of the chosen layer's finite pixels.
   Measurements measured;

@@ -12,6 +12,8 @@
 #include "ops/scene/exposure.h"
 #include "ops/scene/fog.h"
 #include "pipeline/measure.h"
+#include "preset/idle_keys.h"
+#include "sequence/timing.h"
 
 namespace hdrgrade {
 
@@ -24,7 +26,9 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
       names_(output.path, output.format, inputs),
       encoding_(ChooseEncoding(look_, grader_.settings().output, names_.format())),
       chooser_{look_, grader_.settings().output, names_.format(), encoding_, grader_.max_pixels()},
-      reels_(look_.get<BurnIn>().active() ? names_.Reels() : std::vector<Reel>()),
+      reels_(look_.get<BurnIn>().active() || names_.format().is_movie() || !inputs.patterns.empty()
+                 ? names_.Reels()
+                 : std::vector<Reel>()),
       // A report has the highlight level of any frame that is metered.
       plan_(grader_.PlanFor(inputs.items, {},
                             !job.report.empty() && look_.get<Exposure>().meters()
@@ -34,8 +38,12 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
   CheckFixedSize(chooser_.output.framing, names_.format(), grader_.max_pixels());
   if (keeps_layers()) CheckLayersCanBeKept(grader_.needs(), chooser_.output);
   // Values that keep a rule at their keys may still break it between them.
-  for (size_t i = 0; i < inputs.items.size() && grader_.is_keyed(); ++i)
-    grader_.LookAt(inputs.items[i].number_in_name());
+  if (grader_.is_keyed()) {
+    SettingsCursor cursor(grader_.settings());
+    for (const Item& item : inputs.items) cursor.MoveTo(item.number_in_name());
+  }
+  for (size_t i = 0; i < reels_.size() && look_.get<BurnIn>().active(); ++i)
+    rates_.push_back(CheckedRateOf(reels_[i].In(inputs), grader_.settings(), grader_.max_pixels()));
   if (job.skip_existing && names_.is_stream())
     FailUsage("--skip-existing needs output files, and {} is a stream", output.path);
   if (names_.format().is_movie() && !job.selection.shard.empty())
@@ -51,9 +59,11 @@ std::vector<std::string> JobOutput::Warnings() const {
   if (std::string hint = grader_.needs().measurements ? SequenceHint(inputs_.items) : ""; !hint.empty())
     warnings.push_back(std::move(hint));
   if (std::string doubt = plan_.DoubtAboutTracks(); !doubt.empty()) warnings.push_back(std::move(doubt));
+  if (std::string doubt = names_.Doubt(); !doubt.empty()) warnings.push_back(std::move(doubt));
   if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
     warnings.emplace_back("--view bloom is black, since the preset has no bloom");
-  if (const auto& fog = look_.get<Fog>(); fog.enabled && fog.shafts.acts() && !fog.active())
+  if (const auto& fog = look_.get<Fog>();
+      fog.enabled && fog.shafts.acts() && !fog.active() && !grader_.settings().given.contains("fog.shafts.intensity"))
     warnings.emplace_back("fog.shafts are shadows in the fog, and show only if fog.density is above 0");
   return warnings;
 }
@@ -64,17 +74,14 @@ Needs JobOutput::needs() const {
   return needs;
 }
 
-ReadOptions JobOutput::read_options() const {
-  ReadOptions options = grader_.read_options();
-  options.passes = needs().passes;
-  return options;
+Settings JobOutput::SettingsInUse() const {
+  Settings settings = grader_.settings();
+  settings.look = settings.look.WithView(job_.view);
+  settings.output.format = names_.format().name;
+  return job_.view == MeterWeightsView::kName ? WithMetering(std::move(settings)) : settings;
 }
 
-OutputLoad JobOutput::Load() const {
-  const Sides sides = chooser_.output.framing.FixedSides();
-  const int64_t width = sides.width.value_or(sides.height.value_or(0));
-  return {names_.format().bytes_per_pixel, width * sides.height.value_or(width)};
-}
+OutputLoad JobOutput::Load() const { return {names_.format().bytes_per_pixel, chooser_.output.framing}; }
 
 std::vector<size_t> JobOutput::ChooseItems() {
   std::vector<size_t> chosen;
@@ -86,6 +93,7 @@ std::vector<size_t> JobOutput::ChooseItems() {
         job_.skip_existing && std::filesystem::file_size(destination_->FileToResume(item), error) > 0 && !error;
     if ((!is_done_[item] || has_checks()) && !job_.dry_run) chosen.push_back(item);
   }
+  destination_->Expect(chosen);
   return chosen;
 }
 
@@ -96,6 +104,11 @@ Take JobOutput::Start(size_t item) const {
   if (inputs_.items[item].is_picture()) take.report.output = names_.PathFor(inputs_.items[item]);
   if (is_done_[item] && !has_checks()) take.report.status = FrameReport::Status::kSkipped;
   if (const auto loss = destination_->Loss(item)) take.report.FailAgain(*loss);
+  take.report.Attempt([&] {
+    if (job_.dry_run) return;
+    if (grader_.is_keyed()) take.keyed_look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
+    take.read_options = grader_.ReadOptionsFor(LookOf(take));
+  });
   return take;
 }
 
@@ -109,11 +122,10 @@ void JobOutput::Open(Take& take, OpenFrame& frame) {
       if (std::error_code error; item.path != "-" && !std::filesystem::exists(item.path, error)) frame.file();
       return;
     }
-    take.layer = &frame.LayerFor(read_options());
+    take.layer = &frame.LayerFor(take.read_options);
     report.Describe(take.layer->input);
-    grader_.AddDoubts(take.layer->input, report.warnings);
+    grader_.AddDoubts(take.layer->input, item.path, report.warnings);
     take.context = ContextOf(take.layer->input, item);
-    if (grader_.is_keyed()) take.keyed_look = grader_.LookAt(take.context.number).WithView(job_.view);
     if (grader_.is_keyed() && !take.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
     const Stopwatch watch;
     const auto measure = [&](MeasurementSet wanted) {
@@ -121,7 +133,7 @@ void JobOutput::Open(Take& take, OpenFrame& frame) {
     };
     if (plan_.Measure(take.item, *frame.file(), measure)) report.times.push_back({"decode and meter", watch.Seconds()});
   });
-  if (report.status == FrameReport::Status::kFailed) plan_.MarkUnreadable(take.item);
+  if (report.status == FrameReport::Status::kFailed) plan_.NoteFailure(take.item, frame.opened_file());
 }
 
 void JobOutput::Expose(Take& take) {
@@ -133,13 +145,31 @@ void JobOutput::Expose(Take& take) {
     report.applied_illuminant = take.context.illuminant();
     report.Describe(take.context.measured);
     take.has_alpha = destination_->HasAlpha(take.item, take.context.input.has_alpha());
+    CheckContinuity(take);
   });
+}
+
+void JobOutput::CheckContinuity(Take& take) {
+  const Item& item = inputs_.items[take.item];
+  const bool is_movie = names_.format().is_movie();
+  if (item.sequence == Item::kStill && !is_movie) return;
+  const bool rate_counts = look_.get<Exposure>().takes_header_rate() && is_movie;
+  continuity_.Check({item, take.layer->input}, FindReel(reels_, take.item)->In(inputs_), take.read_options, rate_counts,
+                    take.report.warnings);
+  const bool could_keep =
+      encoding_.alpha != AlphaStorage::kNone && chooser_.output.alpha == OutputSettings::Alpha::kKeep;
+  if (could_keep && take.context.input.has_alpha() && !take.has_alpha && job_.view.empty()) {
+    take.warnings_for_once.emplace_back(
+        "its alpha is flattened, since the movie's first frame has none; --frames can leave that one out");
+  }
 }
 
 FrameLabels JobOutput::LabelsOf(const Take& take) const {
   const Item& item = inputs_.items[take.item];
-  const auto timecode = TimecodeOf(chooser_.output.movie.timecode, look_.get<Exposure>().fps, take.context.number,
-                                   PlaceInReel(inputs_, *FindReel(reels_, take.item), take.item));
+  const Reel& reel = *FindReel(reels_, take.item);
+  const auto timecode =
+      TimecodeOf(chooser_.output.movie.timecode, rates_[Size(&reel - reels_.data())], take.context.number,
+                 PlaceInReel(inputs_, reel, take.item), HeaderTiming::In(take.context.metadata).timecode);
   return {.file = item.path == "-" ? "" : std::filesystem::path(item.path).filename(),
           .stem = item.path == "-" ? "" : inputs_.StemOf(item),
           .layer = take.report.layer,
@@ -151,7 +181,7 @@ std::optional<FrameOutput> JobOutput::Begin(Take& take) {
   std::optional<FrameOutput> output;
   FrameReport& report = take.report;
   report.Attempt([&] {
-    if (!reels_.empty()) take.context.labels = LabelsOf(take);
+    if (!rates_.empty()) take.context.labels = LabelsOf(take);
     // A movie has one encoding. A picture's follows its own look, in which a LUT may be faded out.
     const Look& look = LookOf(take);
     const bool varies = take.keyed_look && !names_.format().is_movie();
@@ -183,7 +213,7 @@ void JobOutput::Complete(Take& take, const GradeResult& result) {
   report.Attempt([&] {
     if (result.error) std::rethrow_exception(result.error);
     report.Describe(result);
-    take.warnings_for_once = result.warnings;
+    std::ranges::copy(result.warnings, std::back_inserter(take.warnings_for_once));
     report.Describe(take.layer->frame, grader_.fails_on_non_finite());
     const float aspect = (take.nowhere ? take.nowhere : take.parcel.sink)->spec.pixel_aspect;
     if (aspect != 1 && !names_.format().keeps_pixel_aspect) {

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "jobs/continuity.h"
 #include "jobs/destination.h"
 #include "jobs/grade.h"
 #include "jobs/open_frame.h"
@@ -17,6 +18,7 @@ struct Take {
   OpenFrame::Layer* layer = nullptr;
   FrameContext context;
   std::optional<Look> keyed_look;
+  ReadOptions read_options;
   bool has_alpha = false;
   std::unique_ptr<StripSink> nowhere;  // For a frame that is only checked.
   Destination::Parcel parcel;
@@ -33,9 +35,10 @@ class JobOutput {
   const OutputNamer& names() const { return names_; }
   ExposurePlan& plan() { return plan_; }
   bool is_closed() const { return destination_->is_closed(); }
-  // The grader's, with the passes of the view.
-  ReadOptions read_options() const;
+  // With the view's.
   Needs needs() const;
+  // As they are used here, for telling which keys have an effect.
+  Settings SettingsInUse() const;
   std::vector<std::string> Warnings() const;
   OutputLoad Load() const;
 
@@ -59,6 +62,7 @@ class JobOutput {
   }
   const Look& LookOf(const Take& take) const { return take.keyed_look ? *take.keyed_look : look_; }
   FrameLabels LabelsOf(const Take& take) const;
+  void CheckContinuity(Take& take);
 
   const GradeJob& job_;
   const GraderCore& grader_;
@@ -67,7 +71,9 @@ class JobOutput {
   const OutputNamer names_;
   const OutputEncoding encoding_;
   const OutputChooser chooser_;
-  const std::vector<Reel> reels_;  // Only for burn-ins.
+  const std::vector<Reel> reels_;  // Only for sequences, movies and burn-ins.
+  std::vector<double> rates_;      // Of each reel, for burn-ins.
+  Continuity continuity_;
   ExposurePlan plan_;
   std::unique_ptr<Destination> destination_;
   std::vector<bool> is_done_;

@@ -45,7 +45,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     report.Attempt([&] {
       item.CheckFault();
       const auto file = InputFile::Open(item.path);
-      const Input input = grader.Open(file);
+      const Input input = grader.Open(file, item.number_in_name());
       report.Describe(input);
       Frame frame(input.source);
       const bool surveyed = plan.Measure(chosen[n], *file, [&](MeasurementSet wanted) {
@@ -61,7 +61,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
       }
       if (surveyed) report.Describe(frame, grader.fails_on_non_finite());
     });
-    plan.MarkUnreadable(chosen[n]);  // Unless it has a reading.
+    if (report.status == FrameReport::Status::kFailed) plan.NoteFailure(chosen[n]);
   };
   const std::array steps = {AssemblyStep{false, meter},
                             AssemblyStep{true, [&](size_t n) { observer.progress("metering", n + 1, chosen.size()); }}};
@@ -89,6 +89,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     if (writer) writer->Add(report);
     observer.frame(report);
   }
+  for (const std::string& warning : plan.UntoldFaults()) observer.warning(warning);
   if (writer) writer->Commit();
   return exit_code;
 }

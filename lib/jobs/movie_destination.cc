@@ -4,11 +4,13 @@
 
 #include <filesystem>
 #include <mutex>
+#include <set>
 
 #include "base/timecode.h"
+#include "io/movie/encoders.h"
 #include "jobs/movie_cutter.h"
-#include "ops/scene/exposure.h"
 #include "pipeline/chain.h"
+#include "sequence/timing.h"
 
 namespace hdrgrade {
 namespace {
@@ -38,20 +40,36 @@ class MovieDestination final : public Destination {
       : names_(names),
         inputs_(inputs),
         observer_(observer),
+        is_ten_bit_(chooser.encoding.type != PixelType::kUint8),
         common_{.container = names.format(),
                 .codec = MovieCodec::For(names.format(), chooser.output.movie, chooser.encoding.color_space),
                 .options = chooser.output.movie,
-                .fps = chooser.look.get<Exposure>().fps,
                 .peak_nits = PeakNitsOverTime(grader, chooser),
                 .threads = encoder_threads},
         reels_(names.Reels()) {
     if (!common_.options.audio.empty()) CheckAudio(common_.options.audio);
-    for (const Reel& reel : reels_) CheckSize(movies_.emplace_back(Plan(reel)), grader, chooser);
+    for (const Reel& reel : reels_) CheckSize(movies_.emplace_back(Plan(reel, grader)), grader, chooser);
   }
 
   std::string FileToResume(size_t item) const override {
     const auto movie = IndexOf(item);
     return movie ? movies_[*movie].path : "";
+  }
+
+  void Expect(const std::vector<size_t>& items) override {
+    std::set<size_t> wanted;
+    for (const size_t item : items) {
+      if (const auto index = IndexOf(item)) wanted.insert(*index);
+    }
+    if (wanted.empty()) return;
+    const EncoderChoice choice = ChooseEncoder(common_.codec, is_ten_bit_, !common_.options.audio.empty());
+    common_.encoder = choice.encoder;
+    if (!choice.warning.empty()) observer_.warning(choice.warning);
+    for (const size_t index : wanted) {
+      Movie& movie = movies_[index];
+      if (!choice.fault.empty()) Lose(movie, movie.path + ": " + choice.fault);
+      if (!movie.doubt.empty()) observer_.warning(movie.path + ": " + movie.doubt);
+    }
   }
 
   std::optional<std::string> Loss(size_t item) const override {
@@ -81,10 +99,9 @@ class MovieDestination final : public Destination {
       if (!movie.loss)
         Cut(movie, item, std::unique_ptr<YcbcrSink>(static_cast<YcbcrSink*>(parcel.sink.release())), report);
     } catch (const Error& error) {
-      cutter_.reset();
-      observer_.lost(movie.path, error.what());
-      const std::lock_guard lock(mutex_);
-      movie.loss = error.what();
+      Lose(movie, error.what());
+    } catch (const std::bad_alloc&) {
+      Lose(movie, movie.path + ": there is not enough memory for it");
     }
     if (movie.loss) report.FailAgain(*movie.loss);
   }
@@ -96,7 +113,10 @@ class MovieDestination final : public Destination {
     size_t first = 0;
     size_t last = 0;
     int64_t pictures = 0;
+    double fps = 0;
     std::string timecode = {};
+    int64_t frames_into_sound = 0;
+    std::string doubt = {};
     std::optional<bool> has_alpha = std::nullopt;
     std::optional<std::string> loss = std::nullopt;
   };
@@ -106,7 +126,25 @@ class MovieDestination final : public Destination {
     return reel != nullptr ? std::optional(Size(reel - reels_.data())) : std::nullopt;
   }
 
-  Movie Plan(const Reel& reel) const {
+  void Lose(Movie& movie, const std::string& error) {
+    cutter_.reset();
+    observer_.lost(movie.path, error);
+    const std::lock_guard lock(mutex_);
+    movie.loss = error;
+  }
+
+  // What the headers say of the first picture, though that may be missing; else empty.
+  std::string HeaderTimecode(const Movie& movie, const Reel& reel, int64_t max_pixels) const {
+    for (size_t i = movie.first; i <= movie.last; ++i) {
+      const auto timing = HeaderTiming::Of(inputs_.items[i], max_pixels);
+      if (!timing) continue;
+      const int64_t back = PlaceInReel(inputs_, reel, movie.first) - PlaceInReel(inputs_, reel, i);
+      return TimecodeAfter(timing->timecode, movie.fps, back).value_or("");
+    }
+    return {};
+  }
+
+  Movie Plan(const Reel& reel, const GraderCore& grader) const {
     Movie movie{names_.PathFor(inputs_.items[reel.begin])};
     for (size_t i = reel.begin; i < reel.end; ++i) {
       const Item& item = inputs_.items[i];
@@ -118,8 +156,20 @@ class MovieDestination final : public Destination {
         FailUsage("{}: would have more than the limit of {} pictures; --frames chooses some", movie.path,
                   kMaxSequenceFrames);
     }
-    movie.timecode = TimecodeOf(common_.options.timecode, common_.fps, inputs_.items[movie.first].number_in_name(),
-                                PlaceInReel(inputs_, reel, movie.first));
+    const MovieOptions& options = common_.options;
+    const auto number = inputs_.items[movie.first].number_in_name();
+    const int64_t place = PlaceInReel(inputs_, reel, movie.first);
+    movie.fps = CheckedRateOf(reel.In(inputs_), grader.settings(), grader.max_pixels());
+    movie.timecode =
+        TimecodeOf(options.timecode, movie.fps, number, place, HeaderTimecode(movie, reel, grader.max_pixels()));
+    if (options.audio_start) {
+      movie.frames_into_sound = number.value_or(place + 1) - std::llround(*options.audio_start);
+    } else if (!options.audio.empty() && place > 0 && number) {
+      movie.doubt = fmt::format(
+          "its sound starts at frame {}, which is not the sequence's first; if the sound is the whole sequence's, set "
+          "output.movie.audio_start to {}",
+          *number, *number - place);
+    }
     return movie;
   }
 
@@ -128,10 +178,10 @@ class MovieDestination final : public Destination {
     Sides sides = chooser.output.framing.FixedSides();
     for (size_t i = movie.first; i <= movie.last && !(sides.width && sides.height); ++i) {
       const Item& item = inputs_.items[i];
-      if (std::error_code error; !item.asked || item.path == "-" || !fs::is_regular_file(item.path, error)) continue;
+      if (!item.asked || !item.can_be_read_twice()) continue;
       // A fault is left for the frame's own turn.
       FrameReport(item).Attempt([&] {
-        const Input input = grader.Open(InputFile::Open(item.path));
+        const Input input = grader.Open(InputFile::Open(item.path), item.number_in_name());
         const Window frame = chooser.For(ContextOf(input, item), false, item.path).spec.display;
         sides = {frame.width, frame.height};
       });
@@ -145,7 +195,9 @@ class MovieDestination final : public Destination {
     if (index == movie.first) {
       MovieSpec spec = common_;
       spec.pictures = movie.pictures;
+      spec.fps = movie.fps;
       spec.timecode = movie.timecode;
+      spec.frames_into_sound = movie.frames_into_sound;
       cutter_ = std::make_unique<MovieCutter>(movie.path, spec);
     }
     if (item.gap > 0) cutter_->AddMissing(item.gap, fmt::format("frame {}", item.frame - item.gap));
@@ -162,7 +214,8 @@ class MovieDestination final : public Destination {
   const OutputNamer& names_;
   const InputList& inputs_;
   const Observer& observer_;
-  const MovieSpec common_;
+  const bool is_ten_bit_;
+  MovieSpec common_;
   const std::vector<Reel> reels_;
   std::vector<Movie> movies_;  // One for each reel.
   mutable std::mutex mutex_;   // For their losses.

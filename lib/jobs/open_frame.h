@@ -27,6 +27,8 @@ class OpenFrame {
   const std::shared_ptr<const InputFile>& file();
   Layer& LayerFor(const ReadOptions& options);
 
+  // Null unless it has been opened.
+  const std::shared_ptr<const InputFile>& opened_file() const { return file_; }
   std::deque<Layer>& layers() { return layers_; }
 
  private:

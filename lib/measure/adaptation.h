@@ -14,8 +14,11 @@ namespace hdrgrade {
 struct AdaptationSettings {
   enum class Adaptation { kEye, kSmooth, kLock, kNone };
 
+  static constexpr double kDefaultFps = 24;
+
   Adaptation adaptation = Adaptation::kEye;
-  double fps = 24;
+  double fps = kDefaultFps;
+  bool fps_from_header = true;
   double speed_dark_to_light = 3;
   double speed_light_to_dark = 1;
   double smooth_seconds = 0.5;
@@ -23,6 +26,8 @@ struct AdaptationSettings {
   Pair limits{-20, 30};  // The eye stops at these, and turns back from there.
 
   bool operator==(const AdaptationSettings&) const = default;
+  // A script may have changed fps in a saved preset without knowing of the flag.
+  bool takes_header_rate() const { return fps_from_header && fps == kDefaultFps; }
 };
 
 // Gives each frame's EV as a function of the whole sequence, and asks only for the readings that this needs.

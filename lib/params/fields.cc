@@ -7,6 +7,13 @@
 #include "base/text.h"
 
 namespace hdrgrade {
+namespace {
+
+bool IsUnder(std::string_view key, std::string_view section) {
+  return key.starts_with(section) && (key.size() == section.size() || key[section.size()] == '.');
+}
+
+}  // namespace
 
 field::Choice field::OneOf(std::string* value, const std::vector<std::string>& names) {
   return {names, [value, names] { return Size(std::find(names.begin(), names.end(), *value) - names.begin()); },
@@ -42,17 +49,20 @@ void FieldTable::ShapeAllFrom(size_t first) {
   for (size_t i = first; i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
 }
 
-void FieldTable::ShapeAllUnder(std::initializer_list<std::string_view> keys) {
+void FieldTable::ShapeAllUnder(Keys keys) {
   for (Field& field : fields_) {
-    const auto holds_it = [&](std::string_view key) { return (field.key + ".").starts_with(std::string(key) + "."); };
-    if (std::ranges::any_of(keys, holds_it)) field.Shapes(MeasurementSet::All());
+    if (std::ranges::any_of(keys, [&](std::string_view key) { return IsUnder(field.key, key); }))
+      field.Shapes(MeasurementSet::All());
   }
 }
 
 void FieldTable::RequireEntry(const std::string& list, const std::string& name, const std::string& key) {
   if (name.empty()) return;
   const std::vector<std::string> names = std::get<field::NamedList>(Find(list)->slot).names();
-  Require(std::ranges::count(names, FoldName(name), FoldName) > 0, key,
+  auto entry = std::ranges::find(names, name);
+  if (entry == names.end()) entry = std::ranges::find(names, FoldName(name), FoldName);
+  if (entry != names.end()) return Use({list + "." + *entry});
+  Require([] { return false; }, key,
           "a name from the list " + list + ", which has no " + name.substr(0, field::NamedList::kMaxNameBytes) +
               (names.empty() ? "" : "; it has " + Join(names)));
 }
@@ -62,8 +72,46 @@ const Field* FieldTable::Find(std::string_view key) const {
   return found == fields_.end() ? nullptr : &*found;
 }
 
-void FieldTable::Require(bool holds, const std::string& key, std::string expected) {
-  if (!holds) conflicts_.push_back({FullKey(key), std::move(expected)});
+void FieldTable::Require(Condition holds, const std::string& key, std::string expected) {
+  rules_.push_back({std::move(holds), FullKey(key), std::move(expected)});
+}
+
+const FieldTable::Rule* FieldTable::BrokenRule() const {
+  const auto broken = std::ranges::find_if(rules_, [](const Rule& rule) { return !rule.holds(); });
+  return broken == rules_.end() ? nullptr : &*broken;
+}
+
+void FieldTable::ActIf(Keys keys, Condition holds, std::string when) {
+  const Gate gate{std::move(holds), std::move(when)};
+  for (const std::string_view key : keys) gates_.push_back({FullKey(std::string(key)), 0, gate});
+}
+
+void FieldTable::RestActIf(const Condition& holds, const std::string& when) {
+  gates_.push_back({section_, fields_.size(), {holds, when}});
+  if (section_ == operator_section_)
+    ActIf(
+        {"enabled"}, [holds, enabled = operator_enabled_] { return !*enabled || holds(); }, when);
+}
+
+void FieldTable::ActIfUsed(Keys keys, const std::string& when) {
+  for (const std::string_view key : keys) gates_.push_back({std::string(key), 0, {nullptr, when}});
+}
+
+void FieldTable::Use(Keys keys, const Condition& holds) {
+  for (const std::string_view key : keys) uses_.emplace_back(key, holds);
+}
+
+std::vector<FieldTable::Gate> FieldTable::GatesOf(const Field& field) const {
+  const Field& main = field.same_as.empty() ? field : *Find(field.same_as);
+  const auto is_used = [this, &main] {
+    return std::ranges::any_of(uses_, [&](const auto& use) { return IsUnder(main.key, use.first) && use.second(); });
+  };
+  std::vector<Gate> gates;
+  for (const auto& [under, first_field, gate] : gates_) {
+    if (Size(&main - fields_.data()) < first_field || (main.ignores_section && under != main.key)) continue;
+    if (IsUnder(main.key, under)) gates.push_back({gate.is_open ? gate.is_open : is_used, gate.when});
+  }
+  return gates;
 }
 
 }  // namespace hdrgrade

@@ -192,8 +192,10 @@ struct Field {
   // It holds for a whole run, and takes no keyframes: it sets how to read or meter, builds a table, or shapes the
   // output.
   bool is_fixed = false;
-  bool* presence = nullptr;  // Of the section that it is in, if that has one.
-  std::string same_as = {};  // The key that this is an older name for.
+  bool* presence = nullptr;      // Of the section that it is in, if that has one.
+  std::string same_as = {};      // The key that this is an older name for.
+  std::string overrules = {};    // A flag that is cleared when this key is given, unless both come together.
+  bool ignores_section = false;  // It may have an effect when the rest of its section has none.
 
   const std::string& main_key() const { return same_as.empty() ? key : same_as; }
   Field& Shapes(MeasurementSet measurements, bool when = true) {
@@ -205,14 +207,32 @@ struct Field {
     is_fixed = true;
     return *this;
   }
+  Field& Overrules(std::string flag) {
+    overrules = std::move(flag);
+    return *this;
+  }
+  Field& IgnoresSection() {
+    ignores_section = true;
+    return *this;
+  }
 };
 
 class FieldTable {
  public:
-  // A rule between several keys that the described values break.
-  struct Conflict {
+  // It reads the described values when it is called, so one table serves every frame of keyed values.
+  using Condition = std::function<bool()>;
+  using Keys = std::initializer_list<std::string_view>;  // Keys or whole sections.
+
+  // What must hold between several keys.
+  struct Rule {
+    Condition holds;
     std::string key;
     std::string expected;
+  };
+  // What a key needs to have any effect. The text completes "it acts when".
+  struct Gate {
+    Condition is_open;
+    std::string when;
   };
 
   // Later keys go under this dotted name.
@@ -226,10 +246,19 @@ class FieldTable {
   // The fields from number `first` on are for a result that gets measured.
   void ShapeAllFrom(size_t first);
   // So are those that have been added under these keys and sections.
-  void ShapeAllUnder(std::initializer_list<std::string_view> keys);
-  // That a list which has been added has an entry of this name, unless the name is empty.
+  void ShapeAllUnder(Keys keys);
+  // That a list which has been added has an entry of this name, unless the name is empty. That uses the entry.
   void RequireEntry(const std::string& list, const std::string& name, const std::string& key);
-  void Require(bool holds, const std::string& key, std::string expected);
+  void Require(Condition holds, const std::string& key, std::string expected);
+
+  // These keys of the section have an effect only if the condition holds.
+  void ActIf(Keys keys, Condition holds, std::string when);
+  // So have those that are still to be added to it. For an operator's section, so has switching it on.
+  void RestActIf(const Condition& holds, const std::string& when);
+  // Each of these, named from the top level, has an effect only while something uses it.
+  void ActIfUsed(Keys keys, const std::string& when);
+  void Use(
+      Keys keys, const Condition& holds = [] { return true; });
 
   // Opens an operator's section, adds `enabled`, and then the operator's own keys. With `is_measured`, its result is
   // what gets measured, so all of them shape the measurements.
@@ -238,6 +267,9 @@ class FieldTable {
     const size_t first = fields_.size();
     Section(Operator::kName);
     Add("enabled", field::Flag{&parameters.enabled}, "False switches the effect off and keeps its settings.");
+    RestActIf([&parameters] { return parameters.enabled || parameters.active(); }, FullKey("enabled") + " is true");
+    operator_section_ = section_;
+    operator_enabled_ = &parameters.enabled;
     parameters.Describe(*this);
     if (is_measured) ShapeAllFrom(first);
   }
@@ -266,15 +298,30 @@ class FieldTable {
   const std::vector<Field>& fields() const { return fields_; }
   // Null if there is no such key.
   const Field* Find(std::string_view key) const;
-  const std::vector<Conflict>& conflicts() const { return conflicts_; }
+  // The first rule that the values now break; else null.
+  const Rule* BrokenRule() const;
+  // They refer to this table.
+  std::vector<Gate> GatesOf(const Field& field) const;
+  // With the section's name.
+  std::string FullKey(const std::string& key) const { return section_.empty() ? key : section_ + "." + key; }
 
  private:
-  std::string FullKey(const std::string& key) const { return section_.empty() ? key : section_ + "." + key; }
+  // A gate without a condition is open while a use covers the key.
+  struct PlacedGate {
+    std::string under;
+    size_t first_field;
+    Gate gate;
+  };
 
   std::string section_;
   std::string entry_;  // What stands before the sections of a list's entry.
   std::vector<Field> fields_;
-  std::vector<Conflict> conflicts_;
+  std::vector<Rule> rules_;
+  std::vector<PlacedGate> gates_;
+  std::vector<std::pair<std::string, Condition>> uses_;
+  // Of the last operator.
+  std::string operator_section_;
+  const bool* operator_enabled_ = nullptr;
 };
 
 }  // namespace hdrgrade

@@ -30,8 +30,9 @@ void AddPhase(const Look& look, Phase phase, const Setup& setup, Scope scope, St
   }
 }
 
-StageList SceneChain(const Look& look, const FrameContext& frame, Phase last, Scope scope) {
-  const Setup setup{frame, look.working()};
+StageList SceneChain(const Look& look, const FrameContext& frame, Phase last, Scope scope,
+                     std::vector<std::string>* warnings) {
+  const Setup setup{.frame = frame, .working = look.working(), .warnings = warnings};
   StageList stages;
   AddPhase(look, Phase::kScene, setup, scope, stages);
   if (last >= Phase::kExposure) AddPhase(look, Phase::kExposure, setup, scope, stages);
@@ -45,7 +46,8 @@ StageList GradeChain(const Look& look, const FrameContext& frame, const OutputSp
   AddPhase(look, Phase::kColor, setup, scope, stages);
   if (output.gain_map_peak && scope == Scope::kEveryRun) {
     StageList to_light;
-    AddPhase(look, Phase::kDisplay, setup, Scope::kColorAlone, to_light);
+    const Setup without_mattes{.frame = frame, .working = look.working(), .output = output, .has_mattes = false};
+    AddPhase(look, Phase::kDisplay, without_mattes, Scope::kColorAlone, to_light);
     AddDecoding(output.color_space.transfer, to_light);
     AddGain(to_light, output.color_space.primaries, *output.gain_map_peak, stages);
   }

@@ -11,7 +11,8 @@ enum class Scope {
 };
 
 // From stored values through the phases up to `last`, which must come before kOptics.
-StageList SceneChain(const Look& look, const FrameContext& frame, Phase last, Scope scope = Scope::kEveryRun);
+StageList SceneChain(const Look& look, const FrameContext& frame, Phase last, Scope scope = Scope::kEveryRun,
+                     std::vector<std::string>* warnings = nullptr);
 
 // From exposed light to the output's values.
 StageList GradeChain(const Look& look, const FrameContext& frame, const OutputSpec& output, Scope scope);

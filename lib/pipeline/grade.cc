@@ -62,8 +62,10 @@ std::vector<Group> GroupByLight(std::deque<Target>& targets) {
   std::vector<Group> groups;
   for (Target& target : targets) {
     const Look& look = target.output.look;
-    const auto shared = std::find_if(groups.begin(), groups.end(),
-                                     [&](const Group& group) { return group.look.SharesLightWith(look); });
+    const auto shared = std::ranges::find_if(groups, [&](const Group& group) {
+      // Adaptation draws on other frames, where the two looks may differ.
+      return group.look.SharesLightWith(look) && group.context.SharesAdaptationWith(target.output.context);
+    });
     (shared != groups.end() ? *shared : groups.emplace_back(Group{look, target.output.context})).Add(target);
   }
   return groups;
@@ -139,9 +141,13 @@ std::exception_ptr ErrorOf(const Work& work) {
   return nullptr;
 }
 
-void RunGroup(Frame& frame, const Group& group, Remarks remarks) {
+// `unheld` is why the frame could not be held. What needs no whole frame is then streamed, as in a run of its own.
+void RunGroup(Frame& frame, const Group& group, Remarks remarks, const std::exception_ptr& unheld) {
   StageList light;
-  const auto no_light = ErrorOf([&] { light = PrepareLight(group.look, group.context, frame, group.region, remarks); });
+  const auto no_light = ErrorOf([&] {
+    if (unheld && group.sweeps[0].targets[0]->plan.needs.whole_frame) std::rethrow_exception(unheld);
+    light = PrepareLight(group.look, group.context, frame, group.region, remarks);
+  });
   for (const Sweep& sweep : group.sweeps) {
     const Stopwatch watch;
     const auto error = no_light ? no_light : ErrorOf([&] { RunSweep(frame, light, sweep); });
@@ -171,16 +177,14 @@ std::vector<GradeResult> GradeFrame(Frame& frame, std::span<const FrameOutput> o
   const std::vector<Group> groups = GroupByLight(targets);
 
   std::vector<StageTime> times;
+  std::exception_ptr unheld;
   const bool streams = groups.size() == 1 && groups[0].sweeps.size() == 1 && !targets[0].plan.needs.whole_frame;
   if (!streams && !frame.is_held()) {
     const Stopwatch watch;
-    if (const auto error = ErrorOf([&] { frame.Hold(); })) {
-      for (Target& target : targets) target.result.error = error;
-      return results;
-    }
+    unheld = ErrorOf([&] { frame.Hold(); });
     times.push_back({"decode", watch.Seconds()});
   }
-  for (const Group& group : groups) RunGroup(frame, group, {times});
+  for (const Group& group : groups) RunGroup(frame, group, {times}, unheld);
   return results;
 }
 

@@ -97,7 +97,8 @@ struct PreparedScene {
 
 StageList PrepareScene(const Look& look, Frame& frame, Remarks& remarks) {
   const FrameContext context{frame.spec()};
-  if (!look.NeedsUpTo(Phase::kScene).whole_frame) return SceneChain(look, context, Phase::kScene);
+  if (!look.NeedsUpTo(Phase::kScene).whole_frame)
+    return SceneChain(look, context, Phase::kScene, Scope::kEveryRun, &remarks.warnings);
   auto known = std::ranges::find_if(frame.scenes,
                                     [&](const auto& scene) { return scene->look.IsSameUpTo(Phase::kScene, look); });
   if (known == frame.scenes.end()) {

@@ -73,6 +73,14 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
     short_cut = RouteToLight(look, frame, output, route.clip_levels);
     short_cut->finish.Append(reframing->weigh);
   }
+  if (needs.adds_background && output.alpha == AlphaStorage::kNone && frame.input.has_alpha()) {
+    FrameContext opaque = frame;
+    opaque.input.alpha = ImageSpec::kAbsent;
+    // A view shows no background, and must mark what is counted.
+    (needs.is_view ? route : foreground.emplace(route)).grade =
+        counts_on_light_ ? RouteToLight(look, opaque, output, {}).grade
+                         : GradeChain(look, opaque, output, Scope::kEveryRun);
+  }
   // By the display window, so that a crop or a smaller data window has the whole picture's bytes.
   if (spec.type == PixelType::kUint8 && display.area() >= kLeastPixelsForTable) UseTables();
 }
@@ -80,6 +88,7 @@ OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const Output
 void OutputPlan::UseTables() {
   route.grade.TabulateEnd();
   route.sized.TabulateEnd();
+  if (foreground) foreground->grade.TabulateEnd();
   if (short_cut) short_cut->grade.TabulateEnd();
 }
 
@@ -87,6 +96,7 @@ void OutputPlan::CountOnLight(const Look& look, const FrameContext& frame) {
   const Route to_light = RouteToLight(look, frame, output, route.clip_levels);
   route.grade = to_light.grade;
   route.clip_levels = to_light.clip_levels;
+  counts_on_light_ = true;
 }
 
 // `setup` has the sink's own spec.
@@ -118,6 +128,7 @@ OutputWorker::OutputWorker(const OutputPlan& plan)
     : plan_(plan),
       route_(plan.route.ForWorker()),
       short_cut_(plan.short_cut ? std::optional(plan.short_cut->ForWorker()) : std::nullopt),
+      foreground_(plan.foreground ? std::optional(plan.foreground->ForWorker()) : std::nullopt),
       view_(plan.view.ForWorker()),
       faint_areas_(plan.output.region.From(plan.output.display)) {
   for (int c = 0; c < 3; ++c) graded_black_.channel(c).values.fill(Float(plan.graded_black[Size(c)]));
@@ -138,8 +149,14 @@ void OutputWorker::Grade(Pixels& pixels) {
   if (needs.makes_glow) AddLight(pixels, beside.glow);
   if (plan_.reframing && plan_.reframing->keeps_coverage()) beside.coverage = pixels.alpha;
   const Route& route = short_cut_ && !coverage.any_uncovered ? *short_cut_ : route_;
+  const bool counts_aside = foreground_ && CoverageOf(pixels).any_partial;
+  if (counts_aside) {
+    Pixels bare = pixels;
+    foreground_->grade(bare);
+    CountClipping(bare, foreground_->clip_levels, plan_.display, counts_);
+  }
   route.grade(pixels);
-  CountClipping(pixels, route.clip_levels, plan_.display, counts_);
+  if (!counts_aside) CountClipping(pixels, route.clip_levels, plan_.display, counts_);
   route.sized(pixels);
   if (needs.is_view) {
     view_(pixels);

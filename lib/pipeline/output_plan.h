@@ -38,12 +38,16 @@ struct OutputPlan {
   std::optional<Reframing> reframing;
   // For opaque runs that are to be resized. It saves encoding them only to decode them again.
   std::optional<Route> short_cut;
+  // The grade without the output's background, on which partly covered runs are counted.
+  std::optional<Route> foreground;
   std::vector<std::string> warnings;
 
  private:
   void CountOnLight(const Look& look, const FrameContext& frame);
   void AddSizedPhase(const Look& look, Setup setup);
   void UseTables();
+
+  bool counts_on_light_ = false;
 };
 
 // One worker's state.
@@ -66,6 +70,7 @@ class OutputWorker {
   const OutputPlan& plan_;
   Route route_;
   std::optional<Route> short_cut_;
+  std::optional<Route> foreground_;
   StageList view_;
   FaintAreaFinder faint_areas_;
   ClipCounts counts_;

@@ -33,9 +33,12 @@ std::vector<std::string> NamesUnder(const FieldTable& table, const std::string& 
     prefix += std::string(name) + ".";
   }
   const std::vector<std::string> names = NamesUnder(table, prefix);
-  std::string nearest = prefix + NearestName(name, names);
-  if (key.size() > prefix.size() + name.size() && !NamesUnder(table, nearest + ".").empty()) {
-    nearest += "." + NearestName(key.substr(prefix.size() + name.size() + 1), NamesUnder(table, nearest + "."));
+  std::string nearest = NearestName(name, names);
+  if (!nearest.empty()) nearest.insert(0, prefix);
+  if (key.size() > prefix.size() + name.size()) {
+    const std::string inner =
+        NearestName(key.substr(prefix.size() + name.size() + 1), NamesUnder(table, nearest + "."));
+    if (!inner.empty()) nearest += "." + inner;
   }
   // A right name at the wrong depth is likelier than a misspelling.
   for (const Field& field : table.fields()) {
@@ -43,7 +46,7 @@ std::vector<std::string> NamesUnder(const FieldTable& table, const std::string& 
     nearest = field.key;
     break;
   }
-  FailUsage("{}: unknown key {}; did you mean {}? Expected one of {}", source, key.substr(0, 200), nearest,
+  FailUsage("{}: unknown key {}{} Expected one of {}", source, key.substr(0, 200), DidYouMean(nearest, "."),
             Join(names));
 }
 
@@ -73,6 +76,7 @@ class Assigner {
     if (const Field* field = table_.Find(key)) {
       if (!std::holds_alternative<field::Presence>(field->slot)) return AssignField(*field, sample + rest, value);
       ReadValue(*field, value, from_.source, {});
+      from_.news[key] = !value.is_null();
       if (!value.is_object() && !value.is_null()) return;
     }
     const std::vector<std::string> names = NamesUnder(table_, key + ".");
@@ -88,6 +92,9 @@ class Assigner {
 
   void AssignField(const Field& field, const std::string& sample_key, const Json& value) {
     Claim(field.key);
+    from_.news[field.key] = !value.is_null();
+    if (!field.overrules.empty() && !from_.keys.contains(field.overrules))
+      *std::get<field::Flag>(table_.Find(field.overrules)->slot).value = value.is_null();
     if (field.presence != nullptr && !value.is_null()) *field.presence = true;
     const auto twin = std::ranges::find_if(table_.fields(), [&](const Field& other) {
       return &other != &field && other.main_key() == field.main_key() && from_.keys.contains(other.key);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <nlohmann/json_fwd.hpp>
 #include <set>
 #include <string>
@@ -13,8 +14,9 @@ namespace hdrgrade {
 // Where keys come from.
 struct KeySource {
   std::string source;
-  std::filesystem::path folder = {};  // For relative paths.
-  std::set<std::string> keys = {};    // Those that it has set. Each may come once.
+  std::filesystem::path folder = {};      // For relative paths.
+  std::set<std::string> keys = {};        // Those that it has set. Each may come once.
+  std::map<std::string, bool> news = {};  // Those since this was last emptied, and whether to a value other than null.
 };
 
 // `key` has dots, and any spelling. Throws a usage error that names the source and the key.

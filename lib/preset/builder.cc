@@ -1,6 +1,7 @@
 #include "preset/builder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/embedded.h"
 #include "base/fail.h"
@@ -82,8 +83,8 @@ void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* paren
     layer = {{"preset " + StemOf(*built_in)}, std::string(built_in->name), parent};
   } else if (path != "-" && !fs::exists(path, error) && !error) {
     const auto names = BuiltInPresetNames();
-    FailUsage("{} {}: no such file, and no built-in preset of that name; did you mean {}? The built-in ones are {}",
-              context, path.string(), NearestName(path.stem().string(), names), Join(names));
+    FailUsage("{} {}: no such file, and no built-in preset of that name{} The built-in ones are {}", context,
+              path.string(), DidYouMean(NearestName(path.stem().string(), names), "."), Join(names));
   }
 
   if (built_in == nullptr) settings_.preset_files.push_back(path);
@@ -130,7 +131,10 @@ void SettingsBuilder::AddJson(const Json& preset, Layer& layer) {
 
 void SettingsBuilder::Apply(const std::string& key, const Json& value, Layer& layer) {
   AssignKey(key, value, layer, settings_);
-  for (const std::string& assigned : layer.keys) sources_[assigned] = layer.source;
+  for (const auto& [assigned, has_value] : std::exchange(layer.news, {})) {
+    sources_.erase(assigned);
+    if (has_value) sources_[assigned] = layer.source;
+  }
 }
 
 void SettingsBuilder::Set(const std::string& key, const std::string& value, const std::string& source) {
@@ -169,15 +173,16 @@ void SettingsBuilder::AddStops(double stops, const std::string& source) {
 Settings SettingsBuilder::Build() const {
   Settings settings = settings_;
   const FieldTable table = settings.Describe();
-  if (table.conflicts().empty()) {
-    settings.look.Link();
-    for (const int64_t frame : settings.KeyedFrames()) settings.AtFrame(frame);
-    return settings;
+  if (const FieldTable::Rule* rule = table.BrokenRule()) {
+    const auto source = sources_.find(rule->key);
+    FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", rule->key,
+              FormatJsonLine(ValueOf(*table.Find(rule->key))), rule->expected);
   }
-  const FieldTable::Conflict& conflict = table.conflicts().front();
-  const auto source = sources_.find(conflict.key);
-  FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", conflict.key,
-            FormatJsonLine(ValueOf(*table.Find(conflict.key))), conflict.expected);
+  settings.look.Link();
+  if (settings.keyframes.empty()) return settings;
+  SettingsCursor cursor(settings);
+  for (const int64_t frame : settings.KeyedFrames()) cursor.MoveTo(frame);
+  return settings;
 }
 
 }  // namespace hdrgrade

@@ -29,6 +29,8 @@ class SettingsBuilder {
 
   // Checks the rules between keys.
   Settings Build() const;
+  // The keys that have been given a value, and not null since, each with where it was last set.
+  const std::map<std::string, std::string>& sources() const { return sources_; }
 
  private:
   struct Layer;
@@ -39,7 +41,7 @@ class SettingsBuilder {
   void Apply(const std::string& key, const nlohmann::ordered_json& value, Layer& layer);
 
   Settings settings_;
-  std::map<std::string, std::string> sources_;  // Where each key was last set.
+  std::map<std::string, std::string> sources_;
   int layers_read_ = 0;
 };
 

@@ -154,6 +154,16 @@ Json Keyframes::ToJson(const Field& field) const {
   return {{kKeysKey, list}, {kInterpolationKey, InterpolationNames()[Size(interpolation_)]}};
 }
 
+std::vector<int64_t> Keyframes::ExtremeFrames() const {
+  std::vector<int64_t> frames;
+  for (size_t c = 0; c < 3; ++c) {
+    const auto number = [c](const Key& key) { return key.value.linear[c]; };
+    frames.push_back(std::ranges::min_element(keys_, {}, number)->frame);
+    frames.push_back(std::ranges::max_element(keys_, {}, number)->frame);
+  }
+  return frames;
+}
+
 std::vector<int64_t> Keyframes::Frames() const {
   std::vector<int64_t> frames(keys_.size());
   std::ranges::transform(keys_, frames.begin(), &Key::frame);

@@ -34,6 +34,8 @@ class Keyframes {
   // What reads back as the same. The field is left at the first key.
   nlohmann::ordered_json ToJson(const Field& field) const;
   std::vector<int64_t> Frames() const;
+  // For each of its numbers, one of the frames where that is least, and one where it is most.
+  std::vector<int64_t> ExtremeFrames() const;
 
  private:
   enum class Interpolation { kSmooth, kLinear, kStep };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/fail.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "preset/values.h"
@@ -64,7 +65,8 @@ Json SchemaOf(const Field& field) {
               return Either(NumberSchema(f.range), ListSchema(NumberSchema(f.range), 3, 3));
             },
             [](const field::Rgb&) {
-              return Either(ListSchema(NumberSchema(kColorRange), 3, 3), Pattern("^#[0-9a-fA-F]{6}$"));
+              return Either(ListSchema(NumberSchema(kColorRange), 3, 3),
+                            Pattern("^(#([0-9a-fA-F]{3}){1,2}|white|black|gr[ae]y)$"));
             },
             [](const field::Curve& f) { return CurveSchema(f); },
             [](const field::FrameNumbers&) {
@@ -196,16 +198,24 @@ std::string SchemaJson() {
   return FormatJson(schema);
 }
 
-std::string KeyReference() {
-  std::string text =
-      "# Preset keys\n\nThis page is the output of `hdrgrade preset keys`. [Presets](presets.md) says how keys are "
-      "written and\n"
-      "layered, and [Operators](operators.md) what they do. Numbers and colours can take "
-      "[keyframes](automatic.md#keyframes),\nunless they are marked as fixed.\n";
+std::string KeyReference(const std::string& under) {
+  std::string text;
+  if (under.empty()) {
+    text =
+        "# Preset keys\n\nThis page is the output of `hdrgrade preset keys`. [Presets](presets.md) says how keys are "
+        "written and\n"
+        "layered, and [Operators](operators.md) what they do. Numbers and colours can take "
+        "[keyframes](automatic.md#keyframes),\nunless they are marked as fixed.\n";
+  }
   Settings defaults = SampleSettings();
   const FieldTable table = defaults.Describe();
+  const std::string prefix = SampleKey(table, FoldName(Trim(under))) + ".";
+  std::vector<std::string> sections;
   std::string section;
   for (const Field& field : table.fields()) {
+    if (const std::string top = field.key.substr(0, field.key.find('.')); sections.empty() || sections.back() != top)
+      sections.push_back(top);
+    if (!under.empty() && !(field.key + ".").starts_with(prefix)) continue;
     const size_t dot = field.key.find('.');
     const bool is_top_level = dot == std::string::npos && !std::holds_alternative<field::NamedList>(field.slot);
     const std::string heading = is_top_level ? "Top level" : "`" + field.key.substr(0, dot) + "`";
@@ -216,7 +226,11 @@ std::string KeyReference() {
                         initial.is_null() ? "not set" : "`" + FormatJsonLine(initial) + "`",
                         Expectation(field) + (field.is_fixed ? "; fixed" : ""), field.doc);
   }
-  return text;
+  if (!text.empty()) return under.empty() ? text : text.substr(1);
+  std::ranges::sort(sections);
+  sections.erase(std::unique(sections.begin(), sections.end()), sections.end());
+  FailUsage("there is no section or key {}{} The sections are {}", under.substr(0, 200),
+            DidYouMean(NearestName(under, sections), "."), Join(sections));
 }
 
 std::vector<KeyValue> KeyValues(Settings settings) {

@@ -23,8 +23,8 @@ std::string ResolvedJson(Settings settings);
 std::string SparseJson(Settings settings, const std::vector<std::string>& also);
 // A strict JSON Schema: it takes the spelling that ResolvedJson writes, and no unknown key.
 std::string SchemaJson();
-// The key reference, as Markdown.
-std::string KeyReference();
+// The key reference, as Markdown: all of it, or what is under a section or key. Throws a usage error if nothing is.
+std::string KeyReference(const std::string& under = {});
 
 struct KeyValue {
   std::string key;

@@ -15,23 +15,57 @@
 namespace hdrgrade {
 namespace {
 
-constexpr field::Form kTimecodeForm{
-    R"(auto, none or "HH:MM:SS:FF")", "^(auto|none|[0-9]+(:[0-9]+){3})$",
-    [](std::string_view text) { return IsTimecodeSetting(text, TimecodeRate(Exposure::kFrameRates.max)); }};
+constexpr field::Form kTimecodeForm{R"(auto, none, "HH:MM:SS:FF", or "HH:MM:SS;FF" for drop-frame)",
+                                    "^(auto|none|[0-9]+([:;][0-9]+){3})$", [](std::string_view text) {
+                                      std::string plain(text);
+                                      std::ranges::replace(plain, ';', ':');
+                                      return IsTimecodeSetting(plain, Exposure::kFrameRates.max);
+                                    }};
 
-void DescribeMovie(MovieOptions& movie, double fps, FieldTable& table) {
+void DescribeMovie(MovieOptions& movie, const Exposure& exposure, FieldTable& table) {
   table.Section("output.movie");
   table.Add("codec", field::OneOf(&movie.codec, {kAuto, "h264", "hevc", "prores", "dnxhr"}),
             "With auto: prores in .mov, else hevc for PQ and HLG, else h264.");
   table.Add("crf", field::Number{&movie.crf, {0, 51}}, "For h264 and hevc. Lower is better, and larger.").Fixed();
   table.Add("audio", field::Path{&movie.audio, {}}, "A sound file, which is cut or padded to the movie's length.");
+  table
+      .Add("audio_start", field::OptionalNumber{&movie.audio_start, kFrameRange},
+           "The frame at which the sound starts. If it is not set, the movie's first.")
+      .Fixed();
   table.Add("timecode", field::Text{&movie.timecode, &kTimecodeForm},
-            "That of the sequence's first frame. With auto, the frame number as a count from zero.");
+            "That of the sequence's first frame; with a ; before the frames it is drop-frame. With auto, the header's, "
+            "or else the frame number as a count from zero.");
   table.Add("missing", field::OneOf(&movie.missing, {"hold", "black", "fail"}),
             "What stands in for a frame that is absent, unreadable or of another size.");
-  const int rate = TimecodeRate(fps);
-  table.Require(IsTimecodeSetting(movie.timecode, rate), "timecode",
-                fmt::format("fewer than {} frames after the seconds, since exposure.fps is {:g}", rate, fps));
+  table.Require([&movie] { return !movie.audio_start || *movie.audio_start == std::floor(*movie.audio_start); },
+                "audio_start", "a whole number");
+  table.ActIf(
+      {"audio_start"}, [&movie] { return !movie.audio.empty(); }, "output.movie.audio names a sound");
+  table.ActIf(
+      {"crf"}, [&movie] { return movie.codec != "prores" && movie.codec != "dnxhr"; },
+      "output.movie.codec is h264 or hevc");
+  // A header's rate is checked once it is known.
+  table.Require([&] { return exposure.takes_header_rate() || IsTimecodeSetting(movie.timecode, exposure.fps); },
+                "timecode", ExpectedTimecode(movie.timecode, exposure.fps, "exposure.fps"));
+}
+
+Settings ConstantCopy(const Settings& of, const Look& look) {
+  return {of.description, of.input, look, of.output, {}, of.preset_files, of.warnings, of.given};
+}
+
+// With no format known, every key counts.
+void GateByFormat(const OutputSettings& output, FieldTable& table) {
+  const auto is = [&output](std::vector<std::string_view> formats) {
+    return [&output, formats] { return output.format.empty() || std::ranges::count(formats, output.format) > 0; };
+  };
+  table.ActIf({"jpeg_quality"}, is({"jpeg", "webp"}), "the output is a JPEG or WebP");
+  table.ActIf({"gain_map", "gain_map_peak"}, is({"jpeg"}), "the output is a JPEG");
+  table.ActIf({"avif_quality"}, is({"avif"}), "the output is an AVIF");
+  table.ActIf({"png_compression"}, is({"png"}), "the output is a PNG");
+  table.ActIf({"exr_compression", "layers"}, is({"openexr"}), "the output is an EXR");
+  table.ActIf({"tiff_compression"}, is({"tiff"}), "the output is a TIFF");
+  table.ActIf({"movie.codec", "movie.crf", "movie.audio", "movie.audio_start", "movie.missing"},
+              is({"mov", "mp4", "matroska"}), "the output is a movie");
 }
 
 }  // namespace
@@ -50,8 +84,9 @@ FieldTable Settings::Describe() {
       .Shapes(MeasurementSet::All());
   table
       .Add("color_space",
-           OneOf(&input.color_space, {kAuto, "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1", "srgb",
-                                      "display_p3", "rec709", "rec2100_pq", "rec2100_hlg", "acescct", "cineon"}),
+           OneOf(&input.color_space,
+                 {kAuto, "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1", "srgb", "display_p3",
+                  "rec709", "rec2100_pq", "rec2100_hlg", "acescct", "cineon", "adobe_rgb"}),
            "What the stored values mean. Overrides the file's tags.")
       .Shapes(MeasurementSet::All());
   table
@@ -103,31 +138,53 @@ FieldTable Settings::Describe() {
             "OpenEXR's codec.");
   table.Add("tiff_compression", OneOf(&output.codec.tiff_compression, {"zip", "lzw", "none"}),
             "TIFF's codec. All are lossless; lzw is for old readers, and can make a noisy picture larger.");
-  DescribeMovie(output.movie, look.get<Exposure>().fps, table);
+  table.ActIf(
+      {"gain_map_peak"}, [this] { return output.gain_map; }, "output.gain_map is true");
+  GateByFormat(output, table);
+  DescribeMovie(output.movie, look.get<Exposure>(), table);
   return table;
 }
 
 Settings Settings::AtFrame(std::optional<int64_t> frame, const Look& loaded) const {
-  Settings fixed{description, input, loaded, output, {}, preset_files, warnings};
-  if (keyframes.empty()) return fixed;
-  const FieldTable table = fixed.Describe();
-  for (const Field& field : table.fields()) {
-    if (const auto keyed = keyframes.find(field.key); keyed != keyframes.end())
-      keyed->second.SetField(field, frame, look.working());
-  }
-  fixed.look.Link();
-  if (const FieldTable now = fixed.Describe(); !now.conflicts().empty()) {
-    const FieldTable::Conflict& conflict = now.conflicts().front();
-    FailUsage("keyframes: {} is {}{}, expected {}", conflict.key, FormatJsonLine(ValueOf(*now.Find(conflict.key))),
-              frame ? fmt::format(" at frame {}", *frame) : "", conflict.expected);
-  }
-  return fixed;
+  if (keyframes.empty()) return ConstantCopy(*this, loaded);
+  SettingsCursor cursor(*this, loaded);
+  cursor.MoveTo(frame);
+  return cursor.Linked();
 }
 
 std::vector<int64_t> Settings::KeyedFrames() const {
   std::set<int64_t> frames;
   for (const auto& [key, keyed] : keyframes) std::ranges::copy(keyed.Frames(), std::inserter(frames, frames.end()));
   return {frames.begin(), frames.end()};
+}
+
+std::vector<int64_t> Settings::ExtremeFrames() const {
+  std::set<int64_t> frames;
+  for (const auto& [key, keyed] : keyframes)
+    std::ranges::copy(keyed.ExtremeFrames(), std::inserter(frames, frames.end()));
+  return {frames.begin(), frames.end()};
+}
+
+SettingsCursor::SettingsCursor(const Settings& settings, const Look& look)
+    : now_(ConstantCopy(settings, look)), table_(now_.Describe()) {
+  for (const Field& field : table_.fields()) {
+    if (const auto keyed = settings.keyframes.find(field.key); keyed != settings.keyframes.end())
+      keyed_.emplace_back(&field, &keyed->second);
+  }
+}
+
+void SettingsCursor::MoveTo(std::optional<int64_t> frame) {
+  const Primaries working = now_.look.working();
+  for (const auto& [field, keys] : keyed_) keys->SetField(*field, frame, working);
+  if (const FieldTable::Rule* rule = table_.BrokenRule()) {
+    FailUsage("keyframes: {} is {}{}, expected {}", rule->key, FormatJsonLine(ValueOf(*table_.Find(rule->key))),
+              frame ? fmt::format(" at frame {}", *frame) : "", rule->expected);
+  }
+}
+
+const Settings& SettingsCursor::Linked() {
+  now_.look.Link();
+  return now_;
 }
 
 }  // namespace hdrgrade

@@ -1,6 +1,7 @@
 // Everything that a preset can say.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -39,6 +40,8 @@ struct OutputSettings {
   bool gain_map = false;
   double gain_map_peak = 4;
   MovieOptions movie;
+  // No key: the name of the format that is written, if that is known. It tells which keys have an effect.
+  std::string_view format;
 };
 
 struct Settings {
@@ -50,6 +53,9 @@ struct Settings {
   std::vector<std::string> preset_files;  // Those that were read, which no output may replace.
   std::vector<std::string> warnings;      // What the presets ask for in vain.
 
+  // What the command line gave. Each name, of a key or a flag, comes with the keys that it set.
+  std::map<std::string, std::vector<std::string>> given;
+
   // The table points into this object.
   FieldTable Describe();
   // With that frame's values as constants; without a frame, the first keys'. Throws a usage error if they break a rule
@@ -59,6 +65,29 @@ struct Settings {
   Settings AtFrame(std::optional<int64_t> frame, const Look& loaded) const;
   // Those at which any field has a key, rising.
   std::vector<int64_t> KeyedFrames() const;
+  // Those of them at which some number is at its least or its most. Between two keys a value lies between theirs, so
+  // an operator that acts in any frame nearly always does so in one of these.
+  std::vector<int64_t> ExtremeFrames() const;
+};
+
+// A copy of some settings that goes from frame to frame. It is described only once, which is what takes the time.
+class SettingsCursor {
+ public:
+  // The settings must outlive it. `look` takes the place of theirs.
+  SettingsCursor(const Settings& settings, const Look& look);
+  explicit SettingsCursor(const Settings& settings) : SettingsCursor(settings, settings.look) {}
+  SettingsCursor(const SettingsCursor&) = delete;
+  SettingsCursor& operator=(const SettingsCursor&) = delete;
+
+  // As Settings::AtFrame, but that operators do not yet follow each other.
+  void MoveTo(std::optional<int64_t> frame);
+  const Settings& Linked();
+  const FieldTable& table() const { return table_; }
+
+ private:
+  Settings now_;
+  FieldTable table_;
+  std::vector<std::pair<const Field*, const Keyframes*>> keyed_;
 };
 
 }  // namespace hdrgrade

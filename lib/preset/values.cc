@@ -135,13 +135,21 @@ Window ReadRectangle(const Input& in) {
 size_t ReadChoice(const Input& in, const std::vector<std::string>& names) {
   const std::string name = FoldName(Trim(in.Text()));
   const auto found = std::find(names.begin(), names.end(), name);
-  if (found == names.end()) in.Refuse(fmt::format("; did you mean {}?", NearestName(name, names)));
+  if (found == names.end()) in.Refuse(DidYouMean(NearestName(name, names)));
   return Size(found - names.begin());
 }
 
+// As in CSS.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kColorNames = {
+    {{"white", "#ffffff"}, {"black", "#000000"}, {"grey", "#808080"}, {"gray", "#808080"}}};
+
 Color ReadColor(const Input& in) {
-  if (!in.value().is_string() || !in.Text().starts_with('#')) return {in.OneOrThree(kColorRange), {}};
-  const std::string hex = Lower(in.Text());
+  std::string hex = in.value().is_string() ? Lower(in.Text()) : "";
+  for (const auto& [name, meant] : kColorNames) {
+    if (Trim(hex) == name) hex = meant;
+  }
+  if (!hex.starts_with('#')) return {in.OneOrThree(kColorRange), {}};
+  if (hex.size() == 4) hex = {'#', hex[1], hex[1], hex[2], hex[2], hex[3], hex[3]};
   unsigned bits = 0;
   const char* end = hex.data() + hex.size();
   if (hex.size() != 7 || std::from_chars(hex.data() + 1, end, bits, 16).ptr != end) in.Refuse();
@@ -169,7 +177,7 @@ CurveKey ReadCurveKey(const Input& in, const field::Curve& curve) {
     const std::string name = FoldName(item.key());
     const size_t index = Size(std::find(names.begin(), names.end(), name) - names.begin());
     if (index == names.size())
-      in.Refuse(fmt::format("; \"{}\" is no key, did you mean {}?", item.key(), NearestName(name, names)));
+      in.Refuse(fmt::format("; \"{}\" is no key{}", item.key(), DidYouMean(NearestName(name, names))));
     if (index < 2) {
       (index == 0 ? key.x : key.y) = in.Number(item.value(), index == 0 ? curve.x : curve.y);
     } else {
@@ -332,7 +340,9 @@ std::string Expectation(const Field& field) {
               return fmt::format("{} numbers from {}", f.value.size() == 2 ? "two" : "three", Words(f.range));
             },
             [](const field::PerChannel& f) { return "one or three numbers from " + Words(f.range); },
-            [](const field::Rgb&) -> Phrase { return "three linear values from 0 up, or \"#rrggbb\""; },
+            [](const field::Rgb&) -> Phrase {
+              return R"(three linear values from 0 up, "#rrggbb", "#rgb", white, black or grey)";
+            },
             [](const field::Curve&) -> Phrase { return "a list of curve keys"; },
             [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; },
             [](const field::Texts&) -> Phrase { return "a name, or a list of names"; },

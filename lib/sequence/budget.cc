@@ -1,12 +1,12 @@
 #include "sequence/budget.h"
 
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
 
 #include "base/control_groups.h"
+#include "base/memory_limit.h"
 #include "base/parallel.h"
 #include "io/reader.h"
 
@@ -14,10 +14,19 @@ namespace hdrgrade {
 namespace {
 
 uint64_t MemoryBudget() {
-  uint64_t memory = std::min<uint64_t>(Size(sysconf(_SC_PHYS_PAGES)) * Size(sysconf(_SC_PAGESIZE)),
-                                       ControlGroupMemoryBytes().value_or(UINT64_MAX));
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0) memory = std::min<uint64_t>(memory, limit.rlim_cur);
+  const auto memory =
+      std::min<uint64_t>({Size(sysconf(_SC_PHYS_PAGES)) * Size(sysconf(_SC_PAGESIZE)),
+                          ControlGroupMemoryBytes().value_or(UINT64_MAX), AddressSpaceLimit().value_or(UINT64_MAX)});
   return std::min(memory / 4, uint64_t{4} << 30);
+}
+
+// 0 for a frame that the output is going to refuse.
+int64_t FramedPixels(const Framing& framing, const PartLayout& part, int64_t max_pixels) {
+  try {
+    return framing.Place(part.display, part.pixel_aspect, "", max_pixels).frame.area();
+  } catch (const Error&) {
+    return 0;
+  }
 }
 
 // A frame that is held as floats, the outputs that wait in memory, and what the operators and the strips take.
@@ -27,8 +36,10 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   constexpr uint64_t kStripBytes = uint64_t{8} << 20;
   int64_t pixels = 0;
   size_t channels = 0;
+  std::vector<PartLayout> parts;
   try {
-    for (const PartLayout& part : DescribeImage(*InputFile::Open(path), max_pixels).parts) {
+    parts = DescribeImage(*InputFile::Open(path), max_pixels).parts;
+    for (const PartLayout& part : parts) {
       pixels = std::max({pixels, part.data.area(), part.display.area()});
       channels += part.channel_types.size();
     }
@@ -40,8 +51,10 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
       std::ranges::any_of(needs.passes, [](const PassRequest& pass) { return !pass.pattern.empty(); });
   const size_t planes = kPicturePlanes + (has_pattern ? channels : needs.passes.size());
   uint64_t bytes = Size(pixels) * (planes * sizeof(float) + needs.bytes_per_pixel) + needs.working_bytes + kStripBytes;
-  for (const OutputLoad& output : outputs)
-    bytes += Size(std::max(pixels, output.least_pixels)) * output.bytes_per_pixel;
+  for (const OutputLoad& output : outputs) {
+    const int64_t framed = parts.empty() ? 0 : FramedPixels(output.framing, parts.front(), max_pixels);
+    bytes += Size(std::max(pixels, framed)) * output.bytes_per_pixel;
+  }
   return bytes;
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "ops/finish/framing.h"
 #include "sequence/inputs.h"
 #include "stage/operator.h"
 
@@ -12,7 +13,7 @@ namespace hdrgrade {
 // What one output keeps of a frame until it is delivered.
 struct OutputLoad {
   uint64_t bytes_per_pixel;
-  int64_t least_pixels = 0;  // An output may be larger than its frame.
+  const Framing& framing;  // An output may be larger than its frame.
 };
 
 // How many of these items may be under way at once: enough to keep every thread busy, within a quarter of the

@@ -7,18 +7,20 @@
 #include "color/illuminant.h"
 #include "ops/scene/exposure.h"
 #include "sequence/measurement_json.h"
+#include "sequence/timing.h"
 
 namespace hdrgrade {
 
 using Adaptation = Exposure::Adaptation;
 
 ExposurePlan::ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra,
-                           const std::vector<Item>& items, MeasureFile measure_file)
+                           const std::vector<Item>& items, MeasureFile measure_file, int64_t max_pixels)
     : settings_(settings),
       needed_(needed),
       wanted_(needed | extra),
       items_(items),
-      measure_file_(std::move(measure_file)) {
+      measure_file_(std::move(measure_file)),
+      max_pixels_(max_pixels) {
   if (!needed) return;
   readings_ = std::make_shared<Readings>();
   readings_->of_items.resize(items.size());
@@ -33,9 +35,13 @@ ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
   if (found == sequences_.end()) return nullptr;
   Sequence& sequence = found->second;
   if (sequence.of_exposure) return &sequence;
-  Adapt(sequence, settings_.look.get<Exposure>());
+  const auto& exposure = settings_.look.get<Exposure>();
+  sequence.fps =
+      FrameRateOf(std::span(items_).subspan(sequence.first_item, sequence.frames.size()), exposure, max_pixels_);
+  Adapt(sequence, exposure);
   // The eye's lag is for brightness. A colour that lags looks like a fault.
-  AdaptationSettings steady = *sequence.exposure;
+  AdaptationSettings steady = exposure;
+  steady.fps = sequence.fps;
   if (steady.adaptation == Adaptation::kEye) steady.adaptation = Adaptation::kSmooth;
   for (size_t c = 0; c < 3 && needed_.Has(Measurement::kIlluminant); ++c) {
     sequence.of_cones.emplace_back(steady, sequence.frames, [this, &sequence, cone = ConesFrom(kRec709)[c]](size_t i) {
@@ -48,7 +54,9 @@ ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
 
 void ExposurePlan::Adapt(Sequence& sequence, const Exposure& exposure) {
   sequence.exposure = std::make_shared<const Exposure>(exposure);
-  sequence.of_exposure.emplace(exposure, sequence.frames, [this, &sequence](size_t i) {
+  AdaptationSettings adaptation = exposure;
+  adaptation.fps = sequence.fps;
+  sequence.of_exposure.emplace(adaptation, sequence.frames, [this, &sequence](size_t i) {
     return sequence.exposure->Target(Reading(sequence.first_item + i));
   });
 }
@@ -79,10 +87,11 @@ void ExposurePlan::ShareReadingsOf(const ExposurePlan& other) {
     readings_ = other.readings_;
 }
 
-void ExposurePlan::Store(size_t item, const Measurements& reading) {
-  if (!readings_) return;
+void ExposurePlan::Store(size_t item, const Measurements& reading, const std::string& fault) {
   const std::lock_guard lock(readings_->mutex);
-  if (!readings_->of_items[item]) readings_->of_items[item] = reading;
+  if (readings_->of_items[item]) return;
+  if (!fault.empty()) readings_->faults[item] = fault;
+  readings_->of_items[item] = reading;
 }
 
 std::optional<Measurements> ExposurePlan::Known(size_t item) {
@@ -102,15 +111,42 @@ bool ExposurePlan::Measure(size_t item, const InputFile& file,
   return lacks_any;
 }
 
-Measurements ExposurePlan::Reading(size_t item) {
-  if (const auto known = Known(item)) return *known;
+void ExposurePlan::MeasureAside(size_t item, std::shared_ptr<const InputFile> file) {
+  const std::string& path = items_[item].path;
   try {
-    const auto file = InputFile::Open(items_[item].path);
+    if (!file) file = InputFile::Open(path);
     Measure(item, *file, [&](MeasurementSet wanted) { return measure_file_(items_[item], file, wanted); });
-  } catch (const std::exception&) {
-    MarkUnreadable(item);  // The run that grades this frame reports why.
+  } catch (const Error& error) {
+    Store(item, {}, error.what());
+  } catch (const std::bad_alloc&) {
+    Store(item, {}, path + ": there is not enough memory for it");
+  } catch (const std::exception& error) {
+    Store(item, {}, path + ": " + error.what());
   }
+}
+
+Measurements ExposurePlan::Reading(size_t item) {
+  if (!Known(item)) MeasureAside(item, nullptr);
   return Known(item).value_or(Measurements());
+}
+
+void ExposurePlan::NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file) {
+  if (!readings_) return;
+  if (file) MeasureAside(item, file);
+  Store(item, {}, items_[item].path + ": cannot be read");
+  const std::lock_guard lock(readings_->mutex);
+  told_.insert(item);
+}
+
+std::vector<std::string> ExposurePlan::UntoldFaults() const {
+  std::vector<std::string> warnings;
+  if (!readings_) return warnings;
+  const std::lock_guard lock(readings_->mutex);
+  for (const auto& [item, fault] : readings_->faults) {
+    if (!told_.contains(item) && items_[item].fault == Item::Fault::kNone)
+      warnings.push_back(fault + "; so it was not metered, and the exposure is worked out without it");
+  }
+  return warnings;
 }
 
 std::vector<size_t> ExposurePlan::NeededAhead(const std::vector<size_t>& graded) {

@@ -6,6 +6,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "measure/adaptation.h"
@@ -24,7 +25,7 @@ class ExposurePlan {
   // `extra` are taken along with the `needed` ones, but no frame is read for their sake. The settings and the items
   // must outlive the plan, which may not move once it is in use.
   ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra, const std::vector<Item>& items,
-               MeasureFile measure_file);
+               MeasureFile measure_file, int64_t max_pixels);
 
   // Throws a usage error if the track does not fit the settings.
   void LoadTrack(const std::string& path);
@@ -36,8 +37,11 @@ class ExposurePlan {
   // Calls `measure` for what is neither known of the item nor in a track, and returns whether it did. Safe for
   // different items side by side.
   bool Measure(size_t item, const InputFile& file, const std::function<Measurements(MeasurementSet)>& measure);
-  // Gives it an empty reading, unless it has one.
-  void MarkUnreadable(size_t item) { Store(item, {}); }
+  // For an item whose failure is told. Its neighbours, and plans that share the readings, need its reading as in any
+  // other run, so it is measured if `file` is given and that can be done. Else its reading is empty.
+  void NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file = nullptr);
+  // A warning for each frame that could not be metered, and whose failure has not been told.
+  std::vector<std::string> UntoldFaults() const;
 
   // The readings that must be taken before the `graded` items can go through in order, each measured as it comes.
   std::vector<size_t> NeededAhead(const std::vector<size_t>& graded);
@@ -52,6 +56,7 @@ class ExposurePlan {
   struct Sequence {
     size_t first_item = 0;
     std::vector<int64_t> frames = {};
+    double fps = 0;
     std::shared_ptr<const Exposure> exposure = nullptr;  // The settings that `of_exposure` was made with.
     std::optional<Adapter> of_exposure = std::nullopt;
     std::vector<Adapter> of_cones = {};  // The logarithms of the light's.
@@ -61,18 +66,23 @@ class ExposurePlan {
     std::optional<Track> track;
     std::mutex mutex;
     std::vector<std::optional<Measurements>> of_items;
+    std::map<size_t, std::string> faults;  // Why some of those are empty.
   };
 
   Sequence* SequenceOf(size_t item);
   void Adapt(Sequence& sequence, const Exposure& exposure);
-  void Store(size_t item, const Measurements& reading);
+  // Without a file it opens one.
+  void MeasureAside(size_t item, std::shared_ptr<const InputFile> file);
+  void Store(size_t item, const Measurements& reading, const std::string& fault = {});
   std::optional<Measurements> Known(size_t item);
 
   const Settings& settings_;
   MeasurementSet needed_, wanted_;
   const std::vector<Item>& items_;
   MeasureFile measure_file_;
+  int64_t max_pixels_;
   std::map<int, Sequence> sequences_;
+  std::set<size_t> told_;               // Under the readings' lock.
   std::shared_ptr<Readings> readings_;  // Null if the look measures nothing.
 };
 

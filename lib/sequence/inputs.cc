@@ -149,6 +149,11 @@ std::string InputList::StemOf(const Item& item) const {
   return item.path == "-" ? "stdin" : fs::path(item.path).stem().string();
 }
 
+bool Item::can_be_read_twice() const {
+  std::error_code error;
+  return fault == Fault::kNone && path != "-" && std::filesystem::is_regular_file(path, error);
+}
+
 void Item::CheckFault() const {
   if (fault == Fault::kMissingFrame) FailFile(path, "frame {} is missing", frame);
   if (fault == Fault::kNoMatch) FailFile(path, "no such file, and no file matches it as a pattern");

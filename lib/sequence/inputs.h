@@ -32,6 +32,8 @@ struct Item {
   // A still's too, if its name has one.
   std::optional<int64_t> number_in_name() const;
   bool is_picture() const { return fault == Fault::kNone || fault == Fault::kMissingFrame; }
+  // A regular file can, and a pipe cannot.
+  bool can_be_read_twice() const;
   // Throws the file error that the fault stands for.
   void CheckFault() const;
 };

@@ -4,9 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
 #include <filesystem>
 
 #include "base/text.h"
+#include "io/layers/cryptomatte.h"
+#include "io/reader.h"
 
 namespace hdrgrade {
 namespace {
@@ -58,7 +61,44 @@ std::string Resolved(const std::string& path) {
   return error ? path : resolved.string();
 }
 
+// A JSON object that is empty or starts with a text, in any encoding. Reports and tracks start with a number.
+bool LooksLikeManifest(const std::string& path) {
+  constexpr size_t kSniffed = 4096;
+  std::string start;
+  try {
+    start = InputFile::Open(path)->ReadUpTo(0, kSniffed);
+  } catch (const Error&) {
+    return false;
+  }
+  std::erase_if(start, [](char c) { return c <= ' ' || c > '~'; });
+  const size_t colon = start.find("\":");
+  return start.starts_with('{') && (colon == std::string::npos || start[colon + 2] == '"');
+}
+
 }  // namespace
+
+void InputGuard::Add(const std::vector<Item>& items) {
+  for (const Item& item : items) {
+    const size_t known = files_.size();
+    Add(item.path);
+    if (files_.size() > known && item.path != "-") images_.push_back(item.path);
+  }
+}
+
+void InputGuard::AddManifests() const {
+  for (const std::string& image : std::exchange(images_, {})) {
+    FileLayout layout;
+    try {
+      layout = DescribeImage(*InputFile::Open(image), INT64_MAX);
+    } catch (const Error&) {
+      continue;
+    }
+    for (const Cryptomatte& cryptomatte : DeclaredCryptomattes(layout.AllAttributes())) {
+      if (const auto identity = IdentityOf(cryptomatte.SidecarOf(image), STDIN_FILENO)) files_.push_back(*identity);
+    }
+    sorted_ = false;
+  }
+}
 
 void InputGuard::Add(const std::string& path) {
   if (const auto identity = IdentityOf(path, STDIN_FILENO)) files_.push_back(*identity);
@@ -68,7 +108,9 @@ void InputGuard::Add(const std::string& path) {
 void InputGuard::Check(const std::string& output) const {
   CheckOutputDescriptor(output);
   // A path through a folder that is yet to be made, such as new/../in.exr, leads nowhere until it is resolved.
-  const auto identity = IdentityOf(output.find("..") != std::string::npos ? Resolved(output) : output, STDOUT_FILENO);
+  const std::string path = output.find("..") != std::string::npos ? Resolved(output) : output;
+  const auto identity = IdentityOf(path, STDOUT_FILENO);
+  if (identity && !images_.empty() && !IsStream(path) && LooksLikeManifest(path)) AddManifests();
   if (!std::exchange(sorted_, true)) std::ranges::sort(files_);
   if (identity && std::ranges::binary_search(files_, *identity))
     FailUsage("{}: is also an input, and inputs are never overwritten", output);
@@ -105,6 +147,25 @@ OutputNamer::OutputNamer(const std::string& output, const std::string& format, c
   }
 }
 
+bool OutputNamer::has_stem() const { return template_.find(kStem) != std::string::npos; }
+
+std::string OutputNamer::Doubt() const {
+  const auto is_word = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_' || c == ':'; };
+  for (size_t open = template_.find('{'); open != std::string::npos; open = template_.find('{', open + 1)) {
+    const size_t close = template_.find('}', open);
+    if (close == std::string::npos) break;
+    const std::string word = template_.substr(open, close + 1 - open);
+    // A folder that is there has its name on purpose.
+    std::error_code error;
+    if (word == kStem || word.size() == 2 || !std::all_of(word.begin() + 1, word.end() - 1, is_word) ||
+        fs::is_directory(template_.substr(0, template_.find('/', close)), error))
+      continue;
+    return fmt::format("{} stays in the output's name as it is; only {} is replaced, and a frame pattern such as ####",
+                       word, kStem);
+  }
+  return {};
+}
+
 std::string OutputNamer::PathFor(const Item& item) const {
   if (is_stream_) return template_;
   if (!pattern_ && !format_->is_movie())
@@ -120,9 +181,7 @@ std::string OutputNamer::PathFor(const Item& item) const {
       .Format(item.number_in_name().value_or(0));
 }
 
-std::vector<Reel> OutputNamer::Reels() const {
-  return ReelsOf(list_, format_->is_movie() && template_.find(kStem) == std::string::npos);
-}
+std::vector<Reel> OutputNamer::Reels() const { return ReelsOf(list_, format_->is_movie() && !has_stem()); }
 
 std::vector<size_t> OutputNamer::ItemsThatStartFiles() const {
   std::vector<size_t> starts;
@@ -166,12 +225,18 @@ void CheckOutputPaths(std::span<const OutputNamer* const> outputs, const std::ve
   const Claim& second = first[1];
   if (first->output != second.output && second.output < outputs.size())
     FailUsage("two outputs would both be written to {}", path_of(second));
-  const bool is_movie = outputs[first->output]->format().is_movie();
+  const OutputNamer& names = *outputs[first->output];
+  const char* advice = "for several outputs give a folder (ending in /), {stem} or a frame pattern";
+  if (second.output == outputs.size()) {
+    advice = "give --report another name";
+  } else if (names.has_stem()) {
+    advice = "their names are alike, so grade them in separate runs to separate folders, or rename one";
+  } else if (names.format().is_movie()) {
+    advice =
+        "a movie takes one sequence, or only stills, and with a folder (ending in /) or {stem} each name gets its own";
+  }
   FailUsage("{} and {} would both be written to {}; {}", items[first->item].path,
-            second.output < outputs.size() ? items[second.item].path : "the report", path_of(second),
-            is_movie ? "a movie takes one sequence, or only stills, and with a folder (ending in /) or {stem} each "
-                       "name gets its own"
-                     : "for several outputs give a folder (ending in /), {stem} or a frame pattern");
+            second.output < outputs.size() ? items[second.item].path : "the report", path_of(second), advice);
 }
 
 }  // namespace hdrgrade

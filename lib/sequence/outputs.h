@@ -16,13 +16,16 @@ namespace hdrgrade {
 class InputGuard {
  public:
   void Add(const std::string& path);
-  void Add(const std::vector<Item>& items) {
-    for (const Item& item : items) Add(item.path);
-  }
+  // With the Cryptomatte manifests that their headers name.
+  void Add(const std::vector<Item>& items);
   // Throws a usage error if `output` is one of them, and a file error if it is a descriptor that is not open.
   void Check(const std::string& output) const;
 
  private:
+  // Reading every header takes time, so it is put off until an output would replace something like a manifest.
+  void AddManifests() const;
+
+  mutable std::vector<std::string> images_;
   // Device and inode. Sorted when first needed.
   mutable std::vector<std::pair<uint64_t, uint64_t>> files_;
   mutable bool sorted_ = true;
@@ -40,6 +43,10 @@ class OutputNamer {
   std::string PathFor(const Item& item) const;
   const Format& format() const { return *format_; }
   bool is_stream() const { return is_stream_; }
+  // Of a word in braces that is not replaced; else empty.
+  std::string Doubt() const;
+  // Whether each input has a say in its output's name.
+  bool has_stem() const;
   // For a movie format, the frames of each movie.
   std::vector<Reel> Reels() const;
   // One item for each file or stream that would be written, by this shard or another.

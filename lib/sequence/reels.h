@@ -1,6 +1,7 @@
 // Runs of frames that play one after another: in one movie, and under one timecode.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "sequence/inputs.h"
@@ -11,6 +12,8 @@ namespace hdrgrade {
 struct Reel {
   size_t begin = 0;
   size_t end = 0;
+
+  std::span<const Item> In(const InputList& list) const { return std::span(list.items).subspan(begin, end - begin); }
 };
 
 // Each sequence is a reel. So are stills that follow each other, if their names differ only in a number or if

@@ -26,12 +26,16 @@ struct FrameContext {
   ImageSpec input = FloatImageSpec(1, 1, 3);
   std::optional<int64_t> number = std::nullopt;  // In its sequence, or else in its name.
   std::span<const MetadataItem> metadata = {};
+  std::string_view path = {};  // Of its file, if it has one.
   Measurements measured = {};
   std::optional<double> adapted_ev100 = std::nullopt;  // What its sequence's measurements ask for, smoothed over time.
   std::optional<Vec3> adapted_illuminant = std::nullopt;  // Likewise.
   std::optional<FrameLabels> labels = std::nullopt;       // Set on the way to a file, and only then is text burnt in.
 
   std::optional<Vec3> illuminant() const { return adapted_illuminant ? adapted_illuminant : measured.illuminant; }
+  bool SharesAdaptationWith(const FrameContext& other) const {
+    return adapted_ev100 == other.adapted_ev100 && measured.metered_ev100 == other.measured.metered_ev100;
+  }
 
   // Operators count places from the display window's top left, and never see the data window: where nothing is
   // stored, they get zeros.

@@ -11,7 +11,6 @@ namespace hdrgrade {
 // Where a frame's geometry is found and how it is seen, for every operator that reads it. Angles are in degrees.
 struct GeometrySettings {
   static constexpr float kFarthest = 1e8F;  // A depth above this is sky.
-  static constexpr double kEyeHeight = 1.7;
   enum class Depth { kPlanar, kRadial };
   enum class Up { kY, kZ };
 

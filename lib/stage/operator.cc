@@ -13,9 +13,10 @@ void Needs::Add(const Needs& other) {
   mattes = std::max(mattes, other.mattes);
   working_bytes += other.working_bytes;
   bytes_per_pixel += other.bytes_per_pixel;
-  for (bool Needs::*flag : {&Needs::whole_frame, &Needs::position, &Needs::fills, &Needs::makes_glow,
-                            &Needs::makes_shown, &Needs::moves_pixels, &Needs::reads_exposed, &Needs::reads_lit,
-                            &Needs::tone_maps, &Needs::encodes, &Needs::is_view, &Needs::exact_colors}) {
+  for (bool Needs::*flag :
+       {&Needs::whole_frame, &Needs::position, &Needs::fills, &Needs::adds_background, &Needs::makes_glow,
+        &Needs::makes_shown, &Needs::moves_pixels, &Needs::reads_exposed, &Needs::reads_lit, &Needs::tone_maps,
+        &Needs::encodes, &Needs::is_view, &Needs::exact_colors}) {
     this->*flag = this->*flag || other.*flag;
   }
 }

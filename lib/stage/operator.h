@@ -42,6 +42,7 @@ struct Needs {
   size_t mattes = 0;                 // It fills so many of Companions::mattes.
   bool position = false;             // Its result depends on a pixel's place or coverage.
   bool fills = false;                // It makes light where nothing is stored.
+  bool adds_background = false;      // Where there is no alpha in the output. That is no part of the clipping figures.
   bool makes_glow = false;           // It fills Companions::glow.
   bool makes_shown = false;          // It fills Companions::shown.
   bool moves_pixels = false;
@@ -67,6 +68,8 @@ struct Loader {
   std::function<Grid(const std::string& path)> first_channel;  // Of an image's display window, as stored.
   std::function<Grid(const std::string& path)> light;          // The same window, in the working space.
   std::function<LutFile(const std::string& path, StripGreen green)> lut;
+  // For a file that is read though no key names it, so that no output replaces it.
+  std::function<void(const std::string& path)> note_read = [](const std::string& /*path*/) {};
 };
 
 // Bounds on a graded pixel's largest channel, in the output's encoding.

@@ -37,7 +37,7 @@ void FuzzLayers(const std::string& input) {
   const FileLayers layers(parts, file);
   std::vector<std::string> warnings;
   PassFinder finder(layers, choice, std::array{&declaration}, warnings);
-  finder.List();
+  ListPasses(ViewLayer(layers), std::array{&declaration}, file, warnings);
   using enum PassRequest::Role;
   for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel, kNormal}) {
     const PassRequest request{.role = role, .name = wanted, .pattern = {wanted}, .optional = role != kChannel};

@@ -20,7 +20,7 @@ std::vector<const MetadataItem*> ExrFile::AllAttributes() const {
 
 PassListing ExrFile::ListPasses(std::vector<std::string>& warnings) const {
   const FileLayers layers(parts, file->name());
-  return PassFinder(layers, picture, AllAttributes(), warnings).List();
+  return hdrgrade::ListPasses(ViewLayer(layers, picture), AllAttributes(), file->name(), warnings);
 }
 
 }  // namespace hdrgrade

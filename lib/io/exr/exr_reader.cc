@@ -6,6 +6,8 @@
 #include "io/exr/color_tags.h"
 #include "io/exr/decoders.h"
 #include "io/exr/exr_file.h"
+#include "io/layers/camera_tags.h"
+#include "io/layers/id_search.h"
 
 namespace hdrgrade {
 namespace {
@@ -176,8 +178,20 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
     source->spec.camera = CameraIn(exr->AllAttributes());
     const FileLayers layers(exr->parts, file->name());
     PassFinder finder(layers, layer, exr->AllAttributes(), input.warnings);
-    for (const PassRequest& request : options.passes)
-      source->AddPass(request, finder.Find(request), options.max_pixels);
+    std::vector<std::vector<std::string>> unchecked;
+    for (const PassRequest& request : options.passes) {
+      FoundPass found = finder.Find(request);
+      unchecked.push_back(std::move(found.unchecked_names));
+      source->AddPass(request, std::move(found), options.max_pixels);
+    }
+    for (size_t i = 0; i < unchecked.size(); ++i) {
+      if (unchecked[i].empty()) continue;
+      for (const std::string& name : NamesInNoPixel(*source, source->spec.passes[i], unchecked[i]))
+        input.warnings.push_back(
+            fmt::format("no pixel of its Cryptomatte has the name \"{}\" of {}, and there is no "
+                        "manifest to list the names",
+                        name, options.passes[i].key));
+    }
   }
   if (layer.part != 0) {
     // Renderers put what holds for the whole file in the first header.
@@ -203,6 +217,7 @@ FileLayout DescribeExr(const Format& format, const InputFile& file, int64_t max_
                           : "scanline";
     layout.parts.push_back(
         {part.names, {}, storage, std::string(part.codec.name), part.data, part.display, part.pixel_aspect});
+    layout.metadata.insert(layout.metadata.end(), part.attributes.begin(), part.attributes.end());
     for (const ExrChannel& channel : part.channels)
       layout.parts.back().channel_types.emplace_back(kTypeNames[Size(channel.type)]);
   }

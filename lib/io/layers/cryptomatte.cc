@@ -1,8 +1,10 @@
 #include "io/layers/cryptomatte.h"
 
+#include <algorithm>
 #include <bit>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "base/fail.h"
 #include "base/input_file.h"
@@ -28,26 +30,53 @@ uint32_t MurmurHash3(std::string_view bytes) {
   return hash ^ (hash >> 16);
 }
 
-// As it is written; else with Windows' separators; else beside the image, to which a render's files are often moved.
-std::string ReadSidecar(const std::string& image, std::string name) {
-  const fs::path folder = fs::path(image).parent_path();
-  const fs::path written = folder / name;
-  std::replace(name.begin(), name.end(), '\\', '/');
-  for (const fs::path& path : {written, folder / name, folder / fs::path(name).filename()}) {
-    if (std::error_code error; fs::is_regular_file(path, error)) return ReadWholeFile("." / path, Manifest::kMaxBytes);
+// Nuke allows only letters, digits and underscores in a layer's name.
+std::string AsNukeLayer(std::string_view name) {
+  std::string plain = Lower(name);
+  std::ranges::replace_if(
+      plain, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); }, '_');
+  return plain;
+}
+
+using MembersByName = std::map<std::string, const ViewLayer::Member*>;
+
+// Gives the Cryptomatte the layers STEM00, STEM01 and so on, if no other has them.
+void TakeRanks(const std::string& stem, const MembersByName& by_name, std::set<const Layer*>& taken,
+               Cryptomatte& cryptomatte) {
+  for (int level = 0;; ++level) {
+    const auto entry = by_name.find(fmt::format("{}{:02}", stem, level));
+    if (entry == by_name.end() || !taken.insert(entry->second->layer).second) return;
+    const Layer& layer = *entry->second->layer;
+    const std::string& name = entry->second->name;
+    if (level == 0) cryptomatte.own_name = name.substr(0, name.size() - 2);
+    const auto [red, green, blue] = layer.Rgb();
+    for (const auto& [id, coverage] : {std::pair(red, green), std::pair(blue, layer.Alpha())}) {
+      if (id && coverage) cryptomatte.ranks.insert(cryptomatte.ranks.end(), {*id, *coverage});
+    }
   }
-  FailFile(written.string(), "no such file");
 }
 
 }  // namespace
 
-uint32_t CryptomatteId(std::string_view name) {
+uint32_t IdFromHash(uint32_t hash) {
   constexpr uint32_t kExponentBits = 0x7F800000;
   constexpr uint32_t kLowestExponentBit = 0x00800000;
-  const uint32_t hash = MurmurHash3(name);
   // No ID is denormal, infinite or NaN.
   const uint32_t exponent = hash & kExponentBits;
   return exponent == 0 || exponent == kExponentBits ? hash ^ kLowestExponentBit : hash;
+}
+
+uint32_t CryptomatteId(std::string_view name) { return IdFromHash(MurmurHash3(name)); }
+
+// As it is written; else with Windows' separators; else beside the image, to which a render's files are often moved.
+std::string Cryptomatte::SidecarOf(const std::string& image) const {
+  const fs::path folder = fs::path(image).parent_path();
+  std::string slashed(manifest_file);
+  std::ranges::replace(slashed, '\\', '/');
+  for (const fs::path& path : {folder / manifest_file, folder / slashed, folder / fs::path(slashed).filename()}) {
+    if (std::error_code error; fs::is_regular_file(path, error)) return "." / path;
+  }
+  return {};
 }
 
 Manifest Cryptomatte::ReadManifest(const std::string& image, std::string* text) const {
@@ -55,8 +84,10 @@ Manifest Cryptomatte::ReadManifest(const std::string& image, std::string* text) 
   try {
     const bool is_embedded = !Trim(manifest).empty();
     if (is_embedded || !manifest_file.empty()) {
-      const std::string decoded =
-          is_embedded ? DecodeTextFile(manifest) : DecodeTextFile(ReadSidecar(image, std::string(manifest_file)));
+      const std::string sidecar = is_embedded ? "" : SidecarOf(image);
+      if (!is_embedded && sidecar.empty())
+        FailFile((fs::path(image).parent_path() / manifest_file).string(), "no such file");
+      const std::string decoded = is_embedded ? DecodeTextFile(manifest) : ReadTextFile(sidecar, Manifest::kMaxBytes);
       Manifest read = ParseManifest(decoded, is_embedded ? "the header" : std::string(manifest_file));
       if (text != nullptr) *text = decoded;
       if (!read.names.empty()) return read;
@@ -69,9 +100,8 @@ Manifest Cryptomatte::ReadManifest(const std::string& image, std::string* text) 
 }
 
 std::vector<Cryptomatte> DeclaredCryptomattes(std::span<const MetadataItem* const> attributes) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view Cryptomatte::*>, 5> kFields = {
-      {{"name", &Cryptomatte::name},
-       {"hash", &Cryptomatte::hash},
+  static constexpr std::array<std::pair<std::string_view, std::string_view Cryptomatte::*>, 4> kFields = {
+      {{"hash", &Cryptomatte::hash},
        {"conversion", &Cryptomatte::conversion},
        {"manifest", &Cryptomatte::manifest},
        {"manif_file", &Cryptomatte::manifest_file}}};
@@ -83,9 +113,11 @@ std::vector<Cryptomatte> DeclaredCryptomattes(std::span<const MetadataItem* cons
       continue;
     const std::string_view prefix = name.substr(0, name.rfind('/') + 1);
     const std::string_view value(attribute->value.data(), attribute->value.find_last_not_of('\0') + 1);
+    if (value.empty()) continue;
+    Cryptomatte& cryptomatte = by_prefix.try_emplace(prefix, Cryptomatte{prefix}).first->second;
+    if (name.substr(prefix.size()) == "name") cryptomatte.name = value;
     for (const auto& [key, member] : kFields) {
-      if (name.substr(prefix.size()) == key && !value.empty())
-        by_prefix.try_emplace(prefix, Cryptomatte{prefix}).first->second.*member = value;
+      if (name.substr(prefix.size()) == key) cryptomatte.*member = value;
     }
   }
   std::vector<Cryptomatte> declared;
@@ -96,30 +128,34 @@ std::vector<Cryptomatte> DeclaredCryptomattes(std::span<const MetadataItem* cons
 }
 
 std::vector<Cryptomatte> CryptomattesIn(const ViewLayer& layers, std::span<const MetadataItem* const> attributes) {
-  std::map<std::string, const ViewLayer::Member*> by_name;
+  MembersByName exact;
+  MembersByName plain;
   for (const ViewLayer::Member& member : layers.members) {
-    by_name.emplace(member.layer->base, &member);
+    exact.emplace(member.layer->base, &member);
     // A part's name may repeat the layer's, or stand in front of it.
-    by_name.emplace(LastComponent(member.layer->base), &member);
+    exact.emplace(LastComponent(member.layer->base), &member);
+    plain.emplace(AsNukeLayer(member.layer->base), &member);
   }
-  std::map<std::string_view, Cryptomatte> found;
-  for (Cryptomatte& cryptomatte : DeclaredCryptomattes(attributes)) {
-    for (int level = 0;; ++level) {
-      const auto entry = by_name.find(fmt::format("{}{:02}", Lower(cryptomatte.name), level));
-      if (entry == by_name.end()) break;
-      const auto& [name, layer] = *entry->second;
-      if (level == 0) cryptomatte.own_name = name.substr(0, name.size() - 2);
-      const auto [red, green, blue] = layer->Rgb();
-      for (const auto& [id, coverage] : {std::pair(red, green), std::pair(blue, layer->Alpha())}) {
-        if (id && coverage) cryptomatte.ranks.insert(cryptomatte.ranks.end(), {*id, *coverage});
-      }
+  std::vector<Cryptomatte> found = DeclaredCryptomattes(attributes);
+  std::set<const Layer*> taken;
+  for (Cryptomatte& cryptomatte : found) TakeRanks(Lower(cryptomatte.name), exact, taken, cryptomatte);
+  // Through Nuke; then without the view layer, as from Blender's File Output node.
+  for (const bool with_view_layer : {true, false}) {
+    for (Cryptomatte& cryptomatte : found) {
+      if (!cryptomatte.ranks.empty()) continue;
+      const std::string own_name(LastComponent(cryptomatte.name));
+      TakeRanks(AsNukeLayer(with_view_layer ? cryptomatte.name : own_name), plain, taken, cryptomatte);
+      cryptomatte.own_name = own_name;
     }
-    if (!cryptomatte.ranks.empty()) found.emplace(cryptomatte.name, cryptomatte);
   }
-  std::vector<Cryptomatte> sorted;
-  sorted.reserve(found.size());
-  for (auto& [name, cryptomatte] : found) sorted.push_back(std::move(cryptomatte));
-  return sorted;
+  for (const auto& [name, layer] : layers.members) {
+    if (!name.ends_with("00") || Lower(name).find("crypto") == std::string::npos) continue;
+    Cryptomatte& untagged = found.emplace_back(Cryptomatte{{}, name.substr(0, name.size() - 2)});
+    TakeRanks(layer->base.substr(0, layer->base.size() - 2), exact, taken, untagged);
+  }
+  std::erase_if(found, [](const Cryptomatte& cryptomatte) { return cryptomatte.ranks.empty(); });
+  std::ranges::stable_sort(found, {}, &Cryptomatte::name);
+  return found;
 }
 
 }  // namespace hdrgrade

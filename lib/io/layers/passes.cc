@@ -4,7 +4,8 @@
 
 #include "base/fail.h"
 #include "base/text.h"
-#include "image/file_camera.h"
+#include "io/layers/camera_tags.h"
+#include "io/layers/renderers.h"
 
 namespace hdrgrade {
 namespace {
@@ -13,29 +14,35 @@ using Role = PassRequest::Role;
 using Members = std::vector<ViewLayer::Member>;
 
 constexpr size_t kNearestListed = 20;
-// Best first. `diffuse` is albedo in V-Ray, but light in Arnold.
-const Names kNormalNames = {"normal", "n", "nn", "normals", "__nworld"};
-const Names kAlbedoNames = {"diffcol",        "diffuse color", "albedo",
-                            "diffuse_albedo", "diffusefilter", "vraydiffusefilter"};
 
 ChannelRef ValueIn(const Layer& layer) {
   return layer.Find({"z", "depth", "v", "y", "r", "red"}).value_or(layer.channels.front().ref);
 }
 
+// False for a pass of another camera than the picture's. The first camera's picture has no name of its own.
+bool SharesCamera(std::string_view pass, const FileLayers& layers, const LayerChoice& picture) {
+  const std::string_view suffix = CameraSuffixOf(pass);
+  const std::string shown = Lower(picture.name);
+  const std::string own = fmt::format("{}{}", kUnrealPicture, suffix);
+  if (shown.starts_with(fmt::format("{}_", kUnrealPicture))) return shown == own;
+  return suffix.empty() || std::ranges::find(layers.all, own, &Layer::base) == layers.all.end();
+}
+
 std::optional<ChannelRef> FindDepth(const FileLayers& layers, const LayerChoice& picture) {
   std::optional<ChannelRef> best;
-  std::array<bool, 4> best_merits{};
+  std::array<bool, 5> best_merits{};
   for (const Layer* layer : layers.all) {
     const std::string_view base = layer->base;
     const std::string_view pass = layer->bare ? base.substr(0, base.find('.')) : LastComponent(base);
-    const bool named =
-        IsAmong({"z", "depth", "zdepth", "z_depth", "pz", "vrayzdepth"}, pass) || pass.ends_with("worlddepth");
+    const bool named = RankOfPass(&Renderer::depth, pass).has_value();
     const bool own = layer->name == picture.name;
     auto channel = named ? std::optional(ValueIn(*layer)) : std::nullopt;
     if (!named && (own || layer->bare) && !layer->HasXyz()) channel = layer->Find({"z", "depth", "zdepth"});
     const bool sibling = !layer->bare && AllButLast(base) == AllButLast(Lower(picture.name));
-    const std::array merits = {layer->view == picture.view, own, sibling, named};  // The weightiest first.
-    if (!channel || (best && merits <= best_merits)) continue;
+    if (!channel) continue;
+    // The weightiest first.
+    const std::array merits = {layer->view == picture.view, own, SharesCamera(pass, layers, picture), sibling, named};
+    if (best && merits <= best_merits) continue;
     best = channel;
     best_merits = merits;
   }
@@ -68,6 +75,10 @@ FoundPass ColorsOf(const std::set<const Layer*>& layers) {
   return found;
 }
 
+void WarnOfFault(const Manifest& manifest, std::vector<std::string>& warnings) {
+  if (!manifest.fault.empty()) warnings.push_back(manifest.fault + ", so names cannot be listed or checked");
+}
+
 }  // namespace
 
 std::string PassListing::Cryptomatte::InWords() const {
@@ -91,7 +102,8 @@ FoundPass PassFinder::Find(const PassRequest& request) {
   if (request.role == Role::kFieldOfView) {
     if (has_fov_) return {};
     FailFile(layers_.file,
-             "{}, and it has no CameraFov attribute; set {} to the horizontal angle in degrees, which is 39.6 for a 50 "
+             "{}, and its header gives none, as CameraFov or worldToNDC would; set {} to the horizontal angle in "
+             "degrees, which is 39.6 for a 50 "
              "mm lens on a 36 mm sensor",
              request.Purpose(), request.key);
   }
@@ -133,13 +145,19 @@ FoundPass PassFinder::FindSurfaceLayer(const PassRequest& request) const {
     return found;
   };
   const std::string wanted = Lower(request.name);
-  const Names named = {wanted};
-  for (const std::string_view name : !IsAuto(wanted) ? named : is_normal ? kNormalNames : kAlbedoNames) {
-    for (const auto& [own_name, layer] : own_.members) {
-      if (Lower(own_name) != name && Lower(layer->name) != name) continue;
-      if (FoundPass found = channels_of(*layer); !found.channels.empty()) return found;
+  const auto rank_of = [&](const std::string& name) -> std::optional<int> {
+    if (!IsAuto(wanted)) return name == wanted ? std::optional(0) : std::nullopt;
+    if (!SharesCamera(name, layers_, picture_) && !CameraSuffixOf(name).empty()) return std::nullopt;
+    return RankOfPass(is_normal ? &Renderer::normal : &Renderer::albedo, name);
+  };
+  std::map<int, FoundPass> by_rank;
+  for (const auto& [own_name, layer] : own_.members) {
+    for (const auto rank : {rank_of(Lower(own_name)), rank_of(Lower(layer->name))}) {
+      if (FoundPass found = rank ? channels_of(*layer) : FoundPass(); !found.channels.empty())
+        by_rank.emplace(*rank, std::move(found));
     }
   }
+  if (!by_rank.empty()) return by_rank.begin()->second;
   if (!IsAuto(wanted)) {
     FailFile(layers_.file, "has no layer {} of three channels for {}; {}{}", request.name, request.key,
              Offer("layers", request.name, NamesOf(own_.members)), own_.hint);
@@ -194,7 +212,7 @@ const Cryptomatte* PassFinder::ChooseCryptomatte(const PassRequest& request) con
   std::vector<const Cryptomatte*> fitting;
   std::vector<std::string> names;
   for (const Cryptomatte& cryptomatte : cryptomattes_) {
-    names.emplace_back(cryptomatte.name);
+    names.push_back(cryptomatte.name);
     const std::string own = Lower(cryptomatte.own_name);
     if (IsAuto(wanted) ? own.find(request.kind) != std::string::npos || cryptomattes_.size() == 1
                        : own == wanted || Lower(cryptomatte.name) == wanted)
@@ -216,7 +234,7 @@ const Manifest& PassFinder::ManifestOf(const Cryptomatte& cryptomatte) {
   const auto [entry, added] = manifests_.try_emplace(&cryptomatte);
   Manifest& manifest = entry->second;
   if (added) manifest = cryptomatte.ReadManifest(layers_.file);
-  if (added && !manifest.fault.empty()) warnings_.push_back(manifest.fault + ", so names cannot be listed or checked");
+  if (added && cryptomatte.is_declared()) WarnOfFault(manifest, warnings_);
   return manifest;
 }
 
@@ -230,12 +248,14 @@ FoundPass PassFinder::FindCryptomatte(const PassRequest& request) {
   };
   require("conversion", cryptomatte->conversion, Cryptomatte::kConversion);
   std::vector<uint32_t> ids;
+  std::vector<std::string> unchecked;
   for (const std::string& item : request.pattern) {
     const std::vector<size_t> places = Matching(item, manifest.names);
-    for (const size_t place : places) ids.push_back(manifest.ids[place]);
+    for (const size_t place : places) ids.push_back(IdFromHash(manifest.ids[place]));
     if (manifest.names.empty() && !IsGlob(item)) {
       require("hash", cryptomatte->hash, Cryptomatte::kHash);
       ids.push_back(CryptomatteId(item));
+      if (!cryptomatte->is_declared() && !request.optional) unchecked.push_back(item);
     } else if (manifest.names.empty() && !request.optional) {
       FailFile(layers_.file, "the glob \"{}\" of {} needs a manifest, and {}; give whole names", item, request.key,
                manifest.fault);
@@ -247,15 +267,18 @@ FoundPass PassFinder::FindCryptomatte(const PassRequest& request) {
   if (ids.empty()) return {};
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-  return {cryptomatte->ranks, ids};
+  return {cryptomatte->ranks, ids, unchecked};
 }
 
-PassListing PassFinder::List() {
-  PassListing listing{NamesOf(own_.LightGroups()), {}};
+PassListing ListPasses(const ViewLayer& layers, std::span<const MetadataItem* const> attributes,
+                       const std::string& file, std::vector<std::string>& warnings) {
+  PassListing listing{NamesOf(layers.LightGroups()), {}};
   std::ranges::sort(listing.light_groups);
-  for (const Cryptomatte& cryptomatte : cryptomattes_) {
-    listing.cryptomattes.push_back({std::string(cryptomatte.name), ManifestOf(cryptomatte).names});
-    std::ranges::sort(listing.cryptomattes.back().names);
+  for (const Cryptomatte& cryptomatte : CryptomattesIn(layers, attributes)) {
+    Manifest manifest = cryptomatte.ReadManifest(file);
+    WarnOfFault(manifest, warnings);
+    std::ranges::sort(manifest.names);
+    listing.cryptomattes.push_back({cryptomatte.name, std::move(manifest.names)});
   }
   return listing;
 }

@@ -12,8 +12,9 @@
 namespace hdrgrade {
 
 struct FoundPass {
-  std::vector<ChannelRef> channels;  // In the order that the role gives.
-  std::vector<uint32_t> ids = {};    // Rising.
+  std::vector<ChannelRef> channels;               // In the order that the role gives.
+  std::vector<uint32_t> ids = {};                 // Rising.
+  std::vector<std::string> unchecked_names = {};  // Only the pixels can tell whether the Cryptomatte has these.
 };
 
 // What a file offers by name, sorted.
@@ -29,6 +30,10 @@ struct PassListing {
   std::vector<Cryptomatte> cryptomattes;
 };
 
+// `attributes` are those of all parts.
+PassListing ListPasses(const ViewLayer& layers, std::span<const MetadataItem* const> attributes,
+                       const std::string& file, std::vector<std::string>& warnings);
+
 class PassFinder {
  public:
   // `attributes` are those of all parts. They and the other arguments must outlive it.
@@ -37,7 +42,6 @@ class PassFinder {
 
   // Throws a file error that lists what there is.
   FoundPass Find(const PassRequest& request);
-  PassListing List();
 
  private:
   FoundPass FindOneChannel(const PassRequest& request) const;

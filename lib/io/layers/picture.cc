@@ -1,10 +1,12 @@
 // Which layer is the picture, and which of its channels are colour and alpha.
 
 #include <algorithm>
+#include <climits>
 
 #include "base/fail.h"
 #include "base/text.h"
 #include "io/layers/layer.h"
+#include "io/layers/renderers.h"
 
 namespace hdrgrade {
 namespace {
@@ -12,16 +14,14 @@ namespace {
 using Kind = LayerChoice::Kind;
 
 // What V-Ray shows in its frame buffer: the beauty, denoised and with lens effects.
-constexpr std::string_view kVrayResult = "effectsresult";
-// Best first.
-const Names kBeautyNames = {"rgba",  "beauty",    "combined", "finalimage", "rgb",       "ci",
-                            "c",     "color",     "colour",   "rgb_color",  "rgb color", "primary",
-                            "final", "composite", "image",    "main",       "default",   kVrayResult};
+constexpr int kNoBeauty = INT_MAX;
 
-size_t BeautyRank(const Layer* layer) {
+int BeautyRank(const Layer* layer) {
   const std::string_view base = layer->base;
-  if (LastComponent(base) == "combined") return RankIn(kBeautyNames, "combined");
-  return RankIn(kBeautyNames, layer->bare ? base.substr(0, base.find('.')) : base);
+  const std::string_view pass = LastComponent(base) == "combined" ? "combined"
+                                : layer->bare                     ? base.substr(0, base.find('.'))
+                                                                  : base;
+  return RankOfPass(&Renderer::beauty, pass).value_or(kNoBeauty);
 }
 
 class Chooser : private FileLayers {
@@ -76,7 +76,7 @@ class Chooser : private FileLayers {
     }
     std::vector<std::string> names;
     for (const Layer* layer : all) names.push_back(layer->name);
-    FailFile(file, "has no layer {}; did you mean {}? Its layers are {}", wanted, NearestName(wanted, names),
+    FailFile(file, "has no layer {}{} Its layers are {}", wanted, DidYouMean(NearestName(wanted, names), "."),
              NamesOf(all));
   }
 
@@ -127,11 +127,11 @@ class Chooser : private FileLayers {
 
     // A part's own root outranks the layers inside it.
     Layers beauties = Where(colors, [&](const Layer& l) {
-      return BeautyRank(&l) < kBeautyNames.size() &&
+      return BeautyRank(&l) < kNoBeauty &&
              (l.bare || Where(bare, [&](const Layer& root) { return root.part() == l.part(); }).empty());
     });
     if (!beauties.empty()) {
-      const size_t rank = BeautyRank(std::ranges::min(beauties, {}, BeautyRank));
+      const int rank = BeautyRank(std::ranges::min(beauties, {}, BeautyRank));
       beauties = Where(beauties, [&](const Layer& l) { return BeautyRank(&l) == rank; });
       // Blender stores the compositor's result beside the view layers that it was made from.
       const Layers composite = Where(beauties, [](const Layer& l) { return l.base == "composite.combined"; });

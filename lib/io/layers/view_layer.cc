@@ -3,13 +3,11 @@
 #include <set>
 
 #include "base/text.h"
+#include "io/layers/renderers.h"
 
 namespace hdrgrade {
 namespace {
 
-// Blender's, Arnold's, Karma's, RenderMan's, Redshift's and V-Ray's.
-const Names kLightGroupPrefixes = {"combined_",        "rgba_",       "c_", "beauty_", "beautyaux_",
-                                   "vraylightselect_", "lightselect_"};
 // Blender's compositor, whose result has no passes of its own.
 constexpr std::string_view kComposite = "composite.";
 
@@ -33,6 +31,11 @@ std::string_view PrefixOf(std::string_view base, const std::set<std::string_view
   return {};
 }
 
+ViewLayer::Member MemberOf(const Layer& layer, std::string_view prefix) {
+  const size_t start = std::min(Lower(layer.name).find(layer.base), layer.name.size());
+  return {layer.name.substr(start, layer.base.size()).erase(0, prefix.size()), &layer};
+}
+
 }  // namespace
 
 ViewLayer::ViewLayer(const FileLayers& layers, const LayerChoice& picture) {
@@ -47,9 +50,13 @@ ViewLayer::ViewLayer(const FileLayers& layers, const LayerChoice& picture) {
   for (const Layer* layer : in_view) {
     const std::string_view prefix = PrefixOf(layer->base, prefixes);
     if (!prefix.empty() && prefix != own) continue;
-    const size_t start = std::min(Lower(layer->name).find(layer->base), layer->name.size());
-    members.push_back({layer->name.substr(start, layer->base.size()).erase(0, prefix.size()), layer});
+    members.push_back(MemberOf(*layer, prefix));
   }
+}
+
+ViewLayer::ViewLayer(const FileLayers& layers) {
+  const std::set<std::string_view> prefixes = ViewLayerPrefixes(layers.all, nullptr);
+  for (const Layer* layer : layers.all) members.push_back(MemberOf(*layer, PrefixOf(layer->base, prefixes)));
 }
 
 std::vector<ViewLayer::Member> ViewLayer::LightGroups() const {
@@ -57,8 +64,8 @@ std::vector<ViewLayer::Member> ViewLayer::LightGroups() const {
   std::set<std::string> names;  // One that is stored twice must not be mixed twice.
   for (const auto& [name, layer] : members) {
     const size_t length = name.find('_') + 1;
-    if (length < name.size() && IsAmong(kLightGroupPrefixes, Lower(name.substr(0, length))) && layer->RgbCount() == 3 &&
-        names.insert(name.substr(length)).second)
+    if (length < name.size() && RankOfPass(&Renderer::light_group_prefix, Lower(name.substr(0, length))) &&
+        layer->RgbCount() == 3 && names.insert(name.substr(length)).second)
       groups.push_back({name.substr(length), layer});
   }
   return groups;

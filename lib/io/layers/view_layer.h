@@ -12,6 +12,8 @@ struct ViewLayer {
   };
 
   ViewLayer(const FileLayers& layers, const LayerChoice& picture);
+  // All of the layers, for a file without a picture.
+  explicit ViewLayer(const FileLayers& layers);
 
   // The layers named PREFIX_NAME with a renderer's prefix, each under its NAME.
   std::vector<Member> LightGroups() const;

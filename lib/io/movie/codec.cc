@@ -6,8 +6,10 @@ namespace hdrgrade {
 namespace {
 
 // The sizes are those that ffmpeg's encoders take.
-constexpr std::array<MovieCodec, 4> kCodecs = {
-    {{"h264", false, 1, 1, 16384}, {"hevc", false, 16, 16}, {"prores", true}, {"dnxhr", true, 256, 120}}};
+constexpr std::array<MovieCodec, 4> kCodecs = {{{"h264", "libx264", false, 1, 1, 16384},
+                                                {"hevc", "libx265", false, 16, 16},
+                                                {"prores", "prores_ks", true},
+                                                {"dnxhr", "dnxhd", true, 256, 120}}};
 
 }  // namespace
 
@@ -42,6 +44,8 @@ YcbcrLayout MovieCodec::LayoutFor(const OutputSpec& spec) const {
   using enum YcbcrLayout::Chroma;
   const Window frame = MovieFrameFor(spec.region);
   const bool has_alpha = spec.alpha != AlphaStorage::kNone;
+  // ffmpeg marks each DNxHR frame as having BT.709's matrix, whatever it is told, so that is the one to use.
+  const ColorSpace& of_matrix = name == "dnxhr" ? NamedColorSpace("rec709") : spec.color_space;
   return {.width = frame.width,
           .height = frame.height,
           .bits = BitsPerSample(spec.type),
@@ -49,7 +53,7 @@ YcbcrLayout MovieCodec::LayoutFor(const OutputSpec& spec) const {
                     : is_for_editing ? k422
                                      : k420,
           .has_alpha = has_alpha,
-          .matrix = VideoTags::Of(spec.color_space).matrix};
+          .matrix = VideoTags::Of(of_matrix).matrix};
 }
 
 }  // namespace hdrgrade

@@ -13,7 +13,8 @@ namespace hdrgrade {
 
 struct MovieCodec {
   std::string_view name;
-  bool is_for_editing;  // It has 4:2:2 chroma and uncompressed sound, and no crf. The others have 4:2:0 and AAC.
+  std::string_view encoder;  // ffmpeg's usual one.
+  bool is_for_editing;       // It has 4:2:2 chroma and uncompressed sound, and no crf. The others have 4:2:0 and AAC.
   int least_width = 1;
   int least_height = 1;
   int most_side = kMaxSide;
@@ -21,6 +22,7 @@ struct MovieCodec {
   // Throws a usage error if the container cannot hold it.
   static const MovieCodec& For(const Format& container, const MovieOptions& options, const ColorSpace& space);
 
+  std::string_view sound_encoder() const { return is_for_editing ? "pcm_s24le" : "aac"; }
   // Settles the depth and alpha. Throws a usage error if `asked` is less than the codec has.
   void Fit(std::optional<PixelType> asked, OutputEncoding& encoding) const;
   // What is wrong with a picture of this size; else empty. A side that is not known passes.

@@ -11,9 +11,7 @@ ChildProcess MovieWriter::StartFfmpeg(const MovieSpec& movie, const YcbcrSink& a
   try {
     return ChildProcess(FfmpegCommand(movie, any_picture, file_.temporary_path()));
   } catch (const std::system_error& error) {
-    const bool is_absent = error.code() == std::errc::no_such_file_or_directory;
-    FailFile(file_.name(), "a movie needs the ffmpeg program, which {}",
-             is_absent ? "is not on the PATH" : "cannot be started: " + error.code().message());
+    FailFile(file_.name(), "{}", WhyFfmpegDoesNotStart(error));
   }
 }
 
@@ -22,9 +20,12 @@ void MovieWriter::Add(const YcbcrSink& picture) {
 }
 
 std::string MovieWriter::Commit() {
+  // ffmpeg 4.4 says this of its own timecode track, which it writes correctly.
+  constexpr std::string_view kFalseAlarm = "timestamp: -9223372036854775808 is out of range";
   AwaitFfmpeg();
+  std::string said = ffmpeg_.LastLines(kFalseAlarm);
   file_.Commit();
-  return ffmpeg_.LastLines();
+  return said;
 }
 
 void MovieWriter::AwaitFfmpeg() {

@@ -103,7 +103,7 @@ std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, const M
   std::vector<Pair> outline;
   for (size_t i = 0; i < 2 * bars.size(); ++i)
     outline.push_back({range.min + Double(DivideUp<size_t>(i, 2)) * per_bar, bars[i / 2]});
-  Plot plot({range, "EV100"}, {{0, 1.3 * std::ranges::max(bars)}, ""});
+  Plot plot({range, "EV100"}, {{0, 1.45 * std::ranges::max(bars)}, ""});
   plot.Area(outline, "muted");
   plot.Mark(metered, fmt::format("metered {:.2f}", metered), "accent");
   if (highlight >= range.min) plot.Mark(highlight, fmt::format("highlights {:.2f}", highlight), "blue");

@@ -9,6 +9,7 @@
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
 #include "jobs/inspect/timeline.h"
+#include "ops/finish/background.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/views.h"
 #include "ops/scene/exposure.h"
@@ -74,7 +75,7 @@ class PageMaker {
   PageMaker(const GraderCore& grader, const Item& item, const Timeline::Adapted& adapted)
       : grader_(grader),
         look_(grader.LookAt(item.number_in_name())),
-        input_(grader.Open(InputFile::Open(item.path))),
+        input_(grader.Open(InputFile::Open(item.path), item.number_in_name())),
         frame_(input_.source),
         context_(ContextOf(input_, item)),
         report_(item) {
@@ -165,6 +166,8 @@ class PageMaker {
   std::vector<PreviewRequest> Requests() const {
     Look plain;
     plain.get<Tonemap>().enabled = false;
+    plain.get<Background>().color = look_.get<Background>().color;
+    plain.working_space = look_.working_space;
     std::vector<PreviewRequest> requests = {{look_, kLargeSide},
                                             {plain, kLargeSide},
                                             {look_.WithView(FalseColorView::kName), kMediumSide},
@@ -267,6 +270,7 @@ int WriteInspectionPage(const GraderCore& grader, const InspectJob& job, const O
     FailUsage("{}: inspect writes an .html page", job.output);
   InputGuard guard = grader.Guard();
   guard.Add(list.items);
+  for (const std::string& track : job.tracks) guard.Add(track);
   guard.Check(job.output);
 
   const Timeline timeline = sequence ? MeterSequence(grader, job, observer) : Timeline();

@@ -59,11 +59,31 @@ void Plot::Area(std::vector<Pair> points, const std::string& style) {
 }
 
 void Plot::Mark(double x, const std::string& label, const std::string& style) {
-  Line({{x, y_.range.min}, {x, y_.range.max}}, style);
-  const bool leftwards = X(x) > (kLeft + kRight) / 2;
-  labels_ +=
-      fmt::format(R"(<text class="mark {}" x="{:.1f}" y="{}" text-anchor="{}">{}</text>)", style,
-                  X(x) + (leftwards ? -4 : 4), kTop + 14 * ++marks_, leftwards ? "end" : "start", HtmlEscaped(label));
+  marks_.push_back({X(x), label, style});
+}
+
+// As flags on poles of falling height, so that no label meets another's line.
+std::string Plot::MarksSvg() const {
+  constexpr double kRowHeight = 14;
+  constexpr double kLetterWidth = 7;
+  constexpr double kGap = 4;
+  const auto fits_rightwards = [](const Flag& flag) {
+    return flag.x + kGap + kLetterWidth * Double(flag.label.size()) <= kRight;
+  };
+  const bool rightwards = std::ranges::all_of(marks_, fits_rightwards);
+  std::vector<Flag> flags = marks_;
+  std::ranges::stable_sort(flags, {}, [&](const Flag& flag) { return rightwards ? flag.x : -flag.x; });
+  std::string svg;
+  double top = kTop;
+  for (const Flag& flag : flags) {
+    const bool to_right = rightwards || flag.x < kGap + kLetterWidth * Double(flag.label.size());
+    svg += fmt::format(R"(<polyline class="line {0}" points="{1:.1f},{2} {1:.1f},{3}"/>)"
+                       R"(<text class="mark {0}" x="{4:.1f}" y="{3}" dy="10" text-anchor="{5}">{6}</text>)",
+                       flag.style, flag.x, kBottom, top, flag.x + (to_right ? kGap : -kGap), to_right ? "start" : "end",
+                       HtmlEscaped(flag.label));
+    top += kRowHeight;
+  }
+  return svg;
 }
 
 void Plot::Picture(const std::string& uri) {
@@ -88,7 +108,7 @@ std::string Plot::Svg(const std::string& title) const {
                      HtmlEscaped(x_.label));
   svg += fmt::format(R"svg(<text transform="translate(11 {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
                      (kTop + kBottom) / 2, HtmlEscaped(y_.label));
-  return svg + body_ + labels_ + "</svg>";
+  return svg + body_ + MarksSvg() + "</svg>";
 }
 
 }  // namespace hdrgrade

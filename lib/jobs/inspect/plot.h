@@ -28,6 +28,13 @@ class Plot {
   std::string Svg(const std::string& title) const;
 
  private:
+  struct Flag {
+    double x;  // In the picture.
+    std::string label;
+    std::string style;
+  };
+
+  std::string MarksSvg() const;
   double X(double x) const;
   double Y(double y) const;
   std::string Points(const std::vector<Pair>& points) const;
@@ -36,8 +43,7 @@ class Plot {
   Axis y_;
   std::string under_;
   std::string body_;
-  std::string labels_;
-  int marks_ = 0;
+  std::vector<Flag> marks_;
 };
 
 }  // namespace hdrgrade

@@ -16,6 +16,7 @@ namespace {
 constexpr const char* kEntryName = "match";
 constexpr float kLeastVisibleStep = 2.5F / 255;
 constexpr double kMostGoodDifference = 10;  // In 8-bit codes.
+constexpr double kMostGoodHueTurn = 20;     // In degrees.
 constexpr const char* kCompensation = "exposure.compensation";
 
 Item OneFile(const std::string& path) {
@@ -58,19 +59,19 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
   if (job.input == "-" && job.reference == "-") FailUsage("only one of the two pictures can come from standard input");
   if (!IsStream(job.output) && !Lower(job.output).ends_with(".json"))
     FailUsage("{}: match writes a .json preset", job.output);
+  const Settings given = settings;
   const GraderCore grader(settings, job.max_pixels);
   InputGuard guard = grader.Guard();
-  guard.Add(job.input);
-  guard.Add(job.reference);
+  guard.Add({input_item, reference_item});
   guard.Check(job.output);
 
   MatchResult result;
-  HeldPicture input(input_item, grader.Open(InputFile::Open(job.input)));
+  HeldPicture input(input_item, grader.Open(InputFile::Open(job.input), input_item.number_in_name()));
   const Samples aim = [&] {
     const auto file = InputFile::Open(job.reference);
     std::optional<Input> finished = OpenIfFinished(file, job.max_pixels);
     result.reference_is_finished = finished.has_value();
-    HeldPicture reference(reference_item, finished ? *finished : grader.Open(file));
+    HeldPicture reference(reference_item, finished ? *finished : grader.Open(file, input_item.number_in_name()));
     Samples samples = reference.Under(finished ? NoGrade() : grader.LookAt(input.number()), NamedColorSpace("srgb"));
     StageList clip;
     clip.Add(ClampStage(0, 1));
@@ -83,11 +84,25 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
   Matcher matcher(grader.LookAt(input.number()), input, aim);
   result.by_pixels = matcher.by_pixels();
   result.before = matcher.DifferenceWith({});
-  Correction entry = matcher.Sliders();
-  if (AddStops(entry.exposure, settings)) matcher.Brighten(std::exchange(entry.exposure, 0));
-  entry = matcher.WithCurves(entry);
+  const std::vector<Sample> unmatched = matcher.ColorsWith({});
+  Correction sliders_alone = matcher.Sliders();
+  if (AddStops(sliders_alone.exposure, settings)) matcher.Brighten(std::exchange(sliders_alone.exposure, 0));
+  // The fit minimises squares over fewer samples than the figure has, so on odd pictures it can lose by the figure.
+  Correction entry = matcher.WithCurves(sliders_alone);
+  if (matcher.DifferenceWith(entry) > result.before) entry = sliders_alone;
   result.after = matcher.DifferenceWith(entry);
   input.AddWarningsTo(result.warnings);
+  if (result.after > result.before) {
+    settings = given;
+    entry = {};
+    result.after = result.before;
+  } else if (const double turn = HueTurnOfStrongColors(unmatched, matcher.ColorsWith(entry));
+             !result.by_pixels && turn > kMostGoodHueTurn) {
+    result.warnings.push_back(
+        fmt::format("{}: the match moves a strong colour by {:.0f} degrees of hue; the two pictures may show things of "
+                    "other colours",
+                    job.reference, turn));
+  }
   if (result.after > kMostGoodDifference) {
     result.warnings.push_back(fmt::format("{}: no such preset comes near it; {:.0f} codes of difference are left",
                                           job.reference, result.after));

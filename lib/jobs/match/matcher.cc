@@ -99,6 +99,10 @@ double Matcher::DifferenceWith(const Correction& correction) const {
   return aim->MeanDifference(ProblemFor(kSamplesCompared, *aim).ResultOf(correction));
 }
 
+std::vector<Sample> Matcher::ColorsWith(const Correction& correction) const {
+  return ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)).ResultOf(correction);
+}
+
 // Bloom and local exposure are not linear, so the light must be made again.
 void Matcher::Brighten(double stops) {
   look_.get<Exposure>().compensation += stops;

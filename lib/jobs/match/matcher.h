@@ -16,6 +16,8 @@ class Matcher {
   Correction WithCurves(const Correction& sliders) const;
   // In 8-bit codes.
   double DifferenceWith(const Correction& correction) const;
+  // Some of the input's colours, in sRGB. They are always those of the same places.
+  std::vector<Sample> ColorsWith(const Correction& correction) const;
   // Adds to the look's exposure.
   void Brighten(double stops);
 

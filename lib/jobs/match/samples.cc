@@ -162,6 +162,26 @@ std::vector<Sample> Through(const StageList& stages, std::vector<Sample> colors)
 }
 
 // Brightness alone will not do: any two views with sky above and ground below agree in that.
+double HueTurnOfStrongColors(const std::vector<Sample>& before, const std::vector<Sample>& after) {
+  constexpr float kLeastSaturation = 0.5F;
+  constexpr float kLeastChroma = 0.1F;  // Below this, a hue is hard to see.
+  constexpr size_t kSamplesPerStray = 200;
+  const auto chroma = [](const Sample& c) { return std::ranges::max(c) - std::ranges::min(c); };
+  const auto hue = [&](const Sample& c) {
+    const size_t top = Size(std::ranges::max_element(c) - c.begin());
+    return 120 * Double(top) + 60.0 * (c[(top + 1) % 3] - c[(top + 2) % 3]) / chroma(c);
+  };
+  std::vector<double> turns;
+  for (size_t i = 0; i < before.size(); ++i) {
+    const float least = std::max(kLeastChroma, kLeastSaturation * std::ranges::max(before[i]));
+    if (chroma(before[i]) >= least && chroma(after[i]) >= kLeastChroma)
+      turns.push_back(std::abs(std::remainder(hue(after[i]) - hue(before[i]), 360)));
+  }
+  const size_t strays = before.size() / kSamplesPerStray;
+  std::ranges::sort(turns, std::greater());
+  return turns.size() > strays ? turns[strays] : 0;
+}
+
 bool ShowTheSame(const Samples& a, const Samples& b) {
   constexpr int kMostBlocksASide = 128;
   constexpr double kLeastCorrelation = 0.7;

@@ -38,6 +38,10 @@ void RequireDetail(const Samples& samples, const std::string& file, float least_
 // The stages must be able to run on lone colours.
 std::vector<Sample> Through(const StageList& stages, std::vector<Sample> colors);
 
+// In degrees of HSV's hue: how far the strong colours move that move most, a few stray ones aside. Both lists are of
+// the same places, in a display's encoding.
+double HueTurnOfStrongColors(const std::vector<Sample>& before, const std::vector<Sample>& after);
+
 // Whether two pictures in a display's encoding have the same size and the same edges, whatever their tones.
 bool ShowTheSame(const Samples& a, const Samples& b);
 

@@ -71,7 +71,9 @@ void Correction::Describe(FieldTable& table) {
   constexpr Range kGain{0, 100};
   constexpr Range kLuminance{0, 1e6};
   table.Add("enabled", field::Flag{&enabled}, "False switches the entry off and keeps its settings.");
+  table.RestActIf([this] { return enabled; }, table.FullKey("enabled") + " is true");
   table.Add("strength", Number{&strength, kShare}, "Mixes the results with and without the entry.");
+  table.RestActIf([this] { return strength > 0; }, table.FullKey("strength") + " is above 0");
   table.Add("matte", field::Text{&matte}, "The name of a matte, which multiplies the strength.");
   table.RequireEntry(MatteList::kName, matte, "matte");
   table.Add("stage", field::OneOf(&place, {"scene", "display"}), "Before the tone map, or after it.");
@@ -100,6 +102,12 @@ void Correction::Describe(FieldTable& table) {
   table.Add("gain", PerChannel{&wheels.gain, {-10, 100}}, "Multiplies each channel.");
   table.Add("hue_shift", Number{&hue_shift, {-180, 180}}, "In degrees, from red towards yellow.");
   table.Add("saturation", Number{&saturation, {0, 10}}, "0 is grey.");
+  table.ActIf(
+      {"split_toning.balance"}, [this] { return split_toning.active(); }, "the split toning has a tint");
+  table.ActIf(
+      {"shadows_range", "highlights_range"}, [this] { return ranges.active(); },
+      "the entry's shadows, midtones or highlights is not 1");
+  table.Use({table.FullKey("curves.preserve")}, [this] { return saturation != 1 || hue_shift != 0; });
   table.AddOperator(curves, false);
 }
 

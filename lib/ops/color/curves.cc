@@ -160,8 +160,13 @@ void Curves::Describe(FieldTable& table) {
   table.Add("lum_vs_sat", curve(lum_vs_sat, {0, 100}, false), "A factor on saturation, by luminance.");
   table.Add("domain", field::OneOf(&domain, {"linear", "log", "compressed"}),
             "The axis of master, red, green and blue.");
-  table.Add("preserve", field::OneOf(&preserve, {"luminance", "value"}),
-            "What a change of saturation leaves as it is.");
+  // A correction's own saturation follows it too.
+  table.Add("preserve", field::OneOf(&preserve, {"luminance", "value"}), "What a change of saturation leaves as it is.")
+      .IgnoresSection();
+  table.ActIf(
+      {"domain"}, [this] { return has_channel_curves(); }, "there is a master, red, green or blue curve");
+  table.ActIfUsed({table.FullKey("preserve")}, "hue or saturation is changed there");
+  table.Use({table.FullKey("preserve")}, [this] { return enabled && has_color_curves(); });
 }
 
 void Curves::Prepare(const Setup& setup, StageList& stages) const {

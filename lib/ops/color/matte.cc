@@ -45,8 +45,10 @@ void Matte::Describe(FieldTable& table) {
     table.Add("from", Numbers{gradient.from, kNearFrame},
               "Where it is 0, as fractions of the frame from the top left.");
     table.Add("to", Numbers{gradient.to, kNearFrame}, "Where it is 1.");
-    table.Require(std::hypot(gradient.to[0] - gradient.from[0], gradient.to[1] - gradient.from[1]) >= kLeastLength,
-                  "to", "another place than from");
+    const auto has_length = [this] {
+      return std::hypot(gradient.to[0] - gradient.from[0], gradient.to[1] - gradient.from[1]) >= kLeastLength;
+    };
+    table.Require(has_length, "to", "another place than from");
   });
   table.Add("add", Texts{&add}, "Mattes to add to the product of those sources.");
   table.Add("intersect", Texts{&intersect}, "Mattes to multiply it by then.");
@@ -56,6 +58,10 @@ void Matte::Describe(FieldTable& table) {
   table.Add("invert", field::Flag{&invert}, "Then takes it from 1.");
   table.Add("optional", field::Flag{&optional},
             "A name, channel or depth that the file lacks covers nothing, and is no error.");
+  table.ActIf(
+      {"cryptomatte"}, [this] { return !object.empty() || !material.empty() || !asset.empty(); },
+      "the matte has an object, material or asset");
+  if (!depth.empty()) table.Use({"input.depth", "camera.depth", "camera.fov"});
 }
 
 std::vector<PassRequest> Matte::Passes(const GeometrySettings& geometry) const {
@@ -117,14 +123,17 @@ void MatteList::DescribeEntries(FieldTable& table) {
   table.AddList(kName, entries,
                 "What a correction or an effect can be limited to. Only those that are named somewhere are read.");
   for (size_t index = 0; index < entries.size(); ++index) {
-    table.Section(std::string(kName) + "." + entries[index].name);
+    const std::string entry = std::string(kName) + "." + entries[index].name;
+    table.Section(entry);
+    table.ActIfUsed({entry}, "a correction, an effect or another matte names " + entries[index].name);
     for (const auto& [key, names] : kCombinations) {
       std::vector<size_t> parts;
       for (const std::string& name : entries[index].*names) {
         table.RequireEntry(kName, name, key);
         parts.push_back(IndexOf(name));
       }
-      table.Require(std::ranges::count(InOrder(parts), index) == 0, key,
+      if (parts.empty() || std::ranges::count(InOrder(parts), index) == 0) continue;
+      table.Require([] { return false; }, key,
                     "mattes that are not made of " + entries[index].name + " in turn, which is a loop");
     }
   }

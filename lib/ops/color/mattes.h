@@ -28,6 +28,7 @@ struct MatteView {
   void Follow(const Mattes& mattes);
   // Throws a usage error for a matte that is not defined.
   void Show(std::string_view view);
+  void Describe(FieldTable& table) const { table.RequireEntry(MatteList::kName, matte, kName); }
   bool active() const { return !matte.empty(); }
   Needs needs() const { return {.is_view = true, .exact_colors = true}; }
   void Prepare(const Setup& setup, StageList& stages) const;

@@ -50,6 +50,9 @@ void WhiteBalance::Describe(FieldTable& table) {
            "Where to measure the light: a spot that should be grey, as fractions from the top left.")
       .Shapes({Measurement::kIlluminant}, neutral.has_value())
       .Fixed();
+  const auto measures = [this] { return automatic.value_or(ShareByDefault(*this)) > 0; };
+  table.ActIf({"neutral"}, measures, "white_balance.auto is above 0");
+  table.Use({"exposure"}, [this, measures] { return enabled && measures(); });
 }
 
 void WhiteBalance::Prepare(const Setup& setup, StageList& stages) const {

@@ -12,7 +12,7 @@ struct Background {
   Color color;
 
   bool active() const { return color.linear != Vec3{}; }
-  Needs needs() const { return {.position = true}; }
+  Needs needs() const { return {.position = true, .adds_background = true}; }
   // What is added to a wholly uncovered pixel, in the output's primaries. Not set if no picture is flattened.
   std::optional<Vec3> LightIn(const Setup& setup) const;
   void Prepare(const Setup& setup, StageList& stages) const;

@@ -92,14 +92,20 @@ void BurnIn::Describe(FieldTable& table) {
                                   "bottom_left", "bottom_center", "bottom_right"};
   for (size_t i = 0; i < captions.size(); ++i)
     table.Add(kPlaces[i], field::Text{&captions[i], &kCaptionForm}, "The text there.");
+  table.RestActIf([this] { return !std::ranges::all_of(captions, &std::string::empty); }, "there is a text to burn in");
   table.Add("size", field::Number{&size, {0, 1}},
             "The em as a share of the output's height. It is never below 10 pixels.");
   table.Add("font", field::Path{&font, {}}, "A font file, in place of DejaVu Sans Mono.");
   table.Add("opacity", field::Number{&opacity, {0, 1}}, "Scales the text and its box.");
 }
 
-void BurnIn::Load(const Loader& /*loader*/) {
-  if (active()) face = AsUsageError("burn_in.font", [&] { return OpenFont(font.empty() ? DefaultFont() : font); });
+void BurnIn::Load(const Loader& loader) {
+  if (!active()) return;
+  face = AsUsageError("burn_in.font", [&] {
+    const std::string path = font.empty() ? DefaultFont() : font;
+    loader.note_read(path);
+    return OpenFont(path);
+  });
 }
 
 void BurnIn::Prepare(const Setup& setup, StageList& stages) const {

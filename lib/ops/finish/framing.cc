@@ -11,6 +11,7 @@ namespace {
 struct WantedSize {
   Sides sides = {};
   std::optional<double> percent = std::nullopt;
+  std::optional<int> longer_side = std::nullopt;
 
   bool is_box() const { return sides.width && sides.height; }
 };
@@ -23,6 +24,8 @@ std::optional<WantedSize> ParseSize(std::string_view text) {
     if (percent <= 0 || percent > 100.0 * kMaxSide) return std::nullopt;
     return WantedSize{.percent = percent};
   }
+  if (const auto pixels = ParseInteger(text))
+    return *pixels >= 1 && *pixels <= kMaxSide ? std::optional(WantedSize{.longer_side = Int(*pixels)}) : std::nullopt;
   const size_t cross = text.find_first_of("xX");
   if (cross == std::string::npos || text.size() == 1) return std::nullopt;
   WantedSize size;
@@ -37,8 +40,8 @@ std::optional<WantedSize> ParseSize(std::string_view text) {
 }
 
 constexpr field::Form kSizeForm{
-    R"(a size such as "1920x1080", "1920x", "x1080" or "50%", from 1 to 65536 pixels a side)",
-    "^([0-9]+x[0-9]*|x[0-9]+|[0-9.]+%)?$", [](std::string_view text) { return ParseSize(text).has_value(); }};
+    R"(a size such as "1920x1080", "1920x", "x1080", "1920" for the longer side, or "50%", from 1 to 65536 pixels a side)",
+    "^([0-9]+(x[0-9]*)?|x[0-9]+|[0-9.]+%)?$", [](std::string_view text) { return ParseSize(text).has_value(); }};
 
 // The width and height of the resized picture, before they are rounded.
 Pair ScaledSides(const WantedSize& wanted, Framing::Fit fit, const Window& source, double pixel_aspect) {
@@ -66,6 +69,8 @@ void Framing::Describe(FieldTable& table) {
             "How the picture meets a size with both sides.");
   table.Add("crop", field::Rectangle{&crop},
             "The part to keep, from the display window's top left. It comes before the size.");
+  table.ActIf(
+      {"fit"}, [this] { return ParseSize(size).value_or(WantedSize()).is_box(); }, "output.size has both sides");
 }
 
 Sides Framing::FixedSides() const {
@@ -82,7 +87,10 @@ Placement Framing::Place(const Window& display, float pixel_aspect, const std::s
     FailFile(file, "is {} x {}, which does not hold output.crop [{}, {}, {}, {}]", whole.width, whole.height, source.x,
              source.y, source.width, source.height);
   }
-  const WantedSize wanted = ParseSize(size).value_or(WantedSize());
+  WantedSize wanted = ParseSize(size).value_or(WantedSize());
+  if (wanted.longer_side)
+    (source.width * Double(pixel_aspect) >= source.height ? wanted.sides.width : wanted.sides.height) =
+        wanted.longer_side;
   Pair sides = ScaledSides(wanted, fit, source, pixel_aspect);
   for (double& side : sides) side = std::max(std::round(side), 1.0);
   if (std::max(sides[0], sides[1]) > kMaxSide)

@@ -43,6 +43,7 @@ HWY_EXPORT(AddNoise);
 void Grain::Describe(FieldTable& table) {
   table.Add("intensity", field::Number{&intensity, {0, 1}},
             "The noise's deviation in the shadows, as a share of the light.");
+  table.RestActIf([this] { return intensity > 0; }, "grain.intensity is above 0");
   table.Add("size", field::Number{&size, {0.25, 16}},
             "A grain's radius, in pixels of a frame whose longer side is 1920.");
   table.Add("response", field::Number{&response, {0, 1}}, "How far it fades towards white.");

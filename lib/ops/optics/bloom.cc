@@ -29,6 +29,7 @@ void Bloom::Describe(FieldTable& table) {
   using field::Integer;
   using field::Number;
   table.Add("intensity", Number{&intensity, {0, 100}}, "How much of the glow is added. 0 is no bloom.");
+  table.RestActIf([this] { return intensity > 0; }, "bloom.intensity is above 0");
   table.Add("method", field::OneOf(&method, {"pyramid", "gaussian", "convolution"}), "How the light is spread.");
   table.Add("threshold", Number{&threshold, {0, 1e6}}, "The exposed value above which light blooms.");
   table.Add("knee", Number{&knee, {0, 1}}, "The width of the threshold's soft edge, as a fraction of it.");
@@ -36,7 +37,17 @@ void Bloom::Describe(FieldTable& table) {
   table.Add("tint", field::Rgb{&tint}, "Multiplies the glow.");
   table.Add("blend", field::OneOf(&blend, {"add", "conserve"}),
             "With conserve, the glow's light is taken from its source.");
-  table.Require(blend != Blend::kConserve || intensity <= 1, "intensity", "0 to 1 when bloom.blend is conserve");
+  table.Require([this] { return blend != Blend::kConserve || intensity <= 1; }, "intensity",
+                "0 to 1 when bloom.blend is conserve");
+  table.ActIf(
+      {"pyramid"}, [this] { return method == Method::kPyramid; }, "bloom.method is pyramid");
+  table.ActIf(
+      {"gaussian"}, [this] { return method == Method::kGaussian; }, "bloom.method is gaussian");
+  table.ActIf(
+      {"convolution"}, [this] { return method == Method::kConvolution; }, "bloom.method is convolution");
+  table.ActIf(
+      {"convolution.blades", "convolution.rotation"}, [this] { return convolution.kernel == kStar; },
+      "bloom.convolution.kernel is star");
   table.Section("bloom.pyramid");
   table.Add("scatter", Number{&pyramid.scatter, {0, 1}}, "How much of the light goes to the wider levels.");
   table.Add("levels", Integer{&pyramid.levels, {1, 12}}, "Each one doubles the glow's reach.");

@@ -213,8 +213,12 @@ Needs LocalExposure::needs() const {
 void LocalExposure::Describe(FieldTable& table) {
   table.Add("shadows", field::Number{&shadows, {0, 1}}, "How far dark areas are lifted towards middle grey.");
   table.Add("highlights", field::Number{&highlights, {0, 1}}, "How far bright areas are brought down towards it.");
+  table.RestActIf([this] { return shadows > 0 || highlights > 0; },
+                  "local_exposure.shadows or local_exposure.highlights is above 0");
   table.Add("radius", field::Number{&radius, {0.01, 0.5}}, "The size of an area, as a fraction of the longer side.");
   table.Add("limit", field::Number{&limit, {0, 16}}, "The most that a pixel changes, in stops.");
+  table.ActIf(
+      {"shadows", "highlights", "radius"}, [this] { return limit > 0; }, "local_exposure.limit is above 0");
 }
 
 void LocalExposure::Prepare(const Setup& setup, StageList& stages) const {

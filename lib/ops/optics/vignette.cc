@@ -51,6 +51,7 @@ HWY_EXPORT(VignetteStage);
 
 void Vignette::Describe(FieldTable& table) {
   table.Add("intensity", field::Number{&intensity, {0, 1}}, "How far the darkening reaches in from the corners.");
+  table.RestActIf([this] { return intensity > 0; }, "vignette.intensity is above 0");
   table.Add("smoothness", field::Number{&smoothness, {0.01, 1}}, "How gradually it sets in.");
   table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.");
   table.Add("color", field::Rgb{&color}, "What the corners are multiplied by.");

@@ -11,13 +11,14 @@ constexpr double kDegree = std::numbers::pi / 180;
 // Level axes are right, up and forward for a camera with no yaw, pitch or roll.
 struct Attitude {
   double yaw = 0, pitch = 0, roll = 0;
-  double height = GeometrySettings::kEyeHeight;
+  double height = FileCamera::kEyeHeight;
 };
 
 Attitude AttitudeOf(const FileCamera::Pose& pose, GeometrySettings::Up vertical) {
   constexpr double kLeastLevel = 1e-5;  // Straight up or down, yaw and roll are one.
-  const Mat3 level_from_world =
-      vertical == GeometrySettings::Up::kY ? Diagonal({1, 1, -1}) : FromRows({1, 0, 0}, {0, 0, 1}, {0, 1, 0});
+  const Mat3 level_from_world = pose.is_y_up || vertical == GeometrySettings::Up::kY
+                                    ? Diagonal({1, 1, -1})
+                                    : FromRows({1, 0, 0}, {0, 0, 1}, {0, 1, 0});
   const auto [right, up, forward] = (pose.axes * Transposed(level_from_world)).rows;
   const double level = std::hypot(forward[0], forward[2]);
   return {(level > kLeastLevel ? std::atan2(forward[0], forward[2]) : std::atan2(-right[2], right[0])) / kDegree,

@@ -74,6 +74,7 @@ HWY_EXPORT(AddContactShadows);
 
 void ContactShadows::Describe(FieldTable& table) {
   DescribeStrength(table);
+  table.Use({"sun"}, [this] { return active(); });
   table.Add("length", field::Number{&length, kSceneLengths},
             "How far towards the sun a surface still casts one, in the depth's units.");
   table.Add("thickness", field::Number{&thickness, kSceneLengths}, kThicknessDoc);

@@ -19,6 +19,45 @@ AppliedExposure FromEv(double ev, double lens_attenuation) {
 
 }  // namespace
 
+namespace {
+
+void GateKeys(const Exposure& e, FieldTable& table) {
+  using Mode = Exposure::Mode;
+  using enum MeterSettings::Metering;
+  table.ActIf(
+      {"ev100"}, [&e] { return e.mode == Mode::kEv100; }, "exposure.mode is ev100");
+  table.ActIf(
+      {"aperture", "shutter", "iso"}, [&e] { return e.mode == Mode::kCamera; }, "exposure.mode is camera");
+  table.ActIf(
+      {"lens_attenuation"}, [&e] { return e.mode != Mode::kManual; }, "exposure.mode is not manual");
+  table.ActIf(
+      {"percentiles"}, [&e] { return e.mode == Mode::kHistogram; }, "exposure.mode is histogram");
+  table.ActIf(
+      {"calibration", "metering", "center", "spot_radius", "radii", "softness", "mask", "floor", "highlight_priority",
+       "highlight_range", "remap", "limits", "speed_dark_to_light", "speed_light_to_dark"},
+      [&e] { return e.mode == Mode::kAuto || e.mode == Mode::kHistogram; }, "exposure.mode is auto or histogram");
+  table.ActIf(
+      {"center"}, [&e] { return e.metering != kAverage && e.metering != kMask; },
+      "exposure.metering is center_weighted, spot or ellipse");
+  table.ActIf(
+      {"spot_radius"}, [&e] { return e.metering == kSpot; }, "exposure.metering is spot");
+  table.ActIf(
+      {"radii", "softness"}, [&e] { return e.metering == kEllipse; }, "exposure.metering is ellipse");
+  table.ActIf(
+      {"mask"}, [&e] { return e.metering == kMask; }, "exposure.metering is mask");
+  table.ActIf(
+      {"highlight_range"}, [&e] { return e.highlight_priority > 0; }, "exposure.highlight_priority is above 0");
+  table.ActIf(
+      {"speed_dark_to_light", "speed_light_to_dark"}, [&e] { return e.adaptation == Exposure::Adaptation::kEye; },
+      "exposure.adaptation is eye");
+  // A measured white balance adapts too.
+  table.ActIfUsed({"exposure.adaptation", "exposure.smooth_seconds", "exposure.cuts"},
+                  "exposure.mode is auto or histogram, or white_balance.auto is above 0");
+  table.Use({"exposure"}, [&e] { return e.meters(); });
+}
+
+}  // namespace
+
 void Exposure::Describe(FieldTable& table) {
   using field::Number;
   using field::Numbers;
@@ -68,9 +107,18 @@ void Exposure::Describe(FieldTable& table) {
             "A curve from metered EV to the EV used.");
   table.Add("limits", Numbers{limits, kEvs}, "The lowest and highest EV that metering may give.");
 
-  table.Add("adaptation", field::OneOf(&adaptation, {"eye", "smooth", "lock", "none"}),
-            "How a metered exposure and a measured white balance move through a sequence.");
-  table.Add("fps", field::Rate{&fps, kFrameRates}, "Frames a second, for adaptation, movies and timecode.").Fixed();
+  table
+      .Add("adaptation", field::OneOf(&adaptation, {"eye", "smooth", "lock", "none"}),
+           "How a metered exposure and a measured white balance move through a sequence.")
+      .IgnoresSection();
+  table.Add("fps", field::Rate{&fps, kFrameRates}, "Frames a second, for adaptation, movies and timecode.")
+      .Fixed()
+      .IgnoresSection()
+      .Overrules("exposure.fps_from_header");
+  table
+      .Add("fps_from_header", field::Flag{&fps_from_header},
+           "A rate in a sequence's first header takes the place of the default 24. Giving fps switches this off.")
+      .IgnoresSection();
   table
       .Add("speed_dark_to_light", Number{&speed_dark_to_light, {0, 10000}},
            "Halvings of the gap a second as the scene brightens.")
@@ -80,12 +128,15 @@ void Exposure::Describe(FieldTable& table) {
            "Halvings of the gap a second as it darkens.")
       .Fixed();
   table.Add("smooth_seconds", Number{&smooth_seconds, {0, 3600}}, "The Gaussian's sigma, for adaptation smooth.")
-      .Fixed();
-  table.Add("cuts", field::FrameNumbers{&cuts}, "Frames that start a new shot.");
+      .Fixed()
+      .IgnoresSection();
+  table.Add("cuts", field::FrameNumbers{&cuts}, "Frames that start a new shot.").IgnoresSection();
 
-  table.Require(percentiles[0] <= percentiles[1], "percentiles", "the lower one first");
-  table.Require(limits[0] <= limits[1], "limits", "the lower one first");
-  table.Require(metering != Metering::kMask || !mask.empty(), "metering", "exposure.mask to name an image");
+  table.Require([this] { return percentiles[0] <= percentiles[1]; }, "percentiles", "the lower one first");
+  table.Require([this] { return limits[0] <= limits[1]; }, "limits", "the lower one first");
+  table.Require([this] { return metering != Metering::kMask || !mask.empty(); }, "metering",
+                "exposure.mask to name an image");
+  GateKeys(*this, table);
 }
 
 void Exposure::Load(const Loader& loader) {

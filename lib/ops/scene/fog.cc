@@ -69,6 +69,7 @@ void Fog::Describe(FieldTable& table) {
   constexpr double kLeastLength = 1e-6;
   constexpr Range kHeights{-1e9, 1e9};
   table.Add("density", field::Number{&density, {0, 1000}}, "Extinction for each unit of depth. 0 is no fog.");
+  table.RestActIf([this] { return density > 0 || shafts.shown; }, "fog.density is above 0");
   table.Add("color", field::Rgb{&color}, "The fog's light, before exposure.");
   table.Add("max_distance", field::Number{&max_distance, {kLeastLength, 1e9}},
             "The depth of the sky and of empty pixels.");
@@ -78,17 +79,27 @@ void Fog::Describe(FieldTable& table) {
   table.Add("top_height", field::OptionalNumber{&top_height, kHeights},
             "Where it has thinned to nothing. Needs a field of view.");
   std::get<field::OptionalNumber>(table.AddAlias("camera_height", "camera.height").slot).otherwise =
-      GeometrySettings::kEyeHeight;
+      FileCamera::kEyeHeight;
   std::get<field::OptionalNumber>(table.AddAlias("camera_pitch", "camera.pitch").slot).otherwise = 0;
-  table.Require(!top_height || *top_height - base_height >= kLeastLength, "top_height",
+  table.Require([this] { return !top_height || *top_height - base_height >= kLeastLength; }, "top_height",
                 "a height above fog.base_height");
   if (acts()) table.ShapeAllUnder({"camera.roll", "camera.depth", "camera.up"});
+  table.ActIf(
+      {"base_height"}, [this] { return top_height.has_value(); }, "fog.top_height is set");
+  table.Use({"input.depth", "camera.fov", "camera.depth"}, [this] { return active(); });
+  table.Use({"camera"}, [this] { return active() && top_height; });
   table.AddOperator(shafts, false);
 }
 
 void Fog::Prepare(const Setup& setup, StageList& stages) const {
   constexpr float kThinnest = 1e-12F;  // For the view of shafts where there is no fog.
   const Camera camera(geometry(), ReadsFileCamera(*this) ? setup.frame.input.camera : FileCamera());
+  if (top_height && !ReadsFileCamera(*this) && setup.frame.input.camera.pose && !geometry().pitch &&
+      setup.warnings != nullptr) {
+    setup.warnings->emplace_back(
+        "with camera.fov set, fog takes the camera as level, and leaves out the pose in the header; give camera.pitch "
+        "and camera.height, or leave camera.fov to the header");
+  }
   const double per_height = top_height ? 1 / (*top_height - base_height) : 0;
   const Air air{std::max(Float(density), kThinnest),
                 Float(max_distance),

@@ -21,10 +21,17 @@ void Geometry::Describe(FieldTable& table) {
   table.Add("height", OptionalNumber{&height, {-1e9, 1e9}}, "Its height, for fog with a top; else 1.7.");
   table.Add("depth", field::OneOf(&depth_kind, {"planar", "radial"}),
             "Whether depth runs along the camera's axis, or along each ray.");
-  table.Add("up", field::OneOf(&up, {"y", "z"}), "The vertical in the world of the file's worldToCamera.");
+  table.Add("up", field::OneOf(&up, {"y", "z"}), "The vertical in the world of the camera matrix in the file.");
   table.Section("sun");
   table.Add("azimuth", field::Number{&sun_azimuth, kTurn}, "The way to the light, measured as camera.yaw is.");
   table.Add("elevation", field::Number{&sun_elevation, kTilt}, "Its angle above the horizon.");
+  table.ActIfUsed({"input.depth"}, "there is fog, a screen-space effect or a matte by depth");
+  table.ActIfUsed({"input.normal", "input.albedo"}, "there is a screen-space effect");
+  table.ActIfUsed({"camera.fov", "camera.depth"}, "there is fog or a screen-space effect");
+  table.ActIfUsed({"camera.yaw", "camera.pitch", "camera.roll", "camera.up"},
+                  "there is fog with fog.top_height, or a screen-space effect");
+  table.ActIfUsed({"camera.height"}, "there is fog with fog.top_height");
+  table.ActIfUsed({"sun"}, "there are contact_shadows or fog.shafts");
 }
 
 }  // namespace hdrgrade

@@ -57,6 +57,7 @@ PassRequest EveryGroupFor(const LightGain& solo) {
 
 void LightGain::Describe(FieldTable& table) {
   table.Add("enabled", field::Flag{&enabled}, "False switches the entry off and keeps its settings.");
+  table.RestActIf([this] { return enabled; }, table.FullKey("enabled") + " is true");
   table.Add("groups", field::Texts{&groups},
             "Light groups, or else other colour layers, by name or glob. If it is not set, the entry's name.");
   table.Add("exposure", field::Number{&exposure, {-40, 40}}, "In stops.");
@@ -66,6 +67,8 @@ void LightGain::Describe(FieldTable& table) {
   table.Add("mute", field::Flag{&mute}, "Takes the light away.");
   table.Add("solo", field::Flag{&solo}, "Mutes every light group that no solo entry matches.");
   table.Add("optional", field::Flag{&optional}, "A name that matches nothing is passed over, and is no error.");
+  table.ActIf(
+      {"exposure", "color", "kelvin"}, [this] { return !mute; }, table.FullKey("mute") + " is false");
 }
 
 PassRequest LightGain::Request() const {

@@ -12,12 +12,19 @@
 namespace hdrgrade {
 namespace {
 
+void AddLogEncoding(const std::string& name, const Primaries& working, StageList& stages) {
+  if (name == Lut::kAcesCct) return stages.Add(AcesCctEncoding());
+  const CameraLog& camera = *std::ranges::find(CameraLogs(), name, &CameraLog::name);
+  stages.AddMatrix(camera.GamutFrom(working));
+  stages.Add(CameraLogEncoding(camera));
+}
+
 void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
   const ColorSpace encoded = lut.space.value_or(stages.encoding.value_or(NamedColorSpace("srgb")));
   ChangeEncoding(setup, encoded, stages);
   const StageList without = lut.replaces_tonemap() ? std::exchange(stages, {}) : StageList();
   StageList with;
-  if (lut.input == Lut::Input::kLog) with.Add(AcesCctEncoding());
+  if (lut.input == Lut::Input::kLog) AddLogEncoding(lut.log, setup.working, with);
   with.Append(lut.lookup);
   stages.Add(lut.strength == 1 ? Stage(with) : MixedStage(without, with, lut.strength));
   stages.encoding = encoded;
@@ -28,9 +35,19 @@ void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
 void Lut::Describe(FieldTable& table) {
   table.Add("path", field::Path{&path, {}},
             "A .cube, .3dl, .clf, .csp, .spi1d or .spi3d file, an ASC CDL file, a Hald image or a strip picture.");
+  table.RestActIf([this] { return !path.empty(); }, "lut.path names a file");
   table.Add("strength", field::Number{&strength, {0, 1}}, "Mixes the results with and without the LUT.");
+  table.ActIf(
+      {"path", "input", "log", "color_space", "id", "strip_green"}, [this] { return strength > 0; },
+      "lut.strength is above 0");
   table.Add("input", field::OneOf(&input, {"encoded", "log", "linear"}),
-            "What the LUT takes: the finished picture, or in the tonemap's place the ACEScct curve or scene light.");
+            "What the LUT takes: the finished picture, or in the tonemap's place a log curve or scene light.");
+  std::vector<std::string> logs = {kAcesCct};
+  for (const CameraLog& camera : CameraLogs()) logs.emplace_back(camera.name);
+  table.Add("log", field::OneOf(&log, logs),
+            "The log encoding. A camera's comes with its maker's gamut, and acescct stays in the working space's.");
+  table.ActIf(
+      {"log"}, [this] { return input == Input::kLog; }, "lut.input is log");
   table.Add("color_space", field::OutputSpace(&color_space),
             "What the LUT returns, and what an encoded one takes. With auto, the output's encoding.");
   table.Add("id", field::Text{&id}, "Which correction of a .ccc or .cdl file: its id, or its place from 0.");

@@ -12,12 +12,14 @@ namespace hdrgrade {
 struct Lut {
   static constexpr const char* kName = "lut";
   static constexpr Phase kPhase = Phase::kDisplay;
+  static constexpr const char* kAcesCct = "acescct";
   enum class Input { kEncoded, kLog, kLinear };
 
   bool enabled = true;
   std::string path;
   double strength = 1;
   Input input = Input::kEncoded;
+  std::string log = kAcesCct;
   std::string color_space = kAuto;
   std::string id;
   StripGreen strip_green = StripGreen::kAuto;

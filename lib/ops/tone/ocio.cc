@@ -1,6 +1,7 @@
 #include "ops/tone/ocio.h"
 
 #include <cstdlib>
+#include <filesystem>
 
 #include "base/fail.h"
 #include "base/module.h"
@@ -57,6 +58,7 @@ OcioModule::View LoadView(OcioView view) {
   try {
     return Module().load(view);
   } catch (const std::exception& error) {
+    ThrowIfOutOfMemory(error);
     FailUsage("tonemap.ocio: {}: {}", view.config, error.what());
   }
 }
@@ -71,6 +73,7 @@ OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std
     const OcioModule::File loaded = Module().load_file(file, id);
     return {StageOf(loaded.processor), loaded.ids};
   } catch (const std::exception& error) {
+    ThrowIfOutOfMemory(error);
     FailUsage("lut.path: {}: read as {}: {}", path, file.kind, error.what());
   }
 }
@@ -95,6 +98,12 @@ OcioTransform::OcioTransform(const OcioView& view, const std::string& working_sp
   } else if (const auto named = ColorSpaceOfTag(source_); named && named->transfer.is_linear()) {
     source_primaries_ = named->primaries;
   }
+  rule_of_file_ = [space_of_file = loaded.space_of_file](const std::string& path) -> std::optional<Ruled> {
+    const auto space = space_of_file ? space_of_file(path) : nullptr;
+    if (!space) return std::nullopt;
+    return Ruled{space->name, StageOf(space->to_display), space->to_scene_linear, space->is_linear};
+  };
+  files_ = loaded.files;
   is_raw_ = loaded.is_raw;
   display_name_ = loaded.display;
   display_ = IdentifyDisplay(loaded.probes, source_primaries_.value_or(working_.primaries));
@@ -106,7 +115,21 @@ bool OcioTransform::HandsOverAsItIs(Meaning input) const {
   return !from_aces_ || (from_source_ && untouched);
 }
 
-void OcioTransform::AddStages(const ColorSpace& input, StageList& stages) const {
+std::optional<OcioTransform::Ruled> OcioTransform::RuleFor(Meaning input, std::string_view path) const {
+  if (input != Meaning::kUntagged || path.empty()) return std::nullopt;
+  return rule_of_file_(std::filesystem::absolute(path).lexically_normal());
+}
+
+void OcioTransform::ApplyFileRule(Meaning input, std::string_view path, std::span<float> rgba) const {
+  const auto rule = RuleFor(input, path);
+  if (rule && rule->to_scene_linear) rule->to_scene_linear(rgba.data(), Int(rgba.size() / 4));
+}
+
+void OcioTransform::AddStages(const ColorSpace& input, std::string_view path, StageList& stages) const {
+  if (const auto rule = RuleFor(input.meaning, path)) {
+    stages.AddConversion(working_.primaries, input.primaries);  // Back to the file's own numbers.
+    return stages.Add(rule->to_display);
+  }
   if (HandsOverAsItIs(input.meaning)) return stages.Add(from_source_);
   if (input.is_color()) stages.AddConversion(working_.primaries, is_raw_ ? input.primaries : kAp0);
   stages.Add(from_aces_);
@@ -117,7 +140,14 @@ std::optional<Primaries> OcioTransform::UntaggedPrimaries() const {
   return from_aces_ && HandsOverAsItIs(Meaning::kUntagged) && differs ? source_primaries_ : std::nullopt;
 }
 
-std::string OcioTransform::DoubtAbout(Meaning input) const {
+std::string OcioTransform::DoubtAbout(Meaning input, std::string_view path) const {
+  if (const auto rule = RuleFor(input, path)) {
+    if (rule->is_linear) return {};
+    return fmt::format(
+        "an OpenColorIO file rule says that it is in {}, which is not linear, so all before the view works on encoded "
+        "values; set input.color_space to grade it as light",
+        rule->space);
+  }
   if (input == Meaning::kUntagged && UntaggedPrimaries()) {
     return fmt::format(
         "it has no colour tag, and is taken to be in the OpenColorIO config's scene_linear, {}; set input.color_space "

@@ -36,10 +36,15 @@ class OcioTransform {
   // Throws a usage error if the config or a name in it is bad.
   OcioTransform(const OcioView& view, const std::string& working_space);
 
-  // From the working space to the display's encoding, for a picture whose file was in `input`.
-  void AddStages(const ColorSpace& input, StageList& stages) const;
+  // From the working space to the display's encoding, for a picture whose file was in `input`. `path` is
+  // that file's, for the config's file rules, or else empty.
+  void AddStages(const ColorSpace& input, std::string_view path, StageList& stages) const;
   // Why such a picture may come out wrong; else empty.
-  std::string DoubtAbout(ColorSpace::Meaning input) const;
+  std::string DoubtAbout(ColorSpace::Meaning input, std::string_view path) const;
+  // Takes interleaved RGBA from the space that a file rule gives such a picture to scene_linear, if one does.
+  void ApplyFileRule(ColorSpace::Meaning input, std::string_view path, std::span<float> rgba) const;
+  // The config and the LUTs that the view has read.
+  const std::vector<std::string>& files() const { return files_; }
   // What the view takes an untagged picture to be in, if that is known and is not Rec.709.
   std::optional<Primaries> UntaggedPrimaries() const;
 
@@ -49,6 +54,14 @@ class OcioTransform {
   void DeclareDisplay(const ColorSpace& space) { display_ = space; }
 
  private:
+  struct Ruled {
+    std::string space;
+    Stage to_display;
+    std::function<void(float* rgba, int count)> to_scene_linear;
+    bool is_linear;
+  };
+
+  std::optional<Ruled> RuleFor(ColorSpace::Meaning input, std::string_view path) const;
   bool HandsOverAsItIs(ColorSpace::Meaning input) const;
 
   ColorSpace working_;
@@ -56,6 +69,8 @@ class OcioTransform {
   std::optional<Primaries> source_primaries_;
   Stage from_source_;
   Stage from_aces_;
+  std::function<std::optional<Ruled>(const std::string& path)> rule_of_file_;
+  std::vector<std::string> files_;
   bool is_raw_ = false;
   std::string display_name_;
   ColorSpace display_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,14 @@ struct OcioModule {
     Processor processor;
   };
 
+  // The space that a file rule other than the default gives a file.
+  struct RuledSpace {
+    std::string name;
+    Processor to_display;
+    Processor to_scene_linear = nullptr;  // Not set if the config lacks that role.
+    bool is_linear = true;
+  };
+
   struct View {
     std::string display;
     std::string source;     // The name of `source`, or of the scene_linear role's space.
@@ -30,6 +39,9 @@ struct OcioModule {
     Processor aces_from_source;
     bool is_raw = false;  // The view shows values as they are, whatever space they are in.
     std::vector<Probe> probes;
+    std::vector<std::string> files;  // The config, and the LUTs of the view.
+    // Null for a path that only the default rule matches. It may throw, and is not set if no rule could count.
+    std::function<std::shared_ptr<const RuledSpace>(const std::string& path)> space_of_file;
   };
 
   struct File {

@@ -15,6 +15,11 @@ std::vector<std::string> Tonemap::OperatorNames() {
 void Tonemap::Describe(FieldTable& table) {
   using field::Number;
   table.Add("operator", field::OneOf(&op, OperatorNames()), "The curve from scene light to display light.");
+  // An operator's own keys are in the section of its name.
+  const std::vector<std::string> names = OperatorNames();
+  for (size_t i = 0; i < names.size(); ++i)
+    table.ActIf(
+        {names[i]}, [this, i] { return op == static_cast<Operator>(i); }, "tonemap.operator is " + names[i]);
   table.Section("tonemap.gran_turismo");
   GranTurismo& gt = gran_turismo;
   table.Add("peak", Number{&gt.peak, {1, 100}},
@@ -51,6 +56,7 @@ void Tonemap::Load(const Loader& loader) {
   if (chosen() != Operator::kOcio) return;
   const auto loaded = std::make_shared<OcioTransform>(ocio, loader.working.name);
   loaded->DeclareDisplay(WithWhite(loader.declared_output.value_or(loaded->display()), loader.white_nits));
+  std::ranges::for_each(loaded->files(), loader.note_read);
   view = loaded;
 }
 
@@ -83,7 +89,7 @@ void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
       return stages.AddByChannel(ReinhardStage(reinhard_white));
     case Operator::kOcio:
       stages.encoding = view->display();
-      return view->AddStages(setup.frame.input.color_space, stages);
+      return view->AddStages(setup.frame.input.color_space, setup.frame.path, stages);
     case Operator::kNone:
       return;
   }

@@ -70,6 +70,10 @@ Needs ScreenEffect::NeedsFor(const std::string& name, bool with_normals) const {
 
 void ScreenEffect::DescribeStrength(FieldTable& table) {
   table.Add("intensity", field::Number{&intensity, {0, 10}}, "0 is off, and 1 is as the light would have it.");
+  table.RestActIf([this] { return intensity > 0 || shown; }, table.FullKey("intensity") + " is above 0");
+  table.Use({"input.depth", "input.normal", "input.albedo", "camera.fov", "camera.depth", "camera.yaw", "camera.pitch",
+             "camera.roll", "camera.up"},
+            [this] { return active(); });
   table.Add("matte", field::Text{&matte}, "The name of a matte, which multiplies the intensity.");
   table.RequireEntry(MatteList::kName, matte, "matte");
   table.Add("quality", field::Number{&quality, {0.1, 16}}, "Multiplies the number of samples, and about so the time.");

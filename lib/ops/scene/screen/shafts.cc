@@ -93,6 +93,7 @@ HWY_EXPORT(FindFogGains);
 
 void Shafts::Describe(FieldTable& table) {
   DescribeStrength(table);
+  table.Use({"sun"}, [this] { return active(); });
   table.Add("thickness", field::Number{&thickness, kSceneLengths}, kThicknessDoc);
 }
 

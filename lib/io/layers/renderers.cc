@@ -1,0 +1,105 @@
+#include "io/layers/renderers.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace hdrgrade {
+
+std::span<const Renderer> Renderers() {
+  using enum Renderer::PoseForm;
+  // `diffuse` is no albedo here: it is one in V-Ray, but light in Arnold.
+  static const std::vector<Renderer> renderers = {
+      {.name = "OpenEXR's standard",
+       .source = "ImfStandardAttributes.h",
+       .depth = {{"z"}},
+       .projection = "worldToNDC",
+       .pose = {{"worldToCamera", kWorldToCamera}},
+       .frame_rate = "framesPerSecond",
+       .timecode = "timeCode"},
+      {.name = "Blender",
+       .source = "Cycles' sync.cpp, and files from Blender 3.4",
+       .beauty = {{"combined", 2}, {"composite", 13}, {"image", 14}},
+       .depth = {{"depth"}},
+       .normal = {{"normal", 0}, {"denoising normal", 9}},
+       .albedo = {{"diffcol", 0}, {"diffuse color", 1}, {"denoising albedo", 9}},
+       .light_group_prefix = {{"combined_"}}},
+      {.name = "Arnold",
+       .source = "the test files of Autodesk's arnold-usd",
+       .beauty = {{"rgba", 0}},
+       .normal = {{"n", 1}},
+       .albedo = {{"diffuse_albedo", 2}, {"albedo", 3}},  // The second has the specular lobes too.
+       .light_group_prefix = {{"rgba_"}},
+       .fov = {"CameraFov"},
+       .frame_rate = "arnold/fps"},
+      {.name = "V-Ray",
+       .source = "the sample file of Psyop's Cryptomatte, and public scripts that make Nuke cameras from its headers",
+       .beauty = {{"rgb_color", 9}, {"rgb color", 10}, {kVrayResult, 17}},
+       .depth = {{"zdepth"}, {"vrayzdepth"}},
+       .normal = {{"normals", 3}, {"vraynormals", 5}},
+       .albedo = {{"diffusefilter", 4}, {"vraydiffusefilter", 5}},
+       .light_group_prefix = {{"vraylightselect_"}, {"lightselect_"}},
+       .fov = {"cameraFov"},
+       .pose = {{"cameraTransform", kCameraToWorld}}},
+      {.name = "Redshift",
+       .source = "public scripts that make Nuke cameras from its headers",
+       .beauty = {{"beauty", 1}},
+       .normal = {{"n", 1}},
+       .albedo = {{"diffusefilter", 4}},
+       .light_group_prefix = {{"beautyaux_"}},
+       .fov = {"rs/camera/fov"},
+       .pose = {{"rs/camera/transform", kCameraToWorld}}},
+      {.name = "RenderMan",
+       .source = "its usual AOV names; not checked against a render",
+       .beauty = {{"ci", 5}},
+       .normal = {{"nn", 2}, {"__nworld", 4}},
+       .albedo = {{"albedo", 3}},
+       .light_group_prefix = {{"beauty_"}}},
+      {.name = "Karma and Mantra",
+       .source = "its usual AOV and attribute names; not checked against a render",
+       .beauty = {{"c", 6}, {"color", 7}},
+       .depth = {{"depth"}, {"pz"}},
+       .normal = {{"n", 1}},
+       .albedo = {{"albedo", 3}},
+       .light_group_prefix = {{"c_"}},
+       .frame_rate = "FramesPerSecond"},
+      {.name = "Unreal's Movie Render Queue",
+       .source = "public scripts that read its headers",
+       .beauty = {{kUnrealPicture, 3}},
+       .depth = {{"*worlddepth"}, {"*worlddepth_*"}},
+       .normal = {{"*worldnormal", 6}, {"*worldnormal_*", 7}},
+       .fov = {"unreal/camera/FinalImage/fov", "unreal/layerData/rgba/fov", "unreal/*/FinalImage/fov"},
+       .pose = {{"unreal/camera/", kUnrealRotator}},
+       .frame_rate = "unreal/frameRate"},
+      {.name = "pbrt",
+       .source = "image.cpp of pbrt-v4, which stores its matrices transposed",
+       .normal = {{"n", 1}},
+       .albedo = {{"albedo", 3}},
+       .projection = "worldToNDC",
+       .pose = {{"worldToCamera", kWorldToCamera}}},
+      {.name = "any other",
+       .source = "the plain words for these passes",
+       .beauty = {{"rgb", 4}, {"colour", 8}, {"primary", 11}, {"final", 12}, {"main", 15}, {"default", 16}},
+       .depth = {{"z_depth"}}},
+  };
+  return renderers;
+}
+
+std::optional<int> RankOfPass(Renderer::PassNames Renderer::*column, std::string_view name) {
+  std::optional<int> best;
+  for (const Renderer& renderer : Renderers()) {
+    for (const auto& [known, rank] : renderer.*column) {
+      if (known.starts_with('*') ? MatchesGlob(known, name) : known == name) best = std::min(best.value_or(rank), rank);
+    }
+  }
+  return best;
+}
+
+std::string_view CameraSuffixOf(std::string_view pass) {
+  for (const std::string_view word : {"worlddepth", "worldnormal"}) {
+    if (const size_t at = pass.find(word); at != std::string_view::npos) return pass.substr(at + word.size());
+  }
+  return {};
+}
+
+}  // namespace hdrgrade

@@ -1,0 +1,22 @@
+// Keys that are given and have no effect. The gates in the field table decide.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "preset/settings.h"
+
+namespace hdrgrade {
+
+// Those of the keys that have no effect in any frame, each with the words that complete "it acts when".
+std::map<std::string, std::string> IdleKeys(const Settings& settings, const std::vector<std::string>& keys);
+
+// A warning for each name in Settings::given that has no effect in any of the settings that have it.
+std::vector<std::string> IdleKeyWarnings(std::span<const Settings> uses);
+
+// The settings as they are for measuring: those that do not meter are metered by histogram.
+Settings WithMetering(Settings settings);
+
+}  // namespace hdrgrade
