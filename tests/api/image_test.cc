@@ -59,6 +59,24 @@ TEST_F(ApiTest, ALutAndAnHdrDisplayGiveTheCommandLinesPicture) {
   }
 }
 
+TEST_F(ApiTest, ReadFollowsAFileRule) {
+  std::ofstream(Path("config.ocio")) << R"(ocio_profile_version: 2
+roles: {default: lin, scene_linear: lin}
+file_rules:
+  - !<Rule> {name: half, pattern: "*_half*", extension: pfm, colorspace: half}
+  - !<Rule> {name: Default, colorspace: lin}
+displays: {sRGB: [!<View> {name: Plain, colorspace: lin}]}
+colorspaces:
+  - !<ColorSpace> {name: lin}
+  - !<ColorSpace> {name: half, to_scene_reference: !<CDLTransform> {slope: [0.5, 0.5, 0.5]}}
+)";
+  const Preset preset = Preset().Set("tonemap.operator", "ocio").Set("tonemap.ocio.config", Path("config.ocio"));
+  for (const auto& [name, expected] : {std::pair("a_half.pfm", 0.25F), std::pair("b.pfm", 0.5F)}) {
+    Write({1, 1, {0.5F, 0.5F, 0.5F, 1}}, Path(name));
+    EXPECT_NEAR(Read(Path(name), preset).rgba[1], expected, 1e-6);
+  }
+}
+
 TEST_F(ApiTest, GradeFailsOnNanIfAskedTo) {
   const Image broken{1, 1, {NAN, 0, 0, 1}};
   EXPECT_EQ(Grade(broken, Preset()).rgba, (std::vector<float>{0, 0, 0, 1}));

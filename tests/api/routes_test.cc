@@ -8,6 +8,7 @@
 #include <ImfStringAttribute.h>
 #include <ImfTiledOutputFile.h>
 #include <gtest/gtest.h>
+#include <filesystem>
 #include <map>
 #include <random>
 
@@ -17,8 +18,12 @@
 #include "ops/color/mattes.h"
 #include "ops/finish/background.h"
 #include "ops/finish/grain.h"
+#include "ops/scene/screen/screen.h"
 #include "pipeline/measure.h"
 #include "pipeline/operators.h"
+#include "preset/builder.h"
+#include "preset/listings.h"
+#include "stage/channel_table.h"
 #include "support/files.h"
 #include "support/parse.h"
 #include "support/picture.h"
@@ -29,13 +34,26 @@ namespace {
 
 constexpr int kLooks = 60;
 constexpr double kOneCode = 1.001 / 255;
-constexpr Window kDisplay{5, -3, 401, 70};  // Two runs wide, and three strips high.
-constexpr Window kCrop{60, 9, 340, 41};
-constexpr Window kOverscan{-2, -12, 420, 83};
+constexpr int64_t kFrame = 5;  // Between the looks' keys.
+
+struct SceneWindows {
+  Window display;
+  Window crop;
+  Window overscan;
+};
+// Two runs wide, and three strips high.
+constexpr SceneWindows kSmall{{5, -3, 401, 70}, {60, 9, 340, 41}, {-2, -12, 420, 83}};
+// Enough pixels for the channel table, and wide enough for the effects to work on coarser grids.
+constexpr SceneWindows kWide{{5, -3, 1931, 70}, {60, 9, 1700, 41}, {-2, -12, 1950, 83}};
+static_assert(int64_t{kWide.display.width} * kWide.display.height >= kLeastPixelsForTable &&
+              kWide.display.width > 2 * std::max(Bloom::kGridSide, Screen::kGridSide));
+
+bool HasAlpha(int seed) { return seed % 2 == 1; }
+bool IsWide(int seed) { return seed / 2 % 5 == 4; }
 
 // A noisy ramp with lamps on its edges, and zeros outside `content`.
-void WriteScene(const std::string& path, const Window& content, const Window& data, bool with_alpha,
-                bool tiled = false) {
+void WriteScene(const std::string& path, const Window& display, const Window& content, const Window& data,
+                bool with_alpha, bool tiled = false) {
   const Picture noise = Picture::Noise(content.width, content.height, with_alpha);
   Picture stored(data.width, data.height, [&](int column, int row) {
     const int x = column + data.x - content.x;
@@ -45,7 +63,7 @@ void WriteScene(const std::string& path, const Window& content, const Window& da
     return lamp ? Picture::Pixel{60, 40, 30, 1, 4} : noise.at(x, y);
   });
   const auto box = [](const Window& w) { return Imath::Box2i({w.x, w.y}, {w.right() - 1, w.bottom() - 1}); };
-  Imf::Header header(box(kDisplay), box(data));
+  Imf::Header header(box(display), box(data));
   header.insert("colorInteropID", Imf::StringAttribute("lin_rec709_scene"));
   header.insert("CameraFov", Imf::FloatAttribute(60));
   Imf::FrameBuffer buffer;
@@ -101,24 +119,32 @@ class RoutesTest : public testing::Test {
   void ForEachLook(const std::function<void()>& check, int stride = LookStride()) {
     static int turn = 0;
     const int skipped = turn++ % stride;
-    for (const bool with_alpha : {false, true}) {
-      WriteScene(Path("whole.exr"), kDisplay, kDisplay, with_alpha);
-      WriteScene(Path("tiled.exr"), kDisplay, kDisplay, with_alpha, true);
-      WriteScene(Path("overscan.exr"), kDisplay, kOverscan, with_alpha);
-      WriteScene(Path("cropped.exr"), kCrop, kCrop, with_alpha);
-      WriteScene(Path("padded.exr"), kCrop, kDisplay, with_alpha);
-      for (int seed = 2 * skipped + (with_alpha ? 1 : 0); seed < kLooks && !HasFailure(); seed += 2 * stride) {
-        const SeededLook& look = SeededLook::Of(seed);
-        preset_ = look.preset;
-        core_.emplace(look.settings);
-        SCOPED_TRACE(preset_);
-        for (const char* extension : {".png", ".exr"}) {
-          extension_ = extension;
-          SCOPED_TRACE(fmt::format("seed {} to {}", seed, extension));
-          check();
-        }
+    for (int seed = 0; seed < kLooks && !HasFailure(); ++seed) {
+      if (seed / 2 % stride != skipped) continue;
+      const SeededLook& look = SeededLook::Of(seed);
+      seed_ = seed;
+      preset_ = look.preset;
+      core_.emplace(look.settings);
+      SCOPED_TRACE(preset_);
+      for (const char* extension : {".png", ".exr"}) {
+        extension_ = extension;
+        SCOPED_TRACE(fmt::format("seed {} to {}", seed, extension));
+        check();
       }
     }
+  }
+
+  const SceneWindows& windows() const { return IsWide(seed_) ? kWide : kSmall; }
+
+  // This look's scene, stored in that way. It is written when it is first needed.
+  std::string Scene(const std::string& storage, std::optional<int64_t> frame = kFrame) const {
+    std::string path = Path(fmt::format("{}-{}-{}{}.exr", storage, IsWide(seed_), HasAlpha(seed_),
+                                        frame ? fmt::format(".{}", *frame) : ""));
+    const auto& [display, crop, overscan] = windows();
+    const Window content = storage == "cropped" || storage == "padded" ? crop : display;
+    const Window data = storage == "cropped" ? crop : storage == "overscan" ? overscan : display;
+    if (!std::filesystem::exists(path)) WriteScene(path, display, content, data, HasAlpha(seed_), storage == "tiled");
+    return path;
   }
 
   std::string Path(const std::string& name) const { return folder_ / name; }
@@ -128,15 +154,19 @@ class RoutesTest : public testing::Test {
     FrameReport report;
     Observer observer;
     observer.frame = [&](const FrameReport& done) { report = done; };
-    EXPECT_EQ(RunGradeJob({.selection = {{Path(input + ".exr")}}, .outputs = {{core(), Output(output)}}, .view = view},
-                          observer),
-              0)
+    EXPECT_EQ(
+        RunGradeJob({.selection = {{Scene(input)}}, .outputs = {{core(), Output(output)}}, .view = view}, observer), 0)
         << report.error;
     return report;
   }
 
-  static void ExpectSameFigures(const FrameReport& a, const FrameReport& b) {
-    EXPECT_NEAR(a.measured.metered_ev100.value_or(-99), b.measured.metered_ev100.value_or(-99), 0.02);
+  void ExpectSameFigures(const FrameReport& a, const FrameReport& b) const {
+    for (const FrameReport* report : {&a, &b}) {
+      EXPECT_EQ(report->measured.taken.Has(Measurement::kMetered), core().look().get<Exposure>().meters());
+      ASSERT_TRUE(report->exposure && report->clipped_fraction && report->crushed_fraction);
+    }
+    EXPECT_EQ(a.measured.metered_ev100, b.measured.metered_ev100);
+    EXPECT_EQ(a.exposure.value_or(AppliedExposure()).multiplier, b.exposure.value_or(AppliedExposure()).multiplier);
     EXPECT_EQ(a.clipped_fraction, b.clipped_fraction);
     EXPECT_EQ(a.crushed_fraction, b.crushed_fraction);
   }
@@ -158,6 +188,7 @@ class RoutesTest : public testing::Test {
 
   const GraderCore& core() const { return core_.value(); }
 
+  int seed_ = 0;
   std::string preset_;
   std::string extension_;
 
@@ -170,8 +201,10 @@ TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
   std::map<std::string, int> uses;
   const auto count = [&] {
     for (const ActiveOperator& op : core().look().Active()) uses[op.name] += extension_ == ".png" ? 1 : 0;
+    uses["keyframes"] += extension_ == ".png" && core().is_keyed() ? 1 : 0;
   };
   ForEachLook(count, /*stride=*/1);
+  EXPECT_GE(uses["keyframes"], kLooks / 4);
   const auto check = [&]<class Op>(const Op& /*op*/) {
     constexpr bool kOnlyHoldsSettings = std::is_same_v<Op, Geometry> || std::is_same_v<Op, Mattes>;
     EXPECT_TRUE(Op::kPhase == Phase::kView || kOnlyHoldsSettings || uses[Op::kName] >= 8) << Op::kName;
@@ -198,16 +231,57 @@ TEST_F(RoutesTest, TilesAndThreadsChangeNoByte) {
   });
 }
 
+// Beside it are another look, one that fails on opening the frame, and a JPEG with a gain map.
 TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
   std::optional<GraderCore> before;
   ForEachLook([&] {
-    const GradeJob job{
-        {{Path("overscan.exr")}},
-        {{before ? *before : core(), Output("other")}, {core(), Output("first")}, {core(), Path("last.tif")}}};
-    EXPECT_EQ(RunGradeJob(job, {}), 0);
+    Settings settings = core().settings();
+    settings.output.gain_map = true;
+    settings.output.color_space = "srgb";
+    GraderCore gain_map(settings);
+    gain_map.ShareLightOf(core());
+    settings = core().settings();
+    Matte& matte = settings.look.get<Mattes>().entries.emplace_back();
+    Correction& correction = settings.look.get<Corrections>().entries.emplace_back();
+    matte.name = matte.channel = correction.name = correction.matte = "absent";
+    correction.exposure = 1;
+    const GraderCore failing(settings);
+    const GradeJob job{{{Scene("overscan")}},
+                       {{failing, Output("failed")},
+                        {before ? *before : core(), Output("other")},
+                        {core(), Output("first")},
+                        {gain_map, Path("among.jpg")},
+                        {core(), Path("last.tif")}}};
+    std::vector<int> exit_codes;
+    Observer observer;
+    observer.frame = [&](const FrameReport& done) {
+      std::ranges::transform(done.outputs, std::back_inserter(exit_codes), &FrameReport::exit_code);
+    };
+    RunGradeJob(job, observer);
+    EXPECT_EQ(exit_codes, (std::vector{3, 0, 0, 0, 0}));
     GradeTo("overscan", "alone");
     ExpectSameBytes("first", "alone");
     before.emplace(core());
+    if (extension_ != ".png") return;
+    WithThreads(1, [&] { RunGradeJob({{{Scene("overscan")}}, {{gain_map, Path("alone.jpg")}}}, {}); });
+    EXPECT_TRUE(BytesOf(Path("among.jpg")) == BytesOf(Path("alone.jpg")));
+  });
+}
+
+// The two outputs have the same values in the last frame, and other ones before it.
+TEST_F(RoutesTest, AKeyedSequenceBesideItsLastValuesIsAsAlone) {
+  ForEachLook([&] {
+    if (!core().is_keyed() || extension_ != ".png" || IsWide(seed_)) return;
+    GraderCore constant(core().settings().AtFrame(kFrame));
+    constant.ShareLightOf(core());
+    Scene("whole", 1);
+    std::string frames = Scene("whole");
+    frames.replace(frames.size() - std::string_view("5.exr").size(), 1, "#");
+    EXPECT_EQ(RunGradeJob({{{frames}}, {{core(), Output("keyed.#")}, {constant, Output("constant.#")}}}, {}), 0);
+    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{core(), Output("keyed-alone.#")}}}, {}), 0);
+    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{constant, Output("constant-alone.#")}}}, {}), 0);
+    ExpectSameBytes("keyed.5", "keyed-alone.5");
+    ExpectSameBytes("constant.5", "constant-alone.5");
   });
 }
 
@@ -223,39 +297,49 @@ TEST_F(RoutesTest, NoViewChangesAFigure) {
 
 TEST_F(RoutesTest, StreamedIsAsHeld) {
   ForEachLook([&] {
+    const Look look = core().LookAt(kFrame);
     const auto graded = [&](bool hold) {
-      Frame frame(core().Open(InputFile::Open(Path(extension_ == ".png" ? "cropped.exr" : "overscan.exr"))).source);
+      Frame frame(core().Open(InputFile::Open(Scene(extension_ == ".png" ? "cropped" : "overscan")), kFrame).source);
       if (hold) frame.Hold();
-      const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(core().look(), frame, hold)};
-      MemorySink sink({kDisplay, kDisplay, 1, PixelType::kFloat, AlphaStorage::kPremultiplied});
-      GradeFrame(frame, {core().look(), context, sink});
-      EXPECT_EQ(frame.is_held(), hold || core().needs().whole_frame);
+      const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(look, frame, hold)};
+      MemorySink sink({windows().display, windows().display, 1, PixelType::kFloat, AlphaStorage::kPremultiplied});
+      GradeFrame(frame, {look, context, sink});
+      EXPECT_EQ(frame.is_held(), hold || look.needs().whole_frame);
       return sink.bytes();
     };
     EXPECT_TRUE(graded(false) == graded(true));
   });
 }
 
-TEST_F(RoutesTest, TheLibraryIsAsTheCommandLine) {
+TEST_F(RoutesTest, TheLibrarysFilesAreAsTheCommandLines) {
   ForEachLook([&] {
     WriteWholeFile(Path("look.json"), preset_);
-    const auto run = [&](const std::string& input, const char* alpha) {
-      EXPECT_EQ(RunProgram({"-q", input, "-p", Path("look.json"), "-s", std::string("output.alpha=") + alpha, "-o",
-                            Output("program")}),
-                0);
-      return Preset(Path("look.json")).Set("output.alpha", alpha);
-    };
-    EXPECT_EQ(Grader(run(Path("overscan.exr"), "keep")).GradeFile(Path("overscan.exr"), Output("library")).error, "");
+    EXPECT_EQ(RunProgram({"-q", Scene("overscan"), "-p", Path("look.json"), "-o", Output("program")}), 0);
+    EXPECT_EQ(Grader(Preset(Path("look.json"))).GradeFile(Scene("overscan"), Output("library")).error, "");
     ExpectSameBytes("program", "library");
+  });
+}
 
+// Every look takes part, without what an Image cannot have.
+TEST_F(RoutesTest, TheLibrarysImagesAreAsTheCommandLine) {
+  ForEachLook([&] {
+    if (extension_ != ".png") return;  // An EXR keeps the data window, and an Image is the display window.
+    WriteWholeFile(Path("look.json"), preset_);
+    SettingsBuilder builder;
+    builder.AddPreset(Path("look.json"));
     // An Image has no passes, and cannot know how its format will keep alpha.
-    if (!core().needs().passes.empty() || extension_ != ".png") return;
+    for (const char* key : {"lights", "fog", "ambient_occlusion", "bounce_light", "contact_shadows", "reflections",
+                            "subsurface", "mattes.e1.depth", "mattes.e2.depth"})
+      builder.Set(key, "null");
+    builder.Set("output.alpha", "flatten");
     // Once it is flattened, Write cannot tell the background from the picture to keep the grain off it.
-    const Look& look = core().look();
-    if (look.get<Grain>().active() && core().settings().output.framing.active() && look.get<Background>().active())
-      return;
-    const Preset preset = run(Path("cropped.exr"), "flatten");
-    Write(Grade(Read(Path("cropped.exr"), preset), preset), Output("library"), preset);
+    if (core().look().get<Grain>().active() && core().settings().output.framing.active())
+      builder.Set("output.background", "null");
+    WriteWholeFile(Path("look.json"), ResolvedJson(builder.Build()));
+    const std::string input = Scene("cropped", std::nullopt);
+    EXPECT_EQ(RunProgram({"-q", input, "-p", Path("look.json"), "-o", Output("program")}), 0);
+    const Preset preset(Path("look.json"));
+    Write(Grade(Read(input, preset), preset), Output("library"), preset);
     ExpectSamePicture("program", "library");
   });
 }

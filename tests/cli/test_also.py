@@ -1,6 +1,7 @@
 """Several outputs from one decode."""
 
 import json
+import os
 import resource
 from pathlib import Path
 
@@ -76,10 +77,11 @@ def test_an_output_that_fails_does_not_cost_the_others(bad, words):
     Path("file").touch()
     for number in 1, 2, 3:
         write(f"in.{number}.exr", ramp(300, 200))
-    result = run("in.#.exr", "-o", "a/", "--also", bad[0].replace("b.", "b.#."), *bad[1:],
+    result = run("in.#.exr", "-o", "a/", "--also", bad[0].replace("b.", "b.##."), *bad[1:],
                  "--also", "c/", "--resize", "9x", "--report", "r.json", status=3,
                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)))
-    assert words in result.err and not list(Path().glob("*b.*"))
+    assert words in result.err
+    assert set(os.listdir()) == {"file", "in.1.exr", "in.2.exr", "in.3.exr", "a", "c", "r.json"}
     for frame in json.loads(Path("r.json").read_text())["frames"]:
         assert [output["status"] for output in frame["outputs"]] == ["ok", "failed", "ok"]
     run("in.#.exr", "-o", "alone/")

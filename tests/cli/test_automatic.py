@@ -63,7 +63,7 @@ def test_a_spot_is_made_grey_before_the_mood_is_set():
     assert linear(source, *SPOT, *sets(white_balance__temperature=20)) == pytest.approx(
         luminance * np.array([1.08807, 0.99235, 0.84402]), abs=1e-4)
     for off in sets(white_balance__auto=0), sets(white_balance__enabled="false"):
-        assert linear(source, *SPOT, *off) == pytest.approx(WARM)
+        assert linear(source, *SPOT, *off, warning="white_balance.neutral has no effect") == pytest.approx(WARM)
     reset = sets(white_balance__auto=0, white_balance="null")
     assert linear(source, *reset, *SPOT)[0] == pytest.approx(luminance, 1e-4)
     assert report(source, *SPOT, "-o", "a.png")[0]["illuminant"] == pytest.approx(WARM / luminance, abs=1e-5)

@@ -11,15 +11,22 @@ import pytest
 from helpers import DATA, PROGRAM, ROOT, SPHERES, read, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["grade", "meter", "info", "diff", "inspect", "bake", "preset show", "preset check"]
+COMMANDS = ["grade", "meter", "info", "diff", "inspect", "bake", "match", "preset show", "preset check"]
+
+
+def anchors_of(page):
+    """As GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text(), flags=re.S), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_commands_run_and_the_links_lead_somewhere(page):
     """Blocks marked `sh` are run. Those marked `console` build, install or need a cluster, and have their own tests."""
     text = page.read_text()
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists() and (not anchor or anchor in anchors_of(linked)), (target, anchor)
     shutil.copytree(DATA, "testdata")
     environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
@@ -57,8 +64,11 @@ def test_version_names_the_simd_target():
 def test_the_named_simd_target_is_the_one_that_runs():
     """Without fused multiply-add, the last bits of a float differ."""
     job = SPHERES, "-v", "-s", "output.type=float", "--format", "exr", "-o", "-"
-    best, scalar = run(*job), run(*job, env={**os.environ, "HDRGRADE_SIMD": "scalar"})
-    assert "SIMD target avx" not in best.err or best.stdout != scalar.stdout
+    if not {"avx2", "fma"} <= set(Path("/proc/cpuinfo").read_text().split()):
+        pytest.skip("this processor does not fuse them")
+    best, scalar = (run(*job, env={**os.environ, "HDRGRADE_SIMD": name}) for name in ("avx2", "scalar"))
+    assert "SIMD target avx2" in best.err and "SIMD target scalar" in scalar.err and best.stdout != scalar.stdout
+    assert "SIMD target avx" in run(*job).err
 
 
 @pytest.mark.parametrize("words,expected", [

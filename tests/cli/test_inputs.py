@@ -57,8 +57,8 @@ def test_several_layers_and_no_beauty_is_an_error_that_layer_settles():
     error = run(path, "-o", "out.png", status=3).err
     assert all(word in error for word in ("in.exr", "fill, key", "--layer"))
     assert_array_equal(as_read(path, "--layer", "key"), flat(COLOR))
-    info = json.loads(run("info", path, "--json", status=3).stdout)["files"][0]
-    assert [layer["name"] for layer in info["layers"]] == ["fill", "key"]
+    info = json.loads(run("info", path, "--json").stdout)["files"][0]
+    assert [layer["name"] for layer in info["layers"]] == ["fill", "key"] and info["layer"] is None
 
 
 def test_colour_alpha_and_depth_are_joined_from_parts_with_windows_of_their_own():

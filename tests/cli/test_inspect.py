@@ -72,3 +72,19 @@ def test_a_noisy_4k_frame_stays_under_5_mb():
     run("inspect", write("in.exr", noise.repeat(4, 0).repeat(4, 1), dtype="half", compression="none"), "-o",
         "page.html")
     assert os.path.getsize("page.html") < 5e6
+
+
+def test_before_and_after_have_one_background_and_no_line_crosses_a_label(browser):
+    show(browser, SPHERES, "-p", "product")
+    corners = browser.execute_script("""return [...document.querySelectorAll("img")].slice(0, 2).map(image => {
+        const context = new OffscreenCanvas(1, 1).getContext("2d");
+        context.drawImage(image, 0, 0);
+        return context.getImageData(0, 0, 1, 1).data[1];
+    })""")
+    assert min(corners) > 250
+    chart = browser.find_element(By.CSS_SELECTOR, "svg[aria-label^=Histogram]")
+    labels, lines = ([browser.execute_script("return arguments[0].getBBox()", element)
+                      for element in chart.find_elements(By.CSS_SELECTOR, selector)] for selector in (".mark", ".line"))
+    assert len(labels) == len(lines) == 4
+    assert [(label, line) for label in labels for line in lines
+            if label["x"] < line["x"] < label["x"] + label["width"] and line["y"] < label["y"] + label["height"] - 1] == []

@@ -92,4 +92,4 @@ def test_layers_in_other_primaries_are_warned_of():
                                    sets(output__crop="[0, 0, 9, 9]")])
 def test_what_would_spoil_them_is_refused_for_exr_alone(flags):
     assert "output.layers" in run(SPHERES, *KEEP, *flags, "-o", "out.exr", status=2).err
-    assert run(SPHERES, *KEEP, *flags, "-o", "out.png").err == ""
+    assert "output.layers has no effect" in run(SPHERES, *KEEP, *flags, "-o", "out.png").err

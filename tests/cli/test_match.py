@@ -128,3 +128,25 @@ def test_bad_usage_loses_nothing():
         run("match", *arguments, status=2)
     assert "missing.png" in run("match", SPHERES, "missing.png", "-o", "a.json", status=3).err
     assert os.listdir() == ["base.json"] and Path("base.json").read_text() == "{}"
+
+
+def patches(seed):
+    return np.random.default_rng(seed).random((4, 5, 3)).repeat(12, 0).repeat(12, 1) ** 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_match_is_never_worse_than_none(seed):
+    """The reference is the input's own picture, but for a few patches that no correction explains."""
+    reference = shown(write("in.exr", patches(seed))) / 255
+    reference[:12, :12 * (1 + seed % 3)] = 1 - reference[:12, :12 * (1 + seed % 3)]
+    result = match("in.exr", write("reference.png", reference, dtype="uint8"))
+    assert result["after"] <= result["before"]
+    if result["after"] == result["before"]:
+        assert np.array_equal(shown("in.exr", "-p", "look.json"), shown("in.exr"))
+
+
+def test_a_strong_colour_that_changes_its_hue_is_warned_of():
+    light = np.random.default_rng(1).uniform(0.05, 0.6, (2, 40, 60, 1))
+    orange, lime = write("orange.exr", light[0] * [1, 0.25, 0.05]), write("lime.exr", light[1] * [0.5, 1, 0.05])
+    assert "degrees of hue" in run("match", orange, lime, "-o", "look.json").err
+    assert "hue" not in run("match", orange, write("dim.exr", light[1] * [0.5, 0.13, 0.025]), "-o", "look.json").err

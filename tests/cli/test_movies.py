@@ -12,48 +12,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import SANITIZED, SPHERES, codes, command, flat, probe, ramp, read, report, run, sets, unsrgb, write
+from movies import COPY, arguments, decoded, greys, video
 
 PATCHES = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0.5, 0.5, 0.5], [0.8, 0.55, 0.4], [0, 0, 0],
                     [0.1] * 3])
-# Keeps its arguments, and takes the raw frames for the movie.
-COPY = 'printf "%s\\n" "$@" >arguments; for last; do :; done; cat >"${last#file:}"'
-
-
-@pytest.fixture
-def ffmpeg(monkeypatch, tmp_path_factory):
-    """Puts a shell script in ffmpeg's place."""
-    def replace(script):
-        folder = tmp_path_factory.mktemp("bin")
-        (folder / "ffmpeg").write_text(f"#!/bin/sh\n{script}\n")
-        (folder / "ffmpeg").chmod(0o755)
-        monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
-    return replace
-
-
-def greys(numbers, name="f", width=16, height=16):
-    """Frames whose 8-bit Y' under -t none is 100 more than their number."""
-    for number in numbers:
-        write(f"{name}.{number}.exr", flat([unsrgb(np.array((84 + number % 100) / 219))] * 3, width, height))
-    return f"{name}.#.exr", "-t", "none"
 
 
 def sent(path="m.mp4"):
     return list(np.fromfile(path, np.uint8).reshape(-1, 16 * 24)[:, 0].astype(int) - 100)
-
-
-def arguments():
-    return " ".join(Path("arguments").read_text().splitlines())
-
-
-def decoded(path, pixel_format, filters="null"):
-    raw = subprocess.run(["ffmpeg", "-v", "error", "-i", f"file:{path}", "-vf", filters, "-f", "rawvideo", "-pix_fmt",
-                          pixel_format, "-"], capture_output=True, check=True).stdout
-    return np.frombuffer(raw, np.float32 if "f32" in pixel_format else np.uint16)
-
-
-def video(path):
-    return json.loads(subprocess.run(["ffprobe", "-v", "error", "-show_streams", "-show_frames", "-show_format", "-of",
-                                      "json", f"file:{path}"], capture_output=True, check=True).stdout)
 
 
 def files():

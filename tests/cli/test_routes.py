@@ -87,7 +87,8 @@ def test_no_view_changes_a_figure_or_the_exit_code(view):
     assert report(*job, "-o", "out.png", status=1)[0]["clipped_fraction"] == 1
     assert report(*job, "-o", "out.jpg")[0]["clipped_fraction"] == 0
     white = sets(output__background="#ffffff")
-    assert report(*job, *white, "-o", "out.jpg", status=1)[0]["clipped_fraction"] == 1
+    assert report(*job, *white, "-o", "out.jpg")[0]["clipped_fraction"] == 0
+    assert report(*job, *white, "-e", "2", "-o", "out.jpg", status=1)[0]["clipped_fraction"] == 1
 
 
 def test_a_track_records_the_keys_that_shape_its_values():

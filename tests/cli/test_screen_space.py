@@ -49,17 +49,17 @@ def test_occlusion_in_the_room(normal):
     sky = channels_of(PASSES)[0, "ViewLayer.Depth.Z"] > 1e8
     result = look(PASSES, **IN_THE_ROOM, input={"normal": normal}, ambient_occlusion={"intensity": 1, "radius": 0.6})
     plain = look(PASSES)
-    assert share(result, plain * truth("ao"), plain, is_uniform(sky, 2) & ~sky[..., None]) < 0.33
+    assert share(result, plain * truth("ao"), plain, is_uniform(sky, 2) & ~sky[..., None]) < 0.24
     assert (result[sky] == plain[sky]).all()
 
 
 def test_bounce_shadows_and_reflections_in_the_room():
     plain, unshadowed = look(PASSES), ROOM / "unshadowed.exr"
-    assert share(in_the_room("bounce_light"), truth("bounce"), plain) < 0.38
+    assert share(in_the_room("bounce_light"), truth("bounce"), plain) < 0.22
     shadowed = in_the_room("contact_shadows", unshadowed, length=12, light="sun")
-    assert share(shadowed, plain, look(unshadowed), truth("shadow_known")) < 0.17
+    assert share(shadowed, plain, look(unshadowed), truth("shadow_known")) < 0.08
     mirrored = in_the_room("reflections", reflectance=0.3, matte="floor")
-    assert share(mirrored, truth("mirror"), plain, truth("mirror_known")) < 0.17
+    assert share(mirrored, truth("mirror"), plain, truth("mirror_known")) < 0.08
     outside = matte(PASSES, object="floor") == 0
     assert (mirrored[outside] == plain[outside]).all()
 
@@ -71,21 +71,21 @@ def test_subsurface_and_shafts_in_the_room():
         return picture[..., :3] * blurred(bust, 6) / np.maximum(blurred(picture[..., :3] * bust, 6), 1e-12)
 
     result = in_the_room("subsurface", radius=[0.04, 0.02, 0.01], matte="bust")
-    assert share(detail(result), detail(truth("subsurface")), detail(look(PASSES)), bust) < 0.65
+    assert share(detail(result), detail(truth("subsurface")), detail(look(PASSES)), bust) < 0.6
     fog, dark, shafts = (look(PASSES, **IN_THE_ROOM, fog={**FOG, **keys})
                          for keys in ({}, {"color": 0}, {"shafts": {"intensity": 1}}))
-    assert share(shafts, dark + (fog - dark) * truth("shafts"), fog) < 0.2
+    assert share(shafts, dark + (fog - dark) * truth("shafts"), fog) < 0.15
 
 
 def test_the_balls_are_as_near_to_their_exact_answers():
     scene = view(320)
     scene.write("in.exr")
     for effect, (exact, weight), bound in [
-            ("ambient_occlusion", (scene.occluded(0.5), 1), 0.33), ("bounce_light", (scene.bounced(), 1), 0.38),
-            ("contact_shadows", scene.shadowed(), 0.17), ("reflections", scene.mirrored(0.3), 0.17)]:
+            ("ambient_occlusion", (scene.occluded(0.5), 1), 0.22), ("bounce_light", (scene.bounced(), 1), 0.19),
+            ("contact_shadows", scene.shadowed(), 0.11), ("reflections", scene.mirrored(0.3), 0.06)]:
         assert share(scene.color + added(effect), exact, scene.color, weight) < bound, effect
     own_light = look("in.exr", **balls.SETTINGS, fog=FOG) - look("in.exr", **balls.SETTINGS, fog={**FOG, "color": 0})
-    assert is_like(added("fog.shafts"), own_light * (scene.sunlit_share(0.08, 12) - 1), 0.2)
+    assert is_like(added("fog.shafts"), own_light * (scene.sunlit_share(0.08, 12) - 1), 0.19)
 
 
 @pytest.fixture(scope="module")
@@ -240,7 +240,9 @@ def test_each_view_is_its_effects_term():
     assert np.allclose((scene.color + added("subsurface"))[inside], (scene.albedo * term("subsurface"))[inside])
     known = is_uniform(scene.mirrored(1)[1][..., 0], 2) & scene.mirrored(1)[1]
     assert np.median(np.abs(term("reflections") - scene.mirrored(1)[0])[known[..., 0]]) < 0.002
-    assert np.abs(term("fog.shafts") - 1).max() > 0.05
+    lit, dark = (look("in.exr", **balls.SETTINGS, fog={**FOG, **keys}) for keys in ({}, {"color": 0}))
+    shafts = look("in.exr", "--view", "shafts", **balls.SETTINGS, fog={**FOG, "shafts": EFFECTS["fog.shafts"]})
+    assert shafts.min() < 0.9 and np.allclose(added("fog.shafts"), (lit - dark)[..., :3] * (shafts - 1), atol=1e-5)
 
 
 def test_an_effect_takes_its_light_after_the_mix_and_is_metered():

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, SPHERES, TUNNEL, command, contents, flat, ramp, read, report, run, sets, write
+from helpers import DATA, SPHERES, TUNNEL, codes, command, contents, flat, ramp, read, report, run, sets, write
 
 METERED = sets(exposure__mode="histogram")
 
@@ -178,7 +178,8 @@ def test_files_saved_by_format_version_1_still_open():
         ("--exposure-track", saved / "track.json", "-o", "tracked/"), ("-o", "metered/")])
     # Another compiler than the one that the track was metered with fuses other multiplications and additions.
     assert metered == pytest.approx(tracked, abs=1e-5)
-    assert metered != tracked or contents("tracked") == contents("metered")
+    assert len(contents("tracked")) == 24
+    assert max(codes(read(f"tracked/{name}"), read(f"metered/{name}")) for name in contents("tracked")) < 1.01
     assert_follows_its_tracks(job, saved / "track.json")
     shown = json.loads(run("preset", "show", "-p", saved / "preset.json").stdout)
 

@@ -138,13 +138,18 @@ TEST(GradeTest, NegativesPassThroughLinearStages) {
 
 SUITE_ON_EACH_TARGET(WholeGradeTest);
 
-TEST_P(WholeGradeTest, StaysWithinOneCodeOfTheBestTarget) {
+TEST_P(WholeGradeTest, StaysWithinAQuarterOfACodeOfAnotherTarget) {
+  // The best is compared with the plainest, and not with itself.
+  const std::vector<std::string> targets = SimdTargets();
+  if (targets.size() == 1) GTEST_SKIP() << "there is one target";
+  const std::string other = CurrentSimdTarget() == targets.front() ? targets.back() : targets.front();
   const Picture picture = Picture::Noise(403, 61, true);
   const Picture here = Graded(picture, kEverything, AlphaStorage::kNone, "srgb");
-  LimitSimdTarget(SimdTargets().front());
-  const Picture best = Graded(picture, kEverything, AlphaStorage::kNone, "srgb");
+  LimitSimdTarget(other);
+  ASSERT_EQ(CurrentSimdTarget(), other);
+  const Picture there = Graded(picture, kEverything, AlphaStorage::kNone, "srgb");
   for (int i = 0; i < 403 * 61; ++i)
-    ASSERT_TRUE(IsNear(here.color(i % 403, i / 403), best.color(i % 403, i / 403), 0.25 / 255)) << i;
+    ASSERT_TRUE(IsNear(here.color(i % 403, i / 403), there.color(i % 403, i / 403), 0.25 / 255)) << i;
 }
 
 }  // namespace

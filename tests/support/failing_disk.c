@@ -1,5 +1,6 @@
 // Preloaded by the command-line tests. The call that $FAILING_CALL names, close or fsync, fails on a written file, as
-// on a network file system that is full.
+// on a network file system that is full. And the file $REWRITTEN_FILE gets another time, as if it had been
+// written to, once a read has got past its start.
 
 #define _GNU_SOURCE
 #include <errno.h>
@@ -22,3 +23,10 @@ static int Call(const char* name, long number, int descriptor) {
 
 int close(int fd) { return Call("close", SYS_close, fd); }
 int fsync(int fd) { return Call("fsync", SYS_fsync, fd); }
+
+ssize_t pread(int fd, void* buf, size_t nbytes, off_t offset) {
+  const char* rewritten = getenv("REWRITTEN_FILE");
+  const struct timespec long_ago[2] = {{1, 0}, {1, 0}};
+  if (rewritten != NULL && offset > 0) utimensat(AT_FDCWD, rewritten, long_ago, 0);
+  return syscall(SYS_pread64, fd, buf, nbytes, offset);
+}

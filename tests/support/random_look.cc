@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "base/json.h"
 #include "base/output_file.h"
 #include "hdrgrade/image.h"
 #include "jobs/grader_core.h"
@@ -108,6 +109,16 @@ void AddEntries(Settings& settings, Dice& dice) {
   for (LightGain& light : settings.look.get<Lights>().entries) light.groups = {"key"};
 }
 
+// From its present value at frame 1 to another at frame 9. Half of them start from 0, where an effect is off.
+void AddKeyframes(const Field& field, Settings& settings, Dice& dice) {
+  const Json first = ValueOf(field);
+  Randomise(field, {}, dice);
+  const auto* number = std::get_if<field::Number>(&field.slot);
+  const bool from_zero = number != nullptr && number->range.min == 0 && dice.OneIn(2);
+  const Json keys = Json::array({Json::array({1, from_zero ? Json(0) : first}), Json::array({9, ValueOf(field)})});
+  settings.keyframes.emplace(field.key, Keyframes(field, {{Keyframes::kKeysKey, keys}}, "the test"));
+}
+
 }  // namespace
 
 std::string RandomLook(std::mt19937& random, const Scratch& folder) {
@@ -118,19 +129,24 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
     AddEntries(settings, dice);
     const FieldTable table = settings.Describe();
     std::map<std::string, bool> changes;  // By section.
+    const bool is_keyed = dice.OneIn(2);
     for (const Field& field : table.fields()) {
       const std::string section = field.key.substr(0, field.key.find('.'));
       // The screen-space effects are slow, and would leave few looks that an Image can take.
       const bool is_rare = section == "input" || std::ranges::count(EffectView::kViews, section) > 0;
       if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(3) : !dice.OneIn(3);
-      if (changes[section] && !dice.OneIn(3)) Randomise(field, files, dice);
+      if (!changes[section] || dice.OneIn(3)) continue;
+      Randomise(field, files, dice);
+      if (is_keyed && Keyframes::CanVary(field) && field.same_as.empty() && dice.OneIn(4))
+        AddKeyframes(field, settings, dice);
     }
     // These would refuse some formats, or lose detail.
     settings.output.type.reset();
     settings.output.codec = {};
+    settings.output.movie = {};
     settings.output.layers = OutputSettings::Layers::kNone;
     std::string text = ResolvedJson(settings);
-    if (ErrorOf([&] { const GraderCore loaded(Parse(text)); }).empty()) return text;
+    if (ErrorOf([&] { GraderCore(Parse(text)).LookAt(5); }).empty()) return text;
   }
 }
 

@@ -37,7 +37,8 @@ TEST_P(LocalExposureTest, TextureKeepsItsContrast) {
     const Picture out = Local(
         1700, 64, [&](int x, int y) { return level + ((x / 2 + y) % 2 == 0 ? 0.25 : -0.25); },
         R"("shadows": 1, "highlights": 1)");
-    EXPECT_GE(StopsAt(out, 800, 32) - StopsAt(out, 802, 32), 0.9 * 0.5) << level;
+    EXPECT_NEAR(StopsAt(out, 800, 32) - StopsAt(out, 802, 32), 0.5, 0.05) << level;
+    EXPECT_NEAR(StopsAt(out, 800, 32) + StopsAt(out, 802, 32), 0, 0.05) << level;  // While its level is taken away.
   }
 }
 
