@@ -101,7 +101,8 @@ double ReadFraction(const Input& in, Range range) {
 }
 
 std::string ReadText(const Input& in, const field::Form* form) {
-  std::string text = in.Text();
+  // A form may be a whole number, as a size may.
+  std::string text = form != nullptr && in.value().is_number_integer() ? FormatJsonLine(in.value()) : in.Text();
   if (form != nullptr && !form->accepts(text)) in.Refuse();
   return text;
 }

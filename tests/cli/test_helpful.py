@@ -27,10 +27,13 @@ def test_a_suggestion_only_when_it_is_near(words, suggestion):
     assert f"did you mean {suggestion}?" in error if suggestion else "did you mean" not in error
 
 
-@pytest.mark.parametrize("size, aspect, expected", [((40, 20), 1, (80, 40)), ((20, 40), 1, (40, 80)), ((30, 40), 2, (80, 53))])
+@pytest.mark.parametrize("size, aspect, expected",
+                         [((40, 20), 1, (80, 40)), ((20, 40), 1, (40, 80)), ((30, 40), 2, (80, 53))])
 def test_one_number_is_the_longer_side(size, aspect, expected):
     run(write("in.exr", ramp(*size), PixelAspectRatio=float(aspect)), "--resize", "80", "-o", "out.png")
     assert read("out.png").shape[1::-1] == expected
+    Path("look.json").write_text('{"output": {"size": 80}}')
+    assert run("in.exr", "-p", "look.json", "-o", "-").stdout == Path("out.png").read_bytes()
 
 
 @pytest.mark.parametrize("extension, key", [("jpg", "jpeg"), ("webp", "jpeg"), ("avif", "avif")])
@@ -68,7 +71,8 @@ def test_the_changes_alone_give_the_same_picture(flags):
     Path("changes.json").write_text(changes)
     assert run("preset", "show", "changes.json").out == run("preset", "show", *flags).out
     assert "jpeg_quality" not in changes
-    assert json.loads(run("preset", "show", "--changed", "-e", "1").out) == {"version": 1, "exposure": {"compensation": 1}}
+    assert json.loads(run("preset", "show", "--changed", "-e", "1").out) == {"version": 1,
+                                                                             "exposure": {"compensation": 1}}
 
 
 @pytest.mark.parametrize("extension", ["exr", "png", "jpg", "tif", "hdr", "webp", "dpx", "ppm", "pfm"])
@@ -88,7 +92,8 @@ def test_a_dry_run_whose_reader_has_seen_enough():
 
 @pytest.mark.parametrize("flags", [(), ("--resize", "50%"), sets(bloom__intensity=1), ("--view", "clipping")])
 def test_the_background_never_counts_as_clipped(flags):
-    pixels = np.concatenate([flat([0] * 4), flat([0.02, 0.02, 0.02, 0.1]), flat([0.2, 0.2, 0.2, 1]), flat([9, 9, 9, 0.9])])
+    pixels = np.concatenate([flat([0] * 4), flat([0.02, 0.02, 0.02, 0.1]), flat([0.2, 0.2, 0.2, 1]),
+                             flat([9, 9, 9, 0.9])])
     job = write("in.exr", pixels), "-t", "none", *flags, "-o", "out.jpg"
     on_white, on_black = (report(*job, "--background", colour)[0] for colour in ("white", "black"))
     assert on_white["clipped_fraction"] == on_black["clipped_fraction"] >= 0.25

@@ -126,7 +126,8 @@ colorspaces:
 def test_an_input_that_is_rewritten_while_it_is_read_fails():
     write("in.exr", ramp(64, 200))
     Path("out.png").write_bytes(b"old")
-    preloaded = {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("failing_disk.so")), "REWRITTEN_FILE": "in.exr"}
+    preloaded = {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("failing_disk.so")),
+                 "REWRITTEN_FILE": "in.exr"}
     result = subprocess.run(command("in.exr", "-o", "out.png"), env=preloaded, capture_output=True, text=True)
     assert result.returncode == 3 and "in.exr" in result.stderr and "changed" in result.stderr
     assert Path("out.png").read_bytes() == b"old"

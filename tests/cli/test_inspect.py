@@ -87,4 +87,5 @@ def test_before_and_after_have_one_background_and_no_line_crosses_a_label(browse
                       for element in chart.find_elements(By.CSS_SELECTOR, selector)] for selector in (".mark", ".line"))
     assert len(labels) == len(lines) == 4
     assert [(label, line) for label in labels for line in lines
-            if label["x"] < line["x"] < label["x"] + label["width"] and line["y"] < label["y"] + label["height"] - 1] == []
+            if label["x"] < line["x"] < label["x"] + label["width"]
+            and line["y"] < label["y"] + label["height"] - 1] == []

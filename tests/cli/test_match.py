@@ -130,19 +130,15 @@ def test_bad_usage_loses_nothing():
     assert os.listdir() == ["base.json"] and Path("base.json").read_text() == "{}"
 
 
-def patches(seed):
-    return np.random.default_rng(seed).random((4, 5, 3)).repeat(12, 0).repeat(12, 1) ** 3
-
-
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(11, 15))
 def test_a_match_is_never_worse_than_none(seed):
-    """The reference is the input's own picture, but for a few patches that no correction explains."""
-    reference = shown(write("in.exr", patches(seed))) / 255
-    reference[:12, :12 * (1 + seed % 3)] = 1 - reference[:12, :12 * (1 + seed % 3)]
-    result = match("in.exr", write("reference.png", reference, dtype="uint8"))
+    """Six flat patches against six others. With seed 13 the fitted curves are far worse than none."""
+    random = np.random.default_rng(seed)
+    source, reference = (write(name, random.random((2, 3, 3)).repeat(20, 0).repeat(20, 1) ** 3)
+                         for name in ("in.exr", "other.exr"))
+    result = match(source, reference)
     assert result["after"] <= result["before"]
-    if result["after"] == result["before"]:
-        assert np.array_equal(shown("in.exr", "-p", "look.json"), shown("in.exr"))
+    assert np.array_equal(shown(source, "-p", "look.json"), shown(source)) == (result["after"] == result["before"])
 
 
 def test_a_strong_colour_that_changes_its_hue_is_warned_of():

@@ -13,9 +13,12 @@ from helpers import DATA, PROGRAM, SANITIZED, command, contents, flat, ramp, rea
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer has its own allocator, and needs a vast address space")
 MIB = 1 << 20
+FAILING_MALLOC = str(Path(PROGRAM).with_name("failing_malloc.so"))
 WRITERS = [("out.png",), ("out.png", *sets(output__png_compression="small")), ("out.jpg",),
-           ("out.jpg", *sets(output__gain_map="true")), ("out.tif",), ("out.tif", *sets(output__tiff_compression="lzw")),
-           ("out.hdr",), ("out.dpx",), ("out.ppm",), ("out.pfm",), ("out.webp",), ("out.avif",),
+           ("out.jpg", *sets(output__gain_map="true")), ("out.tif",),
+           ("out.tif", *sets(output__tiff_compression="lzw")),
+           ("out.hdr",), ("out.dpx",), ("out.pfm",), ("out.webp",), ("out.avif",), ("out.mov",),
+           ("out.ppm", "--resize", "400%", *sets(burn_in__top_left="Hi")),
            *(("out.exr", *sets(output__exr_compression=codec)) for codec in ["zip", "pxr24", "dwab"]),
            ("out.exr", *sets(output__layers="keep", output__exr_compression="piz"))]
 
@@ -25,7 +28,7 @@ def capped(size):
 
 
 def outcome(output, right, *arguments, **options):
-    """Runs the job over an old file. Returns its messages and whether it succeeded, once nothing is found to be lost."""
+    """Runs the job over an old file. Returns its messages and whether it succeeded. Nothing may be lost."""
     Path(output).write_bytes(b"old")
     before = set(os.listdir())
     result = subprocess.run(command(*arguments, "-o", output), stderr=subprocess.PIPE, text=True, timeout=60, **options)
@@ -37,14 +40,14 @@ def outcome(output, right, *arguments, **options):
 
 
 @pytest.mark.parametrize("writer", WRITERS, ids=" ".join)
-def test_whichever_allocation_fails(writer):
+def test_whichever_allocation_fails(writer, ffmpeg):
     """$EVERY_ALLOCATION=1 tries them all. Else the steps grow among libaom's thousands."""
     output, *flags = writer
+    ffmpeg('for last; do :; done; exec cat >"${last#file:}"')
     job = write("in.exr", ramp(24, 18, 4)), "-j", "1", *flags
     run(*job, "-o", output)
     right = Path(output).read_bytes()
-    preloaded = {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("failing_malloc.so")),
-                 "COUNT_AFTER_OPENING": "in.exr"}
+    preloaded = {**os.environ, "LD_PRELOAD": FAILING_MALLOC, "COUNT_AFTER_OPENING": "in.exr"}
     number = failures = 0
     while True:
         said, succeeded = outcome(output, right, *job, env={**preloaded, "FAILING_ALLOCATION": str(number)},
@@ -57,14 +60,16 @@ def test_whichever_allocation_fails(writer):
 
 
 @pytest.mark.parametrize("writer", [("out.exr", *sets(output__exr_compression="dwab")), ("out.avif",),
-                                    ("out.exr", *sets(output__layers="keep", output__exr_compression="piz"))], ids=" ".join)
+                                    ("out.exr", *sets(output__layers="keep", output__exr_compression="piz"))],
+                         ids=" ".join)
 def test_under_any_cap(writer):
     output, *flags = writer
     job = write("in.exr", np.random.default_rng(1).random((300, 2000, 3)), dtype="half"), *flags
     run(*job, "-o", output)
     right = Path(output).read_bytes()
     starts = next(size for size in itertools.count(16, 2)
-                  if subprocess.run(command("--version"), capture_output=True, preexec_fn=capped(size * MIB)).returncode == 0)
+                  if subprocess.run(command("--version"), capture_output=True,
+                                    preexec_fn=capped(size * MIB)).returncode == 0)
     results = [outcome(output, right, *job, preexec_fn=capped(size * MIB))[1]
                for size in [*range(starts, starts + 60, 2), 1000]]
     assert not results[0] and results[-1]
@@ -75,6 +80,15 @@ def test_there_are_no_more_threads_than_fit():
                               preexec_fn=capped(1000 * MIB)).err
     run(DATA / "spheres.exr", "-p", "review", "-o", "b.png")
     assert Path("a.png").read_bytes() == Path("b.png").read_bytes()
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_whichever_thread_cannot_start(number):
+    job = DATA / "spheres.exr", "-j", "4", "-p", "review"
+    run(*job, "-o", "out.png")
+    preloaded = {**os.environ, "LD_PRELOAD": FAILING_MALLOC, "FAILING_THREAD": str(number)}
+    _, succeeded = outcome("out.png", Path("out.png").read_bytes(), *job, env=preloaded)
+    assert number > 1 or not succeeded  # The later ones may not be wanted before the job is done.
 
 
 def write_black_pfm(path, width, height):
@@ -119,6 +133,7 @@ def test_a_feather_stops_at_the_frame():
     pixels[:20] = 1
     source = write("in.exr", pixels, PixelAspectRatio=1000.0)
     Path(source).write_bytes(Path(source).read_bytes().replace(struct.pack("<f", 1000), struct.pack("<f", 10000)))
-    run(source, "-j", "1", *sets(mattes__m__channel="R", mattes__m__feather=1, output__type="float"), "--view", "matte:m",
+    run(source, "-j", "1", *sets(mattes__m__channel="R", mattes__m__feather=1, output__type="float"), "--view",
+        "matte:m",
         "-o", "out.exr", preexec_fn=capped(100 * MIB))
     assert read("out.exr") == pytest.approx(0.5, abs=1e-3)

@@ -98,7 +98,8 @@ def test_drop_frame():
     assert timing() == ("30000/1001", "10:00:00;02")
 
 
-@pytest.mark.parametrize("start, levels", [(None, [1, 2]), (1, [3, 4]), (3, [1, 2]), (4, [0, 1]), (-2, [6, 0]), (99, [0, 0])])
+@pytest.mark.parametrize("start, levels",
+                         [(None, [1, 2]), (1, [3, 4]), (3, [1, 2]), (4, [0, 1]), (-2, [6, 0]), (99, [0, 0])])
 def test_the_sound_starts_at_its_frame(start, levels):
     with wave.open("sound.wav", "w") as file:
         file.setparams((1, 2, 48000, 0, "NONE", ""))
@@ -134,7 +135,8 @@ def test_a_slate_without_alpha_is_warned_of_once():
 def test_hdr_in_dnxhr_decodes_as_prores_does():
     bars = write("bars.exr", np.repeat(np.eye(3)[None] * 2, 128, 0).repeat(96, 1))
     run(bars, "-p", "hdr10", "-o", "prores.mov", "--also", "dnxhr.mov", *sets(output__movie__codec="dnxhr"))
-    prores, dnxhr = (decoded(name, "rgb48le", "scale=flags=accurate_rnd+full_chroma_int").reshape(128, -1, 3)[64, 48::96] / 65535
+    prores, dnxhr = (decoded(name, "rgb48le", "scale=flags=accurate_rnd+full_chroma_int").reshape(128, -1,
+                                                                                                  3)[64, 48::96] / 65535
                      for name in ("prores.mov", "dnxhr.mov"))
     assert dnxhr == pytest.approx(prores, abs=3 / 1023)
     assert probe("dnxhr.mov", "color_primaries,color_transfer").startswith("smpte2084,bt2020")
@@ -144,7 +146,8 @@ def test_hdr_in_dnxhr_decodes_as_prores_does():
 def test_the_content_light_level(channels):
     pixels = np.ones((70, 500, channels))
     pixels[:7, :, 1] = 4
-    job = write("in.exr", pixels), "-t", "none", *sets(output__color_space="rec2100_pq", input__color_space="lin_rec2020")
+    job = write("in.exr", pixels), "-t", "none", *sets(output__color_space="rec2100_pq",
+                                                       input__color_space="lin_rec2020")
     run(*job, "-o", "out.png", "--also", "out.avif", "--also", "sdr.png", *sets(output__color_space="srgb"))
     levels = 4 * 203, round(1.3 * 203)
     assert struct.unpack(">2I", png_chunks("out.png")["cLLI"]) == tuple(10000 * level for level in levels)
@@ -152,7 +155,8 @@ def test_the_content_light_level(channels):
     assert "cLLI" not in png_chunks("sdr.png") and run(*job, "-o", "-").stdout == Path("out.png").read_bytes()
     run("out.png", *LINEAR, *sets(output__color_space="lin_rec2020"), "-o", "back.exr")
     assert read("back.exr") == pytest.approx(pixels, abs=0.01)
-    assert decoded("out.avif", "rgb48le").reshape(70, 500, 3) / 65535 == pytest.approx(read("out.png")[..., :3], abs=0.02)
+    assert decoded("out.avif", "rgb48le").reshape(70, 500, 3) / 65535 == pytest.approx(read("out.png")[..., :3],
+                                                                                       abs=0.02)
 
 
 def test_hevc_has_the_grades_peak_as_its_light_level_and_keeps_to_the_threads(ffmpeg):

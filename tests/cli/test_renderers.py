@@ -90,10 +90,12 @@ def test_unreals_angles_have_the_senses_of_the_camera_keys():
     flags = *sets(camera__fov=60, sun__elevation=10), "--view", "contact_shadows"
     shape = read(FILES / "unreal.exr")[..., :4]
     told = write("told.exr", shape, channels="RGBZ", **{f"unreal/camera/curRot/{k}": str(v) for k, v in angles.items()})
-    given = silent(write("plain.exr", shape, channels="RGBZ"), *flags, *sets(**{f"camera__{k}": v for k, v in angles.items()}))
+    given = silent(write("plain.exr", shape, channels="RGBZ"), *flags,
+                   *sets(**{f"camera__{k}": v for k, v in angles.items()}))
     assert silent(told, *flags) == pytest.approx(given, abs=1e-4)
     fog = *FOG, *sets(camera__height=5)
-    told = scene_with(**{"unreal/camera/FinalImage/fov": "60", **{f"unreal/camera/curRot/{k}": str(v) for k, v in angles.items()}})
+    told = scene_with(**{"unreal/camera/FinalImage/fov": "60",
+                         **{f"unreal/camera/curRot/{k}": str(v) for k, v in angles.items()}})
     assert silent(told, *fog) == pytest.approx(
         silent(told, *fog, *sets(camera__fov=60, camera__pitch=-30, camera__roll=15)), abs=1e-4)
 

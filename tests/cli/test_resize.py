@@ -134,7 +134,8 @@ def test_threads_change_no_byte(output):
 
 
 @pytest.mark.parametrize("flags, words", [
-    *((("--resize", size), "expected a size") for size in ["70000", "x", "0x5", "-5x", "70000x", "0%", "1.5x2", "2x2x"]),
+    *((("--resize", size), "expected a size")
+      for size in ["70000", "x", "0x5", "-5x", "70000x", "0%", "1.5x2", "2x2x"]),
     (("--resize", ""), "empty"),
     *((sets(output__crop=crop), "output.crop") for crop in [[0, 0, 0, 5], [-1, 0, 5, 5], [1, 2, 3], [0, 0, 1.5, 1]]),
     (("--resize", "20000x", "--format", "webp"), "at most 16383"),

@@ -36,7 +36,8 @@ def visible():
 
 
 def test_only_the_files_of_earlier_tasks_are_removed():
-    own = {"status-notes.txt", "track-final.json", "grade-v1.log", "grade-1.log.bak", "track-2024.json", "track-01.json"}
+    own = {"status-notes.txt", "track-final.json", "grade-v1.log", "grade-1.log.bak", "track-2024.json",
+           "track-01.json"}
     put(*own)
     submit(3)
     put("status-1", "status-3", "grade-3.log", "track-2.json")

@@ -7,7 +7,8 @@ import numpy as np
 import OpenImageIO as oiio
 import PyOpenColorIO as ocio
 import pytest
-from helpers import CASES, SPHERES, as_read, assert_codes, flat, graded, linear, ramp, read, run, sets, write, write_parts
+from helpers import (CASES, SPHERES, as_read, assert_codes, flat, graded, linear, ramp, read, run, sets, write,
+                     write_parts)
 
 STILLS = CASES / "stills"
 AS_STORED = sets(input__color_space="lin_rec709")
@@ -59,15 +60,15 @@ def test_an_unspecified_extra_sample_is_no_alpha():
 def test_a_tiffs_thumbnail_is_passed_over():
     assert as_read(STILLS / "thumb_first.tif").shape == (64, 64, 3)
     # A lossy codec goes through OpenImageIO.
-    write_parts("in.tif", *((flat([0.5] * 3, side, side), {"dtype": "uint8", "compression": "jpeg", "tiff:subfiletype": kind})
-                            for side, kind in [(16, 1), (64, 0)]))
+    write_parts("in.tif", *((flat([0.5] * 3, n, n), {"dtype": "uint8", "compression": "jpeg"}) for n in (16, 64)))
     assert oiio.ImageInput.open("in.tif").spec().width == 16
     data = Path("in.tif").read_bytes()
     first, = struct.unpack_from("<I", data, 4)
     # The first entry becomes the mark of a smaller copy.
     count, = struct.unpack_from("<H", data, first)
     entries = struct.pack("<2H2I", 254, 4, 1, 1) + data[first + 2:first + 2 + 12 * count + 4]
-    Path("in.tif").write_bytes(data[:4] + struct.pack("<I", len(data)) + data[8:] + struct.pack("<H", count + 1) + entries)
+    Path("in.tif").write_bytes(data[:4] + struct.pack("<I", len(data)) + data[8:] + struct.pack("<H",
+                                                                                                count + 1) + entries)
     assert as_read("in.tif").shape == (64, 64, 3)
 
 
@@ -89,7 +90,8 @@ def test_chroma_may_be_at_full_size(channels):
     pixels = ramp(45, 37, channels)
     luma = pixels[..., :3] @ [0.2126, 0.7152, 0.0722]
     stored = np.dstack([luma, pixels[..., 0] / luma - 1, pixels[..., 2] / luma - 1, pixels[..., 3:]])
-    write("in.exr", stored, channels=["Y", "RY", "BY", "A"][:channels], dtype="half", origin=(-3, 5), display=(-3, 5, 45, 37))
+    write("in.exr", stored, channels=["Y", "RY", "BY", "A"][:channels], dtype="half", origin=(-3, 5),
+          display=(-3, 5, 45, 37))
     assert as_read("in.exr") == pytest.approx(pixels, rel=5e-3)
 
 
@@ -154,7 +156,8 @@ def test_log_c4_has_arris_published_values():
     assert fed("arri_logc4", np.array([[[0] * 3, [0.18] * 3, [469.8] * 3]]))[0, :, 1] == pytest.approx(
         [0.0929, 0.2784, 1], abs=1e-4)
     # Columns of the specification's matrix from ARRI Wide Gamut 4 to ACES2065-1, so each is one channel of that.
-    primaries = np.array([[[0.750957, 0.000822, -0.0005], [0.144423, 1.007398, -0.000854], [0.10462, -0.008219, 1.001354]]])
+    primaries = np.array([[[0.750957, 0.000822, -0.0005], [0.144423, 1.007398, -0.000854],
+                           [0.10462, -0.008219, 1.001354]]])
     assert fed("arri_logc4", 0.18 * primaries)[0] == pytest.approx(0.0929 + 0.1855 * np.eye(3), abs=2e-4)
 
 

@@ -1,9 +1,12 @@
 // Preloaded by the command-line tests. Once the file $COUNT_AFTER_OPENING has been opened, allocation
 // number $FAILING_ALLOCATION fails. If the process ends without having got that far, it says so on standard error.
+// No thread can be started from number $FAILING_THREAD on.
 
 #define _GNU_SOURCE
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -31,6 +34,15 @@ void* malloc(size_t size) { return Fails() ? NULL : __libc_malloc(size); }
 void* calloc(size_t nmemb, size_t size) { return Fails() ? NULL : __libc_calloc(nmemb, size); }
 void* realloc(void* ptr, size_t size) { return Fails() ? NULL : __libc_realloc(ptr, size); }
 void* aligned_alloc(size_t alignment, size_t size) { return Fails() ? NULL : __libc_memalign(alignment, size); }
+
+int pthread_create(pthread_t* newthread, const pthread_attr_t* attr, void* (*start_routine)(void*), void* arg) {
+  static atomic_long started;
+  const char* number = getenv("FAILING_THREAD");
+  if (number != NULL && atomic_fetch_add(&started, 1) >= strtol(number, NULL, 10)) return EAGAIN;
+  __typeof__(pthread_create)* real = NULL;
+  *(void**)&real = dlsym(RTLD_NEXT, "pthread_create");
+  return real(newthread, attr, start_routine, arg);
+}
 
 int open(const char* file, int oflag, ...) {
   va_list rest;

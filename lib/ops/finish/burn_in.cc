@@ -4,6 +4,7 @@
 
 #include "base/fail.h"
 #include "base/input_file.h"
+#include "base/memory_limit.h"
 #include "base/module.h"
 #include "base/text.h"
 #include "ops/finish/caption.h"
@@ -116,8 +117,9 @@ void BurnIn::Prepare(const Setup& setup, StageList& stages) const {
   const Window frame = setup.output.display;
   const double em = std::max(size * frame.height, kLeastEm);
   try {
-    auto boxes =
-        Typeset(*face, texts, {em / setup.output.pixel_aspect, em}, frame.width, frame.height, *setup.warnings);
+    auto boxes = WithAllItsMemory([&] {
+      return Typeset(*face, texts, {em / setup.output.pixel_aspect, em}, frame.width, frame.height, *setup.warnings);
+    });
     stages.Add(TextBoxStage(std::move(boxes), opacity, setup.output));
   } catch (const std::runtime_error& error) {
     FailFile(font.empty() ? "the burn-in's font" : font, "{}", error.what());
