@@ -55,7 +55,7 @@ Settings ConstantCopy(const Settings& of, const Look& look) {
 
 // With no format known, every key counts.
 void GateByFormat(const OutputSettings& output, FieldTable& table) {
-  const auto is = [&output](std::vector<std::string_view> formats) {
+  const auto is = [&output](const std::vector<std::string_view>& formats) {
     return [&output, formats] { return output.format.empty() || std::ranges::count(formats, output.format) > 0; };
   };
   table.ActIf({"jpeg_quality"}, is({"jpeg", "webp"}), "the output is a JPEG or WebP");

@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "base/numbers.h"
 #include "io/bytes.h"
 
 namespace hdrgrade {

@@ -10,7 +10,7 @@
 namespace hdrgrade {
 namespace {
 
-using Attributes = std::span<const MetadataItem* const>;
+using HeaderItems = std::span<const MetadataItem* const>;
 using Pose = FileCamera::Pose;
 
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
@@ -22,7 +22,7 @@ std::vector<double> NumbersOf(const MetadataItem& item) {
   return numbers;
 }
 
-std::vector<double> NumbersNamed(std::string_view name, Attributes attributes) {
+std::vector<double> NumbersNamed(std::string_view name, HeaderItems attributes) {
   const auto found = std::ranges::find(attributes, name, &MetadataItem::name);
   return found == attributes.end() ? std::vector<double>() : NumbersOf(**found);
 }
@@ -39,7 +39,7 @@ Vec3 Mixed(double a, const Vec3& u, double b, const Vec3& v) {
 struct Matrix44 {
   std::array<double, 16> m;
 
-  static std::optional<Matrix44> Named(std::string_view name, Attributes attributes) {
+  static std::optional<Matrix44> Named(std::string_view name, HeaderItems attributes) {
     Matrix44 matrix{};
     const std::vector<double> numbers = NumbersNamed(name, attributes);
     if (numbers.size() != matrix.m.size()) return std::nullopt;
@@ -72,7 +72,7 @@ Vec3 CentreOfProjection(const Matrix44& m, size_t a, size_t b, size_t c) {
 }
 
 // Unreal's angles have the senses of camera.yaw, camera.pitch and camera.roll, and its z is the height.
-std::optional<Pose> UnrealPose(std::string_view prefix, Attributes attributes) {
+std::optional<Pose> UnrealPose(std::string_view prefix, HeaderItems attributes) {
   const auto number = [&](const char* name, double otherwise) {
     const std::vector<double> numbers = NumbersNamed(std::string(prefix) + name, attributes);
     return numbers.empty() ? otherwise : numbers.front();
@@ -92,7 +92,7 @@ std::optional<Pose> UnrealPose(std::string_view prefix, Attributes attributes) {
   return pose;
 }
 
-std::optional<Pose> PoseIn(const Renderer::Pose& stored, Attributes attributes) {
+std::optional<Pose> PoseIn(const Renderer::Pose& stored, HeaderItems attributes) {
   if (stored.form == Renderer::PoseForm::kUnrealRotator) return UnrealPose(stored.attribute, attributes);
   const auto matrix = Matrix44::Named(stored.attribute, attributes);
   if (!matrix) return std::nullopt;
@@ -112,7 +112,7 @@ std::optional<double> CheckedFov(double degrees) {
 }
 
 // Several cameras' attributes count only if they agree.
-std::optional<double> FovIn(std::string_view name, Attributes attributes) {
+std::optional<double> FovIn(std::string_view name, HeaderItems attributes) {
   std::optional<double> fov;
   for (const MetadataItem* attribute : attributes) {
     if (!MatchesGlob(name, attribute->name)) continue;
@@ -151,7 +151,7 @@ FileCamera CameraOfProjection(Matrix44 m) {
 
 }  // namespace
 
-FileCamera CameraIn(Attributes attributes) {
+FileCamera CameraIn(HeaderItems attributes) {
   FileCamera camera;
   for (const Renderer& renderer : Renderers()) {
     if (renderer.pose && !camera.pose) camera.pose = PoseIn(*renderer.pose, attributes);
