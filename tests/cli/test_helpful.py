@@ -19,7 +19,7 @@ def test_a_word_in_braces_that_is_not_replaced():
 
 
 @pytest.mark.parametrize("words, suggestion", [
-    (("--junit",), None), (sets(sharpen__amount=1), None), (sets(bloom__zzz=1), None), (("-p", "vintage"), None),
+    (("--junit",), None), (sets(sharpen__amount=1), None), (sets(bloom__anamorphic=1), None), (("-p", "vintage"), None),
     (("-t", "drago"), None), (("--layer", "specular"), None), (("--quite",), "--quiet"), (("--dry",), "--dry-run"),
     (sets(blom__intesity=1), "bloom.intensity"), (sets(threshold=1), "bloom.threshold"), (("-t", "aecs"), "aces")])
 def test_a_suggestion_only_when_it_is_near(words, suggestion):
