@@ -62,7 +62,7 @@ class GradeRun {
     const std::array steps = {step(false, &GradeRun::Open), step(true, &GradeRun::Expose),
                               step(false, &GradeRun::Grade), step(true, &GradeRun::Deliver)};
     RunAssemblyLine(selected_.size(), slots_.size(), steps);
-    for (JobOutput& output : outputs_) WarnOnce(output.plan().UntoldFaults());
+    for (JobOutput& output : outputs_) WarnOnce(output.plan().UnreportedFailures());
     if (report_) report_->Commit();
     return exit_code_;
   }
@@ -71,7 +71,7 @@ class GradeRun {
   // A frame under way.
   struct Slot {
     std::unique_ptr<OpenFrame> frame;
-    std::vector<Take> takes;  // One for each output.
+    std::vector<FrameTask> tasks;  // One for each output.
   };
 
   int64_t max_pixels() const { return outputs_.front().grader().max_pixels(); }
@@ -117,27 +117,27 @@ class GradeRun {
   void Open(size_t n, Slot& slot) {
     std::vector<ReadOptions> wanted;
     for (const JobOutput& output : outputs_) {
-      if (slot.takes.emplace_back(output.Start(selected_[n])).report.status == FrameReport::Status::kOk)
-        wanted.push_back(slot.takes.back().read_options);
+      if (slot.tasks.emplace_back(output.Start(selected_[n])).report.status == FrameReport::Status::kOk)
+        wanted.push_back(slot.tasks.back().read_options);
     }
     slot.frame = std::make_unique<OpenFrame>(list_.items[selected_[n]].path, std::move(wanted));
-    for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.takes[i], *slot.frame);
+    for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.tasks[i], *slot.frame);
   }
 
   void Expose(size_t /*n*/, Slot& slot) {
-    for (size_t i = 0; i < outputs_.size() && !job_.dry_run; ++i) outputs_[i].Expose(slot.takes[i]);
+    for (size_t i = 0; i < outputs_.size() && !job_.dry_run; ++i) outputs_[i].Expose(slot.tasks[i]);
   }
 
   void Grade(size_t /*n*/, Slot& slot) {
-    for (OpenFrame::Layer& layer : slot.frame->layers()) GradeLayer(layer, slot.takes);
+    for (OpenFrame::Layer& layer : slot.frame->layers()) GradeLayer(layer, slot.tasks);
     slot.frame.reset();
   }
 
-  void GradeLayer(OpenFrame::Layer& layer, std::vector<Take>& takes) {
+  void GradeLayer(OpenFrame::Layer& layer, std::vector<FrameTask>& tasks) {
     std::vector<size_t> begun;
     std::vector<FrameOutput> outputs;
-    for (size_t i = 0; i < takes.size(); ++i) {
-      const auto output = takes[i].layer == &layer ? outputs_[i].Begin(takes[i]) : std::nullopt;
+    for (size_t i = 0; i < tasks.size(); ++i) {
+      const auto output = tasks[i].layer == &layer ? outputs_[i].Begin(tasks[i]) : std::nullopt;
       if (!output) continue;
       begun.push_back(i);
       outputs.push_back(*output);
@@ -146,18 +146,18 @@ class GradeRun {
     const std::vector<GradeResult> results = GradeFrame(layer.frame, outputs);
     const double seconds = watch.Seconds();
     for (size_t k = 0; k < begun.size(); ++k) {
-      takes[begun[k]].report.seconds += seconds / Double(begun.size());
-      outputs_[begun[k]].Complete(takes[begun[k]], results[k]);
+      tasks[begun[k]].report.seconds += seconds / Double(begun.size());
+      outputs_[begun[k]].Complete(tasks[begun[k]], results[k]);
     }
   }
 
   void Deliver(size_t n, Slot& slot) {
     std::vector<FrameReport> reports;
     for (size_t i = 0; i < outputs_.size(); ++i) {
-      outputs_[i].Deliver(slot.takes[i]);
-      reports.push_back(std::move(slot.takes[i].report));
+      outputs_[i].Deliver(slot.tasks[i]);
+      reports.push_back(std::move(slot.tasks[i].report));
     }
-    slot.takes.clear();
+    slot.tasks.clear();
     const FrameReport report = FrameReport::OfOutputs(std::move(reports));
     exit_code_ = std::max(exit_code_, report.exit_code);
     if (report_) report_->Add(report);

@@ -26,9 +26,9 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
       names_(output.path, output.format, inputs),
       encoding_(ChooseEncoding(look_, grader_.settings().output, names_.format())),
       chooser_{look_, grader_.settings().output, names_.format(), encoding_, grader_.max_pixels()},
-      reels_(look_.get<BurnIn>().active() || names_.format().is_movie() || !inputs.patterns.empty()
-                 ? names_.Reels()
-                 : std::vector<Reel>()),
+      segments_(look_.get<BurnIn>().active() || names_.format().is_movie() || !inputs.patterns.empty()
+                    ? names_.Segments()
+                    : std::vector<Segment>()),
       // A report has the highlight level of any frame that is metered.
       plan_(grader_.PlanFor(inputs.items, {},
                             !job.report.empty() && look_.get<Exposure>().meters()
@@ -42,8 +42,8 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
     SettingsCursor cursor(grader_.settings());
     for (const Item& item : inputs.items) cursor.MoveTo(item.number_in_name());
   }
-  for (size_t i = 0; i < reels_.size() && look_.get<BurnIn>().active(); ++i)
-    rates_.push_back(CheckedRateOf(reels_[i].In(inputs), grader_.settings(), grader_.max_pixels()));
+  for (size_t i = 0; i < segments_.size() && look_.get<BurnIn>().active(); ++i)
+    rates_.push_back(CheckedRateOf(segments_[i].In(inputs), grader_.settings(), grader_.max_pixels()));
   if (job.skip_existing && names_.is_stream())
     FailUsage("--skip-existing needs output files, and {} is a stream", output.path);
   if (names_.format().is_movie() && !job.selection.shard.empty())
@@ -97,142 +97,142 @@ std::vector<size_t> JobOutput::ChooseItems() {
   return chosen;
 }
 
-Take JobOutput::Start(size_t item) const {
-  Take take;
-  take.item = item;
-  take.report = FrameReport(inputs_.items[item]);
-  if (inputs_.items[item].is_picture()) take.report.output = names_.PathFor(inputs_.items[item]);
-  if (is_done_[item] && !has_checks()) take.report.status = FrameReport::Status::kSkipped;
-  if (const auto loss = destination_->Loss(item)) take.report.FailAgain(*loss);
-  take.report.Attempt([&] {
+FrameTask JobOutput::Start(size_t item) const {
+  FrameTask task;
+  task.item = item;
+  task.report = FrameReport(inputs_.items[item]);
+  if (inputs_.items[item].is_picture()) task.report.output = names_.PathFor(inputs_.items[item]);
+  if (is_done_[item] && !has_checks()) task.report.status = FrameReport::Status::kSkipped;
+  if (const auto loss = destination_->FailureOf(item)) task.report.FailAgain(*loss);
+  task.report.Attempt([&] {
     if (job_.dry_run) return;
-    if (grader_.is_keyed()) take.keyed_look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
-    take.read_options = grader_.ReadOptionsFor(LookOf(take));
+    if (grader_.is_keyed()) task.keyed_look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
+    task.read_options = grader_.ReadOptionsFor(LookOf(task));
   });
-  return take;
+  return task;
 }
 
-void JobOutput::Open(Take& take, OpenFrame& frame) {
-  FrameReport& report = take.report;
+void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
+  FrameReport& report = task.report;
   if (report.status != FrameReport::Status::kOk) return;
   report.Attempt([&] {
-    const Item& item = inputs_.items[take.item];
+    const Item& item = inputs_.items[task.item];
     item.CheckFault();
     if (job_.dry_run) {
       if (std::error_code error; item.path != "-" && !std::filesystem::exists(item.path, error)) frame.file();
       return;
     }
-    take.layer = &frame.LayerFor(take.read_options);
-    report.Describe(take.layer->input);
-    grader_.AddDoubts(take.layer->input, item.path, report.warnings);
-    take.context = ContextOf(take.layer->input, item);
-    if (grader_.is_keyed() && !take.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
+    task.layer = &frame.LayerFor(task.read_options);
+    report.Describe(task.layer->input);
+    grader_.AddDoubts(task.layer->input, item.path, report.warnings);
+    task.context = ContextOf(task.layer->input, item);
+    if (grader_.is_keyed() && !task.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
     const Stopwatch watch;
     const auto measure = [&](MeasurementSet wanted) {
-      return MeasureFrame(LookOf(take), take.layer->frame, true, wanted);
+      return MeasureFrame(LookOf(task), task.layer->frame, true, wanted);
     };
-    if (plan_.Measure(take.item, *frame.file(), measure)) report.times.push_back({"decode and meter", watch.Seconds()});
+    if (plan_.Measure(task.item, *frame.file(), measure)) report.times.push_back({"decode and meter", watch.Seconds()});
   });
-  if (report.status == FrameReport::Status::kFailed) plan_.NoteFailure(take.item, frame.opened_file());
+  if (report.status == FrameReport::Status::kFailed) plan_.NoteFailure(task.item, frame.opened_file());
 }
 
-void JobOutput::Expose(Take& take) {
-  FrameReport& report = take.report;
+void JobOutput::Expose(FrameTask& task) {
+  FrameReport& report = task.report;
   report.Attempt([&] {
-    const auto& exposure = LookOf(take).get<Exposure>();
-    plan_.Inform(take.item, exposure, take.context);
-    report.exposure = exposure.AppliedTo(take.context);
-    report.applied_illuminant = take.context.illuminant();
-    report.Describe(take.context.measured);
-    take.has_alpha = destination_->HasAlpha(take.item, take.context.input.has_alpha());
-    CheckContinuity(take);
+    const auto& exposure = LookOf(task).get<Exposure>();
+    plan_.FillContext(task.item, exposure, task.context);
+    report.exposure = exposure.AppliedTo(task.context);
+    report.applied_illuminant = task.context.illuminant();
+    report.Describe(task.context.measured);
+    task.has_alpha = destination_->HasAlpha(task.item, task.context.input.has_alpha());
+    CheckContinuity(task);
   });
 }
 
-void JobOutput::CheckContinuity(Take& take) {
-  const Item& item = inputs_.items[take.item];
+void JobOutput::CheckContinuity(FrameTask& task) {
+  const Item& item = inputs_.items[task.item];
   const bool is_movie = names_.format().is_movie();
   if (item.sequence == Item::kStill && !is_movie) return;
   const bool rate_counts = look_.get<Exposure>().takes_header_rate() && is_movie;
-  continuity_.Check({item, take.layer->input}, FindReel(reels_, take.item)->In(inputs_), take.read_options, rate_counts,
-                    take.report.warnings);
+  continuity_.Check({item, task.layer->input}, FindSegment(segments_, task.item)->In(inputs_), task.read_options,
+                    rate_counts, task.report.warnings);
   const bool could_keep =
       encoding_.alpha != AlphaStorage::kNone && chooser_.output.alpha == OutputSettings::Alpha::kKeep;
-  if (could_keep && take.context.input.has_alpha() && !take.has_alpha && job_.view.empty()) {
-    take.warnings_for_once.emplace_back(
+  if (could_keep && task.context.input.has_alpha() && !task.has_alpha && job_.view.empty()) {
+    task.job_warnings.emplace_back(
         "its alpha is flattened, since the movie's first frame has none; --frames can leave that one out");
   }
 }
 
-FrameLabels JobOutput::LabelsOf(const Take& take) const {
-  const Item& item = inputs_.items[take.item];
-  const Reel& reel = *FindReel(reels_, take.item);
+FrameLabels JobOutput::LabelsOf(const FrameTask& task) const {
+  const Item& item = inputs_.items[task.item];
+  const Segment& segment = *FindSegment(segments_, task.item);
   const auto timecode =
-      TimecodeOf(chooser_.output.movie.timecode, rates_[Size(&reel - reels_.data())], take.context.number,
-                 PlaceInReel(inputs_, reel, take.item), HeaderTiming::In(take.context.metadata).timecode);
+      TimecodeOf(chooser_.output.movie.timecode, rates_[Size(&segment - segments_.data())], task.context.number,
+                 PlaceInSegment(inputs_, segment, task.item), HeaderTiming::In(task.context.metadata).timecode);
   return {.file = item.path == "-" ? "" : std::filesystem::path(item.path).filename(),
           .stem = item.path == "-" ? "" : inputs_.StemOf(item),
-          .layer = take.report.layer,
+          .layer = task.report.layer,
           .timecode = timecode,
-          .ev100 = take.report.exposure.value_or(AppliedExposure()).ev100};
+          .ev100 = task.report.exposure.value_or(AppliedExposure()).ev100};
 }
 
-std::optional<FrameOutput> JobOutput::Begin(Take& take) {
+std::optional<FrameOutput> JobOutput::Begin(FrameTask& task) {
   std::optional<FrameOutput> output;
-  FrameReport& report = take.report;
+  FrameReport& report = task.report;
   report.Attempt([&] {
-    if (!rates_.empty()) take.context.labels = LabelsOf(take);
+    if (!rates_.empty()) task.context.labels = LabelsOf(task);
     // A movie has one encoding. A picture's follows its own look, in which a LUT may be faded out.
-    const Look& look = LookOf(take);
-    const bool varies = take.keyed_look && !names_.format().is_movie();
+    const Look& look = LookOf(task);
+    const bool varies = task.keyed_look && !names_.format().is_movie();
     const OutputEncoding encoding = varies ? ChooseEncoding(look, chooser_.output, chooser_.format) : encoding_;
     const auto [spec, graded_alpha, placement] =
         OutputChooser{look, chooser_.output, chooser_.format, encoding, chooser_.max_pixels}.For(
-            take.context, take.has_alpha, report.input);
+            task.context, task.has_alpha, report.input);
     const Window stored = names_.format().is_movie() ? MovieFrameFor(spec.display) : spec.display;
     report.width = stored.width;
     report.height = stored.height;
-    if (is_done_[take.item]) {
-      take.nowhere = std::make_unique<NullSink>(spec);
+    if (is_done_[task.item]) {
+      task.null_sink = std::make_unique<NullSink>(spec);
     } else {
-      const Input& input = take.layer->input;
+      const Input& input = task.layer->input;
       const auto layers =
           keeps_layers() && input.exr
-              ? std::make_shared<const KeptLayers>(input.exr, spec, take.context.input.color_space, report.warnings)
+              ? std::make_shared<const KeptLayers>(input.exr, spec, task.context.input.color_space, report.warnings)
               : nullptr;
-      take.parcel = destination_->Begin(inputs_.items[take.item], spec, take.context, layers);
+      task.pending = destination_->Begin(inputs_.items[task.item], spec, task.context, layers);
     }
-    output.emplace(
-        FrameOutput{look, take.context, take.nowhere ? *take.nowhere : *take.parcel.sink, graded_alpha, placement});
+    output.emplace(FrameOutput{look, task.context, task.null_sink ? *task.null_sink : *task.pending.sink, graded_alpha,
+                               placement});
   });
   return output;
 }
 
-void JobOutput::Complete(Take& take, const GradeResult& result) {
-  FrameReport& report = take.report;
+void JobOutput::Complete(FrameTask& task, const GradeResult& result) {
+  FrameReport& report = task.report;
   report.Attempt([&] {
     if (result.error) std::rethrow_exception(result.error);
     report.Describe(result);
-    std::ranges::copy(result.warnings, std::back_inserter(take.warnings_for_once));
-    report.Describe(take.layer->frame, grader_.fails_on_non_finite());
-    const float aspect = (take.nowhere ? take.nowhere : take.parcel.sink)->spec.pixel_aspect;
+    std::ranges::copy(result.warnings, std::back_inserter(task.job_warnings));
+    report.Describe(task.layer->frame, grader_.fails_on_non_finite());
+    const float aspect = (task.null_sink ? task.null_sink : task.pending.sink)->spec.pixel_aspect;
     if (aspect != 1 && !names_.format().keeps_pixel_aspect) {
       report.warnings.push_back(fmt::format(
           "its pixel aspect is {:g}, which this output format cannot store, so it will look squeezed", aspect));
     }
-    if (take.parcel.sink) destination_->Complete(take.parcel);
+    if (task.pending.sink) destination_->Complete(task.pending);
   });
   if (report.status != FrameReport::Status::kFailed) return;
-  take.parcel.sink.reset();
-  take.parcel.file.reset();
+  task.pending.sink.reset();
+  task.pending.file.reset();
 }
 
-void JobOutput::Deliver(Take& take) {
-  FrameReport& report = take.report;
-  for (std::string& warning : take.warnings_for_once) {
+void JobOutput::Deliver(FrameTask& task) {
+  FrameReport& report = task.report;
+  for (std::string& warning : task.job_warnings) {
     if (warned_.insert(warning).second) report.warnings.push_back(std::move(warning));
   }
-  if (!job_.dry_run && !is_done_[take.item]) destination_->Deliver(take.item, std::move(take.parcel), report);
+  if (!job_.dry_run && !is_done_[task.item]) destination_->Deliver(task.item, std::move(task.pending), report);
   report.Attempt([&] {
     const double percent = 100 * report.clipped_fraction.value_or(0);
     if (!job_.max_clipped_percent || percent <= *job_.max_clipped_percent) return;
@@ -240,7 +240,7 @@ void JobOutput::Deliver(Take& take) {
                 fmt::format("{}: {:.4g}% of its pixels are clipped{}, more than --max-clipped {}", report.input,
                             percent, job_.outputs.size() > 1 ? " in " + report.output : "", *job_.max_clipped_percent));
   });
-  if (is_done_[take.item] && report.status == FrameReport::Status::kOk) report.status = FrameReport::Status::kSkipped;
+  if (is_done_[task.item] && report.status == FrameReport::Status::kOk) report.status = FrameReport::Status::kSkipped;
 }
 
 }  // namespace hdrgrade

@@ -12,7 +12,7 @@
 namespace hdrgrade {
 
 // One frame on its way to one output.
-struct Take {
+struct FrameTask {
   FrameReport report;
   size_t item = 0;
   OpenFrame::Layer* layer = nullptr;
@@ -20,12 +20,12 @@ struct Take {
   std::optional<Look> keyed_look;
   ReadOptions read_options;
   bool has_alpha = false;
-  std::unique_ptr<StripSink> nowhere;  // For a frame that is only checked.
-  Destination::Parcel parcel;
-  std::vector<std::string> warnings_for_once;
+  std::unique_ptr<StripSink> null_sink;  // For a frame that is only checked.
+  Destination::PendingPicture pending;
+  std::vector<std::string> job_warnings;
 };
 
-// One of a grade's outputs, and its part in each step of a frame. A failure goes into the take's report.
+// One of a grade's outputs, and its part in each step of a frame. A failure goes into the task's report.
 class JobOutput {
  public:
   // Throws a usage error for what cannot work. All that it is given must outlive it.
@@ -46,13 +46,13 @@ class JobOutput {
   std::vector<size_t> ChooseItems();
 
   // The steps, of which Expose and Deliver take frames in order.
-  Take Start(size_t item) const;
-  void Open(Take& take, OpenFrame& frame);
-  void Expose(Take& take);
-  // Nothing, if the take has failed or is skipped.
-  std::optional<FrameOutput> Begin(Take& take);
-  void Complete(Take& take, const GradeResult& result);
-  void Deliver(Take& take);
+  FrameTask Start(size_t item) const;
+  void Open(FrameTask& task, OpenFrame& frame);
+  void Expose(FrameTask& task);
+  // Nothing, if the task has failed or is skipped.
+  std::optional<FrameOutput> Begin(FrameTask& task);
+  void Complete(FrameTask& task, const GradeResult& result);
+  void Deliver(FrameTask& task);
 
  private:
   // A resumed run must fail where a whole one does, so with a check the frames that it skips are graded, to nowhere.
@@ -60,9 +60,9 @@ class JobOutput {
   bool keeps_layers() const {
     return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();
   }
-  const Look& LookOf(const Take& take) const { return take.keyed_look ? *take.keyed_look : look_; }
-  FrameLabels LabelsOf(const Take& take) const;
-  void CheckContinuity(Take& take);
+  const Look& LookOf(const FrameTask& task) const { return task.keyed_look ? *task.keyed_look : look_; }
+  FrameLabels LabelsOf(const FrameTask& task) const;
+  void CheckContinuity(FrameTask& task);
 
   const GradeJob& job_;
   const GraderCore& grader_;
@@ -71,8 +71,8 @@ class JobOutput {
   const OutputNamer names_;
   const OutputEncoding encoding_;
   const OutputChooser chooser_;
-  const std::vector<Reel> reels_;  // Only for sequences, movies and burn-ins.
-  std::vector<double> rates_;      // Of each reel, for burn-ins.
+  const std::vector<Segment> segments_;  // Only for sequences, movies and burn-ins.
+  std::vector<double> rates_;            // Of each segment, for burn-ins.
   Continuity continuity_;
   ExposurePlan plan_;
   std::unique_ptr<Destination> destination_;

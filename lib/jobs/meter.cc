@@ -80,7 +80,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
       report.Attempt([&] {
         FrameContext context;
         const Exposure exposure = grader.LookAt(list.items[chosen[n]].number_in_name()).get<Exposure>();
-        plan.Inform(chosen[n], exposure, context);
+        plan.FillContext(chosen[n], exposure, context);
         report.exposure = exposure.AppliedTo(context);
         report.applied_illuminant = context.illuminant();
       });
@@ -89,7 +89,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     if (writer) writer->Add(report);
     observer.frame(report);
   }
-  for (const std::string& warning : plan.UntoldFaults()) observer.warning(warning);
+  for (const std::string& warning : plan.UnreportedFailures()) observer.warning(warning);
   if (writer) writer->Commit();
   return exit_code;
 }

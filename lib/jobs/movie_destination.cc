@@ -46,9 +46,9 @@ class MovieDestination final : public Destination {
                 .options = chooser.output.movie,
                 .peak_nits = PeakNitsOverTime(grader, chooser),
                 .threads = encoder_threads},
-        reels_(names.Reels()) {
+        segments_(names.Segments()) {
     if (!common_.options.audio.empty()) CheckAudio(common_.options.audio);
-    for (const Reel& reel : reels_) CheckSize(movies_.emplace_back(Plan(reel, grader)), grader, chooser);
+    for (const Segment& segment : segments_) CheckSize(movies_.emplace_back(Plan(segment, grader)), grader, chooser);
   }
 
   std::string FileToResume(size_t item) const override {
@@ -72,7 +72,7 @@ class MovieDestination final : public Destination {
     }
   }
 
-  std::optional<std::string> Loss(size_t item) const override {
+  std::optional<std::string> FailureOf(size_t item) const override {
     const auto movie = IndexOf(item);
     const std::lock_guard lock(mutex_);
     return movie ? movies_[*movie].loss : std::nullopt;
@@ -84,20 +84,20 @@ class MovieDestination final : public Destination {
     return has_alpha.emplace(has_alpha.value_or(frame_has_alpha));
   }
 
-  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& /*frame*/,
-               std::shared_ptr<const KeptLayers> /*layers*/) const override {
+  PendingPicture Begin(const Item& item, const OutputSpec& spec, const FrameContext& /*frame*/,
+                       std::shared_ptr<const KeptLayers> /*layers*/) const override {
     if (const std::string fault = common_.codec.SizeFault(spec.region.width, spec.region.height); !fault.empty())
       FailFile(item.path, "{}", fault);
     return {nullptr, std::make_unique<YcbcrSink>(spec, common_.codec.LayoutFor(spec))};
   }
 
-  void Deliver(size_t item, Parcel parcel, FrameReport& report) override {
+  void Deliver(size_t item, PendingPicture pending, FrameReport& report) override {
     const auto index = IndexOf(item);
     if (!index) return;
     Movie& movie = movies_[*index];
     try {
       if (!movie.loss)
-        Cut(movie, item, std::unique_ptr<YcbcrSink>(static_cast<YcbcrSink*>(parcel.sink.release())), report);
+        Cut(movie, item, std::unique_ptr<YcbcrSink>(static_cast<YcbcrSink*>(pending.sink.release())), report);
     } catch (const Error& error) {
       Lose(movie, error.what());
     } catch (const std::bad_alloc&) {
@@ -122,8 +122,8 @@ class MovieDestination final : public Destination {
   };
 
   std::optional<size_t> IndexOf(size_t item) const {
-    const Reel* reel = inputs_.items[item].is_picture() ? FindReel(reels_, item) : nullptr;
-    return reel != nullptr ? std::optional(Size(reel - reels_.data())) : std::nullopt;
+    const Segment* segment = inputs_.items[item].is_picture() ? FindSegment(segments_, item) : nullptr;
+    return segment != nullptr ? std::optional(Size(segment - segments_.data())) : std::nullopt;
   }
 
   void Lose(Movie& movie, const std::string& error) {
@@ -134,19 +134,19 @@ class MovieDestination final : public Destination {
   }
 
   // What the headers say of the first picture, though that may be missing; else empty.
-  std::string HeaderTimecode(const Movie& movie, const Reel& reel, int64_t max_pixels) const {
+  std::string HeaderTimecode(const Movie& movie, const Segment& segment, int64_t max_pixels) const {
     for (size_t i = movie.first; i <= movie.last; ++i) {
       const auto timing = HeaderTiming::Of(inputs_.items[i], max_pixels);
       if (!timing) continue;
-      const int64_t back = PlaceInReel(inputs_, reel, movie.first) - PlaceInReel(inputs_, reel, i);
+      const int64_t back = PlaceInSegment(inputs_, segment, movie.first) - PlaceInSegment(inputs_, segment, i);
       return TimecodeAfter(timing->timecode, movie.fps, back).value_or("");
     }
     return {};
   }
 
-  Movie Plan(const Reel& reel, const GraderCore& grader) const {
-    Movie movie{names_.PathFor(inputs_.items[reel.begin])};
-    for (size_t i = reel.begin; i < reel.end; ++i) {
+  Movie Plan(const Segment& segment, const GraderCore& grader) const {
+    Movie movie{names_.PathFor(inputs_.items[segment.begin])};
+    for (size_t i = segment.begin; i < segment.end; ++i) {
       const Item& item = inputs_.items[i];
       if (!item.asked || !item.is_picture()) continue;
       if (movie.pictures == 0) movie.first = i;
@@ -158,10 +158,10 @@ class MovieDestination final : public Destination {
     }
     const MovieOptions& options = common_.options;
     const auto number = inputs_.items[movie.first].number_in_name();
-    const int64_t place = PlaceInReel(inputs_, reel, movie.first);
-    movie.fps = CheckedRateOf(reel.In(inputs_), grader.settings(), grader.max_pixels());
+    const int64_t place = PlaceInSegment(inputs_, segment, movie.first);
+    movie.fps = CheckedRateOf(segment.In(inputs_), grader.settings(), grader.max_pixels());
     movie.timecode =
-        TimecodeOf(options.timecode, movie.fps, number, place, HeaderTimecode(movie, reel, grader.max_pixels()));
+        TimecodeOf(options.timecode, movie.fps, number, place, HeaderTimecode(movie, segment, grader.max_pixels()));
     if (options.audio_start) {
       movie.frames_into_sound = number.value_or(place + 1) - std::llround(*options.audio_start);
     } else if (!options.audio.empty() && place > 0 && number) {
@@ -216,8 +216,8 @@ class MovieDestination final : public Destination {
   const Observer& observer_;
   const bool is_ten_bit_;
   MovieSpec common_;
-  const std::vector<Reel> reels_;
-  std::vector<Movie> movies_;  // One for each reel.
+  const std::vector<Segment> segments_;
+  std::vector<Movie> movies_;  // One for each segment.
   mutable std::mutex mutex_;   // For their losses.
   std::unique_ptr<MovieCutter> cutter_;
 };

@@ -24,34 +24,34 @@ class PictureDestination final : public Destination {
     return inputs_.items[item].fault == Item::Fault::kNone ? names_.PathFor(inputs_.items[item]) : "";
   }
 
-  std::optional<std::string> Loss(size_t /*item*/) const override {
+  std::optional<std::string> FailureOf(size_t /*item*/) const override {
     return closed_ ? std::optional(refusal_) : std::nullopt;
   }
   bool is_closed() const override { return closed_; }
 
-  Parcel Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame,
-               std::shared_ptr<const KeptLayers> layers) const override {
-    Parcel parcel;
-    parcel.file = std::make_unique<OutputFile>(names_.PathFor(item));
-    parcel.sink = NewSink(names_.format(), spec,
-                          {*parcel.file, grader_.settings().output.codec, frame.metadata, std::move(layers)});
-    return parcel;
+  PendingPicture Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame,
+                       std::shared_ptr<const KeptLayers> layers) const override {
+    PendingPicture pending;
+    pending.file = std::make_unique<OutputFile>(names_.PathFor(item));
+    pending.sink = NewSink(names_.format(), spec,
+                           {*pending.file, grader_.settings().output.codec, frame.metadata, std::move(layers)});
+    return pending;
   }
 
   // A file takes its name here, and a stream's bytes wait for their turn.
-  void Complete(Parcel& parcel) override {
-    if (parcel.file->is_stream()) return;
-    parcel.sink.reset();
-    const std::unique_ptr<OutputFile> file = std::move(parcel.file);
+  void Complete(PendingPicture& pending) override {
+    if (pending.file->is_stream()) return;
+    pending.sink.reset();
+    const std::unique_ptr<OutputFile> file = std::move(pending.file);
     is_batch_ ? reaper_.Replace(file->name(), [&] { file->Commit(); }) : file->Commit();
   }
 
-  void Deliver(size_t item, Parcel parcel, FrameReport& report) override {
-    if (!parcel.file) return;
+  void Deliver(size_t item, PendingPicture pending, FrameReport& report) override {
+    if (!pending.file) return;
     if (closed_) return report.FailAgain(refusal_);
     const std::string& path = report.output;
     const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != "/dev/null";
-    if (is_movie && grader_.needs().makes_glow && parcel.sink->spec.alpha != AlphaStorage::kNone &&
+    if (is_movie && grader_.needs().makes_glow && pending.sink->spec.alpha != AlphaStorage::kNone &&
         !std::exchange(warned_of_alpha_, true)) {
       observer_.warning(
           "these frames keep their glow in alpha, which a movie encoder drops, leaving a solid disc; for a movie set "
@@ -60,7 +60,7 @@ class PictureDestination final : public Destination {
     // Held open between frames, so that a named pipe's reader sees no end before the last one.
     if (std::error_code error; !pipe_.is_open() && std::filesystem::is_fifo(path, error))
       pipe_.open(path, std::ios::app);
-    report.Attempt([&] { parcel.file->Commit(); });
+    report.Attempt([&] { pending.file->Commit(); });
     if (report.status != FrameReport::Status::kFailed) return;
     refusal_ = report.error;
     closed_ = true;

@@ -111,7 +111,7 @@ bool ExposurePlan::Measure(size_t item, const InputFile& file,
   return lacks_any;
 }
 
-void ExposurePlan::MeasureAside(size_t item, std::shared_ptr<const InputFile> file) {
+void ExposurePlan::MeasureSeparately(size_t item, std::shared_ptr<const InputFile> file) {
   const std::string& path = items_[item].path;
   try {
     if (!file) file = InputFile::Open(path);
@@ -126,24 +126,24 @@ void ExposurePlan::MeasureAside(size_t item, std::shared_ptr<const InputFile> fi
 }
 
 Measurements ExposurePlan::Reading(size_t item) {
-  if (!Known(item)) MeasureAside(item, nullptr);
+  if (!Known(item)) MeasureSeparately(item, nullptr);
   return Known(item).value_or(Measurements());
 }
 
 void ExposurePlan::NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file) {
   if (!readings_) return;
-  if (file) MeasureAside(item, file);
+  if (file) MeasureSeparately(item, file);
   Store(item, {}, items_[item].path + ": cannot be read");
   const std::lock_guard lock(readings_->mutex);
-  told_.insert(item);
+  reported_.insert(item);
 }
 
-std::vector<std::string> ExposurePlan::UntoldFaults() const {
+std::vector<std::string> ExposurePlan::UnreportedFailures() const {
   std::vector<std::string> warnings;
   if (!readings_) return warnings;
   const std::lock_guard lock(readings_->mutex);
   for (const auto& [item, fault] : readings_->faults) {
-    if (!told_.contains(item) && items_[item].fault == Item::Fault::kNone)
+    if (!reported_.contains(item) && items_[item].fault == Item::Fault::kNone)
       warnings.push_back(fault + "; so it was not metered, and the exposure is worked out without it");
   }
   return warnings;
@@ -173,7 +173,7 @@ std::vector<size_t> ExposurePlan::NeededAhead(const std::vector<size_t>& graded)
   return needed;
 }
 
-void ExposurePlan::Inform(size_t item, const Exposure& exposure, FrameContext& context) {
+void ExposurePlan::FillContext(size_t item, const Exposure& exposure, FrameContext& context) {
   if (!readings_) return;
   context.measured = Reading(item);
   Sequence* sequence = SequenceOf(item);

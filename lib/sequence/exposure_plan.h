@@ -41,7 +41,7 @@ class ExposurePlan {
   // other run, so it is measured if `file` is given and that can be done. Else its reading is empty.
   void NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file = nullptr);
   // A warning for each frame that could not be metered, and whose failure has not been told.
-  std::vector<std::string> UntoldFaults() const;
+  std::vector<std::string> UnreportedFailures() const;
 
   // The readings that must be taken before the `graded` items can go through in order, each measured as it comes.
   std::vector<size_t> NeededAhead(const std::vector<size_t>& graded);
@@ -50,7 +50,7 @@ class ExposurePlan {
 
   // Fills in what was measured and what adaptation makes of it, if the look measures. `exposure` is this frame's: it
   // counts for the whole sequence, as a constant one would. From one thread at a time.
-  void Inform(size_t item, const Exposure& exposure, FrameContext& context);
+  void FillContext(size_t item, const Exposure& exposure, FrameContext& context);
 
  private:
   struct Sequence {
@@ -72,7 +72,7 @@ class ExposurePlan {
   Sequence* SequenceOf(size_t item);
   void Adapt(Sequence& sequence, const Exposure& exposure);
   // Without a file it opens one.
-  void MeasureAside(size_t item, std::shared_ptr<const InputFile> file);
+  void MeasureSeparately(size_t item, std::shared_ptr<const InputFile> file);
   void Store(size_t item, const Measurements& reading, const std::string& fault = {});
   std::optional<Measurements> Known(size_t item);
 
@@ -82,7 +82,7 @@ class ExposurePlan {
   MeasureFile measure_file_;
   int64_t max_pixels_;
   std::map<int, Sequence> sequences_;
-  std::set<size_t> told_;               // Under the readings' lock.
+  std::set<size_t> reported_;           // Under the readings' lock.
   std::shared_ptr<Readings> readings_;  // Null if the look measures nothing.
 };
 

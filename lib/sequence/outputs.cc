@@ -181,12 +181,12 @@ std::string OutputNamer::PathFor(const Item& item) const {
       .Format(item.number_in_name().value_or(0));
 }
 
-std::vector<Reel> OutputNamer::Reels() const { return ReelsOf(list_, format_->is_movie() && !has_stem()); }
+std::vector<Segment> OutputNamer::Segments() const { return SegmentsOf(list_, format_->is_movie() && !has_stem()); }
 
 std::vector<size_t> OutputNamer::ItemsThatStartFiles() const {
   std::vector<size_t> starts;
   if (format_->is_movie()) {
-    for (const Reel& reel : Reels()) starts.push_back(reel.begin);
+    for (const Segment& segment : Segments()) starts.push_back(segment.begin);
     return starts;
   }
   for (size_t i = 0; i < list_.items.size() && (!is_stream_ || starts.empty()); ++i) {

@@ -8,7 +8,7 @@
 
 #include "io/writer.h"
 #include "sequence/frame_numbers.h"
-#include "sequence/reels.h"
+#include "sequence/segments.h"
 
 namespace hdrgrade {
 
@@ -48,7 +48,7 @@ class OutputNamer {
   // Whether each input has a say in its output's name.
   bool has_stem() const;
   // For a movie format, the frames of each movie.
-  std::vector<Reel> Reels() const;
+  std::vector<Segment> Segments() const;
   // One item for each file or stream that would be written, by this shard or another.
   std::vector<size_t> ItemsThatStartFiles() const;
 

@@ -9,21 +9,21 @@
 namespace hdrgrade {
 
 // Of a list's items. Those that are no pictures count for nothing.
-struct Reel {
+struct Segment {
   size_t begin = 0;
   size_t end = 0;
 
   std::span<const Item> In(const InputList& list) const { return std::span(list.items).subspan(begin, end - begin); }
 };
 
-// Each sequence is a reel. So are stills that follow each other, if their names differ only in a number or if
+// Each sequence is a segment. So are stills that follow each other, if their names differ only in a number or if
 // `joins_stills`.
-std::vector<Reel> ReelsOf(const InputList& list, bool joins_stills);
+std::vector<Segment> SegmentsOf(const InputList& list, bool joins_stills);
 
 // Null if the item is in none.
-const Reel* FindReel(const std::vector<Reel>& reels, size_t item);
+const Segment* FindSegment(const std::vector<Segment>& segments, size_t item);
 
-// How many frames the item comes after its reel's first file.
-int64_t PlaceInReel(const InputList& list, const Reel& reel, size_t item);
+// How many frames the item comes after its segment's first file.
+int64_t PlaceInSegment(const InputList& list, const Segment& segment, size_t item);
 
 }  // namespace hdrgrade
