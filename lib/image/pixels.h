@@ -23,7 +23,7 @@ struct alignas(64) Run {
   float operator[](int i) const { return values[static_cast<size_t>(i)]; }
 };
 
-struct Companions;
+struct SideChannels;
 struct ImageSpec;
 class Planes;
 
@@ -34,13 +34,13 @@ struct Pixels {
   // The first pixel's place, from the display window's top left.
   int x = 0;
   int y = 0;
-  Companions* beside = nullptr;  // Set in a frame's runs, and not for lone colours.
+  SideChannels* side = nullptr;  // Set in a frame's runs, and not for lone colours.
 
   void PlaceLike(const Pixels& other) {
     count = other.count;
     x = other.x;
     y = other.y;
-    beside = other.beside;
+    side = other.side;
   }
 
   void CopyColor(const Pixels& other) {
@@ -63,7 +63,7 @@ struct Pixels {
 };
 
 // What travels beside a run. Each is filled only if some operator's Needs say so.
-struct Companions {
+struct SideChannels {
   // The stored rows that the run is from, where a stage finds its passes. These two are always set.
   const ImageSpec* spec = nullptr;
   const Planes* planes = nullptr;

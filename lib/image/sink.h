@@ -30,7 +30,7 @@ struct OutputSpec {
   AlphaStorage alpha = AlphaStorage::kNone;
   ColorSpace color_space = {};
   bool drops_negatives = false;  // For floats that are stored without a sign.
-  // If it is set, Companions::gain comes with each run, and lies between 1 and this.
+  // If it is set, SideChannels::gain comes with each run, and lies between 1 and this.
   std::optional<double> gain_map_peak = std::nullopt;
 
   bool is_integer() const { return IsInteger(type); }

@@ -227,13 +227,13 @@ void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, i
 }
 
 void UnpackColorPass(const Pixels& run, std::span<const int> planes, Pixels& out) {
-  const ImageSpec& spec = *run.beside->spec;
+  const ImageSpec& spec = *run.side->spec;
   const int y = run.y + spec.display.y;
   const Overlap part = OverlapOf(spec, run.x + spec.display.x, y, run.count);
   out.PlaceLike(run);
   out.alpha = run.alpha;
   for (int c = 0; c < 3; ++c)
-    UnpackPlane(spec, *run.beside->planes, planes[Size(c)], y, part, run.count, 0, out.channel(c), RepairedColor());
+    UnpackPlane(spec, *run.side->planes, planes[Size(c)], y, part, run.count, 0, out.channel(c), RepairedColor());
 }
 
 // The part of the run from its first pixel that is not black to its last.
@@ -337,8 +337,8 @@ void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, i
 }
 
 void UnpackPass(const Pixels& run, int plane, Run& out) {
-  const ImageSpec& spec = *run.beside->spec;
-  UnpackPass(spec, *run.beside->planes, plane, run.x + spec.display.x, run.y + spec.display.y, run.count, out);
+  const ImageSpec& spec = *run.side->spec;
+  UnpackPass(spec, *run.side->planes, plane, run.x + spec.display.x, run.y + spec.display.y, run.count, out);
 }
 
 void UnpackColorPass(const Pixels& run, std::span<const int> planes, Pixels& out) {

@@ -22,7 +22,7 @@ const Format& FormatOf(const InputFile& file) {
            "is not an image in a format that hdrgrade reads (EXR, Radiance, PFM, TIFF, PNG, JPEG, WebP, DPX, PPM)");
 }
 
-// Whether another picture of the same format follows the first: its signature comes again, and a sound header with it.
+// Whether another picture of the same format follows the first: its signature comes again, and a valid header with it.
 bool HasSecondPicture(std::string_view bytes, const Format& format, int64_t max_pixels) {
   constexpr int kMostTries = 16;
   constexpr size_t kSignatureBytes = 4;

@@ -35,7 +35,7 @@ std::vector<std::string> BakeToFile(const GraderCore& grader, int size, const st
 
   std::vector<std::string> warnings;
   if (!left_out.empty()) warnings.push_back("a LUT cannot hold these, so they are left out: " + Join(left_out));
-  if (const std::string& doubt = look.get<Lut>().doubt; !doubt.empty()) warnings.push_back(doubt);
+  if (const std::string& warning = look.get<Lut>().warning; !warning.empty()) warnings.push_back(warning);
   if (view != nullptr && view->UntaggedPrimaries()) {
     warnings.emplace_back(
         "the LUT takes Rec.709, which is not the OpenColorIO config's scene_linear; working_space chooses what it "

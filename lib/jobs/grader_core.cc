@@ -75,15 +75,15 @@ ReadOptions GraderCore::ReadOptionsFor(const Look& look) const {
 
 Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const {
   Input input = OpenImage(file, ReadOptionsFor(LookAt(frame)));
-  AddDoubts(input, file->name(), input.warnings);
+  AddWarnings(input, file->name(), input.warnings);
   return input;
 }
 
-void GraderCore::AddDoubts(const Input& input, std::string_view path, std::vector<std::string>& warnings) const {
+void GraderCore::AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const {
   const OcioTransform* view = ViewInUse(look_);
-  std::string doubt = view != nullptr ? view->DoubtAbout(input.source->spec.color_space.meaning, path) : "";
-  if (!doubt.empty()) warnings.push_back(std::move(doubt));
-  if (const std::string& about_lut = look_.get<Lut>().doubt; !about_lut.empty()) warnings.push_back(about_lut);
+  std::string warning = view != nullptr ? view->WarningAbout(input.source->spec.color_space.meaning, path) : "";
+  if (!warning.empty()) warnings.push_back(std::move(warning));
+  if (const std::string& about_lut = look_.get<Lut>().warning; !about_lut.empty()) warnings.push_back(about_lut);
 }
 
 void GraderCore::ShareLightOf(const GraderCore& other) {

@@ -34,7 +34,7 @@ class GraderCore {
   ReadOptions ReadOptionsFor(const Look& look) const;
   Input Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const;
   // Adds the warnings that only this look has for an input, which Open does itself.
-  void AddDoubts(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
+  void AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
   // The plan refers to this object and to the items.
   ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed = {},
                        MeasurementSet extra = {}) const;

@@ -18,7 +18,7 @@ struct FileInfo {
   std::optional<FileLayout> layout;
   std::vector<LayerListing> layers;
   PassListing passes;      // Of the chosen layer's view layer; without a picture, of all.
-  std::string no_picture;  // Why no layer is chosen, in a file that is sound.
+  std::string no_picture;  // Why no layer is chosen, in a file that is valid.
   bool has_alpha = false;
   std::optional<LuminanceRange> luminance;  // Of the chosen layer's finite pixels.
   Measurements measured;

@@ -58,8 +58,8 @@ std::vector<std::string> JobOutput::Warnings() const {
   std::vector<std::string> warnings = encoding_.warnings;
   if (std::string hint = grader_.needs().measurements ? SequenceHint(inputs_.items) : ""; !hint.empty())
     warnings.push_back(std::move(hint));
-  if (std::string doubt = plan_.DoubtAboutTracks(); !doubt.empty()) warnings.push_back(std::move(doubt));
-  if (std::string doubt = names_.Doubt(); !doubt.empty()) warnings.push_back(std::move(doubt));
+  if (std::string warning = plan_.TrackWarning(); !warning.empty()) warnings.push_back(std::move(warning));
+  if (std::string warning = names_.TemplateWarning(); !warning.empty()) warnings.push_back(std::move(warning));
   if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
     warnings.emplace_back("--view bloom is black, since the preset has no bloom");
   if (const auto& fog = look_.get<Fog>();
@@ -124,7 +124,7 @@ void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
     }
     task.layer = &frame.LayerFor(task.read_options);
     report.Describe(task.layer->input);
-    grader_.AddDoubts(task.layer->input, item.path, report.warnings);
+    grader_.AddWarnings(task.layer->input, item.path, report.warnings);
     task.context = ContextOf(task.layer->input, item);
     if (grader_.is_keyed() && !task.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
     const Stopwatch watch;

@@ -22,7 +22,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
   guard.Check(job.output_track);
   if (job.output_track == "-" && job.report == "-") FailUsage("the track and --json cannot both go to standard output");
   for (const std::string& warning : list.warnings) observer.warning(warning);
-  if (const std::string doubt = plan.DoubtAboutTracks(); !doubt.empty()) observer.warning(doubt);
+  if (const std::string warning = plan.TrackWarning(); !warning.empty()) observer.warning(warning);
 
   std::vector<size_t> chosen;
   std::set<int> partial_sequences;

@@ -68,7 +68,7 @@ class MovieDestination final : public Destination {
     for (const size_t index : wanted) {
       Movie& movie = movies_[index];
       if (!choice.fault.empty()) Lose(movie, movie.path + ": " + choice.fault);
-      if (!movie.doubt.empty()) observer_.warning(movie.path + ": " + movie.doubt);
+      if (!movie.warning.empty()) observer_.warning(movie.path + ": " + movie.warning);
     }
   }
 
@@ -116,7 +116,7 @@ class MovieDestination final : public Destination {
     double fps = 0;
     std::string timecode = {};
     int64_t frames_into_sound = 0;
-    std::string doubt = {};
+    std::string warning = {};
     std::optional<bool> has_alpha = std::nullopt;
     std::optional<std::string> loss = std::nullopt;
   };
@@ -165,7 +165,7 @@ class MovieDestination final : public Destination {
     if (options.audio_start) {
       movie.frames_into_sound = number.value_or(place + 1) - std::llround(*options.audio_start);
     } else if (!options.audio.empty() && place > 0 && number) {
-      movie.doubt = fmt::format(
+      movie.warning = fmt::format(
           "its sound starts at frame {}, which is not the sequence's first; if the sound is the whole sequence's, set "
           "output.movie.audio_start to {}",
           *number, *number - place);

@@ -64,8 +64,8 @@ OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, co
   const auto& lut = look.get<Lut>();
   if (const auto& tonemap = look.get<Tonemap>();
       tonemap.chosen() == Tonemap::Operator::kAces2 && !lut.hides_tonemap()) {
-    if (std::string doubt = tonemap.aces2.DoubtAbout(space.transfer, IsInteger(encoding.type)); !doubt.empty())
-      encoding.warnings.push_back(std::move(doubt));
+    if (std::string warning = tonemap.aces2.WarningAbout(space.transfer, IsInteger(encoding.type)); !warning.empty())
+      encoding.warnings.push_back(std::move(warning));
   }
   const bool takes_encoded = lut.active() && !lut.replaces_tonemap() && lut.color_space == kAuto;
   const ColorSpace fed = lut.space.value_or(display);

@@ -13,7 +13,7 @@ namespace hdrgrade {
 namespace {
 
 // Empty if the alpha looks as a mask should.
-std::string DoubtAboutAlpha(const ImageSpec& spec, const Survey& survey) {
+std::string AlphaWarning(const ImageSpec& spec, const Survey& survey) {
   constexpr double kMostUncoveredLight = 0.1;
   // Straight alpha hides any colour behind a 0, so only an empty picture is suspect.
   if (spec.alpha_is_assumed && spec.straight_alpha && survey.any_light && !survey.any_alpha)
@@ -59,7 +59,7 @@ std::string IlluminantInWords(const Measurements& measured) {
   if (!measured.illuminant) return "too few usable pixels to tell";
   const Vec3& light = *measured.illuminant;
   return fmt::format("{:.3f} {:.3f} {:.3f}, nearest to {:.0f} K{}", light[0], light[1], light[2], NearestKelvin(light),
-                     measured.illuminant_is_doubtful ? "; doubtful, since its grey surfaces are few or disagree" : "");
+                     measured.illuminant_is_uncertain ? "; doubtful, since its grey surfaces are few or disagree" : "");
 }
 
 FrameReport FrameReport::OfOutputs(std::vector<FrameReport> outputs) {
@@ -103,8 +103,8 @@ void FrameReport::Describe(const Frame& surveyed, bool strict) {
   }
   if (!survey.any_light && surveyed.spec().range.offset[0] <= 0)
     warnings.push_back(fmt::format("the layer {} is all black; `hdrgrade info` lists the others", layer));
-  if (std::string doubt = DoubtAboutAlpha(surveyed.spec(), survey); !doubt.empty())
-    warnings.push_back(std::move(doubt));
+  if (std::string warning = AlphaWarning(surveyed.spec(), survey); !warning.empty())
+    warnings.push_back(std::move(warning));
 }
 
 void FrameReport::Describe(const Measurements& measurements) {
@@ -118,7 +118,7 @@ void FrameReport::Describe(const Measurements& measurements) {
         "it has too few usable pixels to measure its light, so it takes a neighbouring frame's white balance, or else "
         "none");
   }
-  if (measured.illuminant_is_doubtful) {
+  if (measured.illuminant_is_uncertain) {
     warnings.emplace_back(
         "its grey surfaces are few or disagree, so the measured light may be wrong; white_balance.neutral names a grey "
         "spot");

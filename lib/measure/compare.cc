@@ -46,12 +46,12 @@ void CompareRuns(Pixels& a, const Pixels& b, Difference& total) {
   total.largest = std::max(total.largest, hn::GetLane(hn::MaxOfLanes(kFloats, largest)));
 }
 
-void WidenRange(const Pixels& p, const Run* sound, const Vec3& luminance, LuminanceRange& range) {
+void WidenRange(const Pixels& p, const Run* finite, const Vec3& luminance, LuminanceRange& range) {
   const Triple y_of(luminance);
   V least = Splat(range.least);
   V most = Splat(range.most);
   for (int i = 0; i < p.count; i += kLanes) {
-    const Mask counts = sound != nullptr ? hn::And(InRun(p, i), Load(*sound, i) > 0.F) : InRun(p, i);
+    const Mask counts = finite != nullptr ? hn::And(InRun(p, i), Load(*finite, i) > 0.F) : InRun(p, i);
     const V y = Dot(y_of, LoadRgb(p, i));
     least = hn::Min(least, Select(counts, y, least));
     most = hn::Max(most, Select(counts, y, most));
@@ -79,8 +79,8 @@ void CompareRuns(Pixels& a, const Pixels& b, Difference& total) { HWY_DYNAMIC_DI
 
 Gauge::Kernel RangeFinder::NewKernel() {
   return
-      [&own = workers_.emplace_back(), luminance = LuminanceWeights(kRec709)](const Pixels& pixels, const Run* sound) {
-        HWY_DYNAMIC_DISPATCH(WidenRange)(pixels, sound, luminance, own);
+      [&own = workers_.emplace_back(), luminance = LuminanceWeights(kRec709)](const Pixels& pixels, const Run* finite) {
+        HWY_DYNAMIC_DISPATCH(WidenRange)(pixels, finite, luminance, own);
       };
 }
 

@@ -142,7 +142,7 @@ Hue Winner(Survey& survey) {
 }
 
 // Either many votes are far from it, or those that are near come from cells that hardly look grey.
-bool IsDoubtful(const Hue& winner, std::span<const Vote> votes) {
+bool IsUncertain(const Hue& winner, std::span<const Vote> votes) {
   constexpr double kNear = 0.3;
   constexpr double kLeastShare = 0.65;
   constexpr double kMostIndex = 0.5;
@@ -164,7 +164,7 @@ std::optional<LightEstimate> LightOnGreySurfaces(const Grid& colors, const Grid&
   std::optional<Survey> survey = SurveyOf(GreynessOf(colors, weights, to_cones));
   if (!survey) return std::nullopt;
   const Hue hue = Winner(*survey);
-  return LightEstimate{{std::exp(hue[0]), 1, std::exp(hue[1])}, IsDoubtful(hue, survey->votes)};
+  return LightEstimate{{std::exp(hue[0]), 1, std::exp(hue[1])}, IsUncertain(hue, survey->votes)};
 }
 
 }  // namespace hdrgrade

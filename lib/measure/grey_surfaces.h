@@ -13,7 +13,7 @@ inline constexpr double kLeastConeShare = 0.02;   // Of the strongest cone. Unde
 
 struct LightEstimate {
   Vec3 cones;  // At any scale.
-  bool is_doubtful = false;
+  bool is_uncertain = false;
 };
 
 // Takes what GreynessOf does. Nothing if too few cells have any contrast.

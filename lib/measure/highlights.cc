@@ -60,7 +60,7 @@ HighlightMeter::HighlightMeter(const MeterSettings& settings, const Window& disp
 Gauge::Kernel HighlightMeter::NewKernel() {
   Tally& tally = tallies_.emplace_back();
   tally.counts.resize(Size(HighlightBinOf(kMaxValue) - first_bin_ + 1));
-  return [this, &tally](const Pixels& pixels, const Run* /*sound*/) { Add(pixels, tally); };
+  return [this, &tally](const Pixels& pixels, const Run* /*finite*/) { Add(pixels, tally); };
 }
 
 void HighlightMeter::Add(const Pixels& pixels, Tally& tally) const {

@@ -18,12 +18,12 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 // Copies the pixels that have weight to their place in a row of `colors`, and their alpha to `weights`. The others are
 // 0.
-void KeepUsable(const Pixels& p, const Run* sound, const Grid& colors, const Grid& weights) {
+void KeepUsable(const Pixels& p, const Run* finite, const Grid& colors, const Grid& weights) {
   const ChannelRows out = colors.Rows(0, p.x);
   float* out_weights = weights.Row(0, 0) + p.x;
   for (int i = 0, count = p.count; i < count; i += kLanes) {
     const Rgb c = LoadRgb(p, i);
-    const V alpha = sound != nullptr ? Load(p.alpha, i) * Load(*sound, i) : Load(p.alpha, i);
+    const V alpha = finite != nullptr ? Load(p.alpha, i) * Load(*finite, i) : Load(p.alpha, i);
     const Mask usable = hn::And(alpha > 0.F, Largest(c) > 0.F);
     Store(OrZero(usable, c.r), out[0] + i);
     Store(OrZero(usable, c.g), out[1] + i);
@@ -65,9 +65,9 @@ class RowGauge : public Gauge {
     Row& row = rows_.emplace_back(Row{Grid(room, 1), Grid(room, 1, 1)});
     row.colors.Clear();
     row.weights.Clear();
-    return [this, &row](const Pixels& pixels, const Run* sound) {
+    return [this, &row](const Pixels& pixels, const Run* finite) {
       if (!WantsRow(pixels.y)) return;
-      HWY_DYNAMIC_DISPATCH(KeepUsable)(pixels, sound, row.colors, row.weights);
+      HWY_DYNAMIC_DISPATCH(KeepUsable)(pixels, finite, row.colors, row.weights);
       if (pixels.x + pixels.count == width_) TakeRow(pixels.y, row);
     };
   }
@@ -77,7 +77,7 @@ class RowGauge : public Gauge {
     const std::optional<LightEstimate> light = Estimate();
     if (!light) return;
     measurements.illuminant = IlluminantOf(light->cones);
-    measurements.illuminant_is_doubtful = light->is_doubtful;
+    measurements.illuminant_is_uncertain = light->is_uncertain;
   }
 
  protected:

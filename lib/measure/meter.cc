@@ -161,9 +161,9 @@ LightMeter::LightMeter(const MeterSettings& settings, const Pair& percentiles, c
       weights_(settings, display) {}
 
 Gauge::Kernel LightMeter::NewKernel() {
-  return [this, &worker = workers_.emplace_back(weights_)](const Pixels& pixels, const Run* sound) {
+  return [this, &worker = workers_.emplace_back(weights_)](const Pixels& pixels, const Run* finite) {
     worker.cursor.Read(pixels, worker.weight);
-    if (sound != nullptr) HWY_DYNAMIC_DISPATCH(MultiplyRun)(*sound, pixels.count, worker.weight);
+    if (finite != nullptr) HWY_DYNAMIC_DISPATCH(MultiplyRun)(*finite, pixels.count, worker.weight);
     worker.histogram.Add(pixels, worker.weight, luminance_, settings_.floor);
   };
 }

@@ -45,14 +45,14 @@ void FieldTable::AddOptional(const std::string& key, bool* present, std::string 
   for (size_t i = first; i < fields_.size(); ++i) fields_[i].presence = present;
 }
 
-void FieldTable::ShapeAllFrom(size_t first) {
-  for (size_t i = first; i < fields_.size(); ++i) fields_[i].Shapes(MeasurementSet::All());
+void FieldTable::MarkMeasuredFrom(size_t first) {
+  for (size_t i = first; i < fields_.size(); ++i) fields_[i].Affects(MeasurementSet::All());
 }
 
-void FieldTable::ShapeAllUnder(Keys keys) {
+void FieldTable::MarkMeasuredUnder(Keys keys) {
   for (Field& field : fields_) {
     if (std::ranges::any_of(keys, [&](std::string_view key) { return IsUnder(field.key, key); }))
-      field.Shapes(MeasurementSet::All());
+      field.Affects(MeasurementSet::All());
   }
 }
 

@@ -187,8 +187,8 @@ struct Field {
   Slot slot;
   std::string doc;
   // The measurements that it has a say in, given the other values. An exposure track records such keys.
-  MeasurementSet shapes = {};
-  MeasurementSet could_shape = {};  // With other values.
+  MeasurementSet affects = {};
+  MeasurementSet could_affect = {};  // With other values.
   // It holds for a whole run, and takes no keyframes: it sets how to read or meter, builds a table, or shapes the
   // output.
   bool is_fixed = false;
@@ -198,9 +198,9 @@ struct Field {
   bool ignores_section = false;  // It may have an effect when the rest of its section has none.
 
   const std::string& main_key() const { return same_as.empty() ? key : same_as; }
-  Field& Shapes(MeasurementSet measurements, bool when = true) {
-    could_shape = measurements;
-    if (when) shapes = measurements;
+  Field& Affects(MeasurementSet measurements, bool when = true) {
+    could_affect = measurements;
+    if (when) affects = measurements;
     return *this;
   }
   Field& Fixed() {
@@ -244,9 +244,9 @@ class FieldTable {
   // A Presence, and the keys that `describe` adds inside it.
   void AddOptional(const std::string& key, bool* present, std::string doc, const std::function<void()>& describe);
   // The fields from number `first` on are for a result that gets measured.
-  void ShapeAllFrom(size_t first);
+  void MarkMeasuredFrom(size_t first);
   // So are those that have been added under these keys and sections.
-  void ShapeAllUnder(Keys keys);
+  void MarkMeasuredUnder(Keys keys);
   // That a list which has been added has an entry of this name, unless the name is empty. That uses the entry.
   void RequireEntry(const std::string& list, const std::string& name, const std::string& key);
   void Require(Condition holds, const std::string& key, std::string expected);
@@ -271,7 +271,7 @@ class FieldTable {
     operator_section_ = section_;
     operator_enabled_ = &parameters.enabled;
     parameters.Describe(*this);
-    if (is_measured) ShapeAllFrom(first);
+    if (is_measured) MarkMeasuredFrom(first);
   }
 
   // Adds a list at the top level, and then its entries' keys. An entry has `name` and Describe.

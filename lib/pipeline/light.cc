@@ -121,7 +121,7 @@ StageList PrepareLight(const Look& look, const FrameContext& context, Frame& fra
   const Window display = context.input.display;
   StageList exposed = PrepareScene(look, frame, remarks);
   StageList optics;
-  if (look.needs().reads_exposed) optics.Add([](Pixels& pixels) { pixels.beside->exposed.CopyColor(pixels); });
+  if (look.needs().reads_exposed) optics.Add([](Pixels& pixels) { pixels.side->exposed.CopyColor(pixels); });
   Preparer preparer{look, context, frame, remarks};
   const std::vector<ActiveOperator> lenses = look.Active(Phase::kLens, Phase::kLens);
   for (const ActiveOperator& op : look.Active(Phase::kExposure, Phase::kOptics))

@@ -18,16 +18,16 @@ Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, st
     }
     RunReader reader(spec, scene);
     Pixels stored;
-    Run sound;
+    Run finite;
     while (const auto band = next()) {
       for (int y = std::max(band->begin, window.y); y < std::min(band->end, window.bottom()); ++y) {
         ForEachRun(window.x, window.right(), [&](int x, int count) {
           if (!band->finite) {
             UnpackStored(spec, band->planes, x, y, count, stored);
-            MarkFinite(stored, sound);
+            MarkFinite(stored, finite);
           }
           const Pixels& pixels = reader.Read(band->planes, x, y, count);
-          for (const Gauge::Kernel& kernel : kernels) kernel(pixels, band->finite ? nullptr : &sound);
+          for (const Gauge::Kernel& kernel : kernels) kernel(pixels, band->finite ? nullptr : &finite);
         });
       }
     }

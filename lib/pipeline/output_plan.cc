@@ -136,18 +136,18 @@ OutputWorker::OutputWorker(const OutputPlan& plan)
 
 void OutputWorker::Grade(Pixels& pixels) {
   const Needs& needs = plan_.needs;
-  Companions& beside = *pixels.beside;
+  SideChannels& side = *pixels.side;
   if (needs.reads_lit) {
-    beside.lit.CopyColor(pixels);
-    if (needs.makes_glow) AddLight(beside.lit, beside.glow);
+    side.lit.CopyColor(pixels);
+    if (needs.makes_glow) AddLight(side.lit, side.glow);
   }
   const Coverage coverage = plan_.unpremultiply ? CoverageOf(pixels) : Coverage();
   if (coverage.any_partial) {
     faint_areas_.Add(pixels);
     plan_.unpremultiply(pixels);
   }
-  if (needs.makes_glow) AddLight(pixels, beside.glow);
-  if (plan_.reframing && plan_.reframing->keeps_coverage()) beside.coverage = pixels.alpha;
+  if (needs.makes_glow) AddLight(pixels, side.glow);
+  if (plan_.reframing && plan_.reframing->keeps_coverage()) side.coverage = pixels.alpha;
   const Route& route = short_cut_ && !coverage.any_uncovered ? *short_cut_ : route_;
   const bool counts_aside = foreground_ && CoverageOf(pixels).any_partial;
   if (counts_aside) {
@@ -173,7 +173,7 @@ void OutputWorker::PutAlphaBack(Pixels& pixels, bool under_glow) {
     route_.sized(light);
   };
   if (under_glow) {
-    graded_glow_.CopyColor(pixels.beside->glow);
+    graded_glow_.CopyColor(pixels.side->glow);
     grade(graded_glow_);
   }
   // A lifted black has grain, and may follow a matte. Neither must show where nothing is.
@@ -198,7 +198,7 @@ EmptyPixel::EmptyPixel(const Look& look, const FrameContext& frame, const Output
     Pixels& pixel = reader.Read(no_planes, nothing.display.x + nothing.display.width / 2,
                                 nothing.display.y + nothing.display.height / 2, 1);
     for (Run& matte : mattes) matte[0] = Float(inside);
-    pixel.beside->mattes = mattes;
+    pixel.side->mattes = mattes;
     OutputWorker worker(plan);
     worker.Grade(pixel);
     if (inside == 0) counts = worker.counts();

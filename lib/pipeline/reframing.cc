@@ -18,7 +18,7 @@ Reframing::Reframing(const Placement& where, const OutputSpec& output, bool size
     for (size_t c = 0; c < 3; ++c) padding[c] = Float(color[c]);
   }
   if (output.gain_map_peak) {
-    companions = {&Companions::luminance, &Companions::gain};
+    companions = {&SideChannels::luminance, &SideChannels::gain};
     padding.resize(Size(planes()), 1);
   }
   if (!where.resizes()) return;
@@ -40,11 +40,11 @@ Reframing::Reframing(const Placement& where, const OutputSpec& output, bool size
   finish.Add(UnpremultiplyStage());
   finish.Append(encode);
   if (!is_premultiplied) return;
-  companions = {&Companions::coverage};
+  companions = {&SideChannels::coverage};
   padding.push_back(0);
   if (output.is_integer()) finish.Add(ClampStage(0, 1));
   finish.Add(PremultiplyStage(false));
-  finish.Add([](Pixels& pixels) { pixels.alpha = pixels.beside->coverage; });
+  finish.Add([](Pixels& pixels) { pixels.alpha = pixels.side->coverage; });
 }
 
 }  // namespace hdrgrade

@@ -19,14 +19,14 @@ struct Reframing {
   template <class MaybeConstPixels>
   auto& Plane(MaybeConstPixels& pixels, int plane) const {
     if (plane < first_companion()) return plane < 3 ? pixels.channel(plane) : pixels.alpha;
-    return static_cast<decltype((pixels.alpha))>(pixels.beside->*companions[Size(plane - first_companion())]);
+    return static_cast<decltype((pixels.alpha))>(pixels.side->*companions[Size(plane - first_companion())]);
   }
   // Whether the picture must come with straight alpha, and the true one beside it.
-  bool keeps_coverage() const { return !companions.empty() && companions.front() == &Companions::coverage; }
+  bool keeps_coverage() const { return !companions.empty() && companions.front() == &SideChannels::coverage; }
 
   Placement placement;
   bool has_alpha;
-  std::vector<Run Companions::*> companions;
+  std::vector<Run SideChannels::*> companions;
   StageList decode;            // From stored values to light.
   StageList weigh;             // From there to the planes.
   StageList sized;             // Phase::kSized, on the planes of a resized picture.

@@ -18,7 +18,7 @@ class StripFinisher {
         target_(target),
         sized_(reframing.sized.ForWorker()),
         stages_(reframing.finish.ForWorker()) {
-    pixels_.beside = &beside_;
+    pixels_.side = &side_;
   }
 
   // `rows` has the picture's visible columns, and the strip's height. It is empty if the strip is all padding.
@@ -62,7 +62,7 @@ class StripFinisher {
   }
 
   Pixels pixels_;
-  Companions beside_;
+  SideChannels side_;
   const Reframing& reframing_;
   StripSink& target_;
   StageList sized_;

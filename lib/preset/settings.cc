@@ -77,22 +77,22 @@ FieldTable Settings::Describe() {
   table
       .Add("working_space", OneOf(&look.working_space, {"lin_rec709", "lin_p3d65", "lin_rec2020", "acescg"}),
            "The primaries that the grade works in.")
-      .Shapes(MeasurementSet::All());
+      .Affects(MeasurementSet::All());
 
   table.Section("input");
   table.Add("layer", field::Text{&input.layer}, "The layer, part, view or channel to grade.")
-      .Shapes(MeasurementSet::All());
+      .Affects(MeasurementSet::All());
   table
       .Add("color_space",
            OneOf(&input.color_space,
                  {kAuto, "lin_rec709", "lin_p3d65", "lin_rec2020", "acescg", "aces2065_1", "srgb", "display_p3",
                   "rec709", "rec2100_pq", "rec2100_hlg", "acescct", "cineon", "adobe_rgb"}),
            "What the stored values mean. Overrides the file's tags.")
-      .Shapes(MeasurementSet::All());
+      .Affects(MeasurementSet::All());
   table
       .Add("alpha", OneOf(&input.alpha, {kAuto, "premultiplied", "straight", "ignore"}),
            "How the colour relates to alpha, if not as the format defines it; or that alpha is of no use.")
-      .Shapes(MeasurementSet::All());
+      .Affects(MeasurementSet::All());
   table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.");
 
   look.Describe(table);

@@ -72,7 +72,7 @@ void ExposurePlan::LoadTrack(const std::string& path) {
   (track ? *track : track.emplace(settings_, wanted_)).Load(path);
 }
 
-std::string ExposurePlan::DoubtAboutTracks() const {
+std::string ExposurePlan::TrackWarning() const {
   const MeasurementSet lacking =
       readings_ && readings_->track ? needed_ - readings_->track->Complete() : MeasurementSet();
   if (!lacking) return {};

@@ -30,7 +30,7 @@ class ExposurePlan {
   // Throws a usage error if the track does not fit the settings.
   void LoadTrack(const std::string& path);
   // Says what the tracks lack; else empty.
-  std::string DoubtAboutTracks() const;
+  std::string TrackWarning() const;
   // If both plans measure alike, a frame that is measured for one is from now on known to the other.
   void ShareReadingsOf(const ExposurePlan& other);
 

@@ -18,7 +18,7 @@ struct Level {
 constexpr std::array kLevels = {Level{Measurement::kMetered, "metered_ev100", &Measurements::metered_ev100},
                                 Level{Measurement::kHighlight, "highlight_ev100", &Measurements::highlight_ev100}};
 constexpr const char* kIlluminantKey = "illuminant";
-constexpr const char* kDoubtKey = "illuminant_doubtful";
+constexpr const char* kUncertainKey = "illuminant_doubtful";
 
 bool IsPlausible(const Json& value) {
   constexpr double kMost = 1000;
@@ -49,7 +49,7 @@ void PutMeasurements(const Measurements& measured, MeasurementSet which, Json& o
   }
   if (!which.Has(Measurement::kIlluminant)) return;
   object[kIlluminantKey] = OrNull(measured.illuminant);
-  if (measured.illuminant_is_doubtful) object[kDoubtKey] = true;
+  if (measured.illuminant_is_uncertain) object[kUncertainKey] = true;
 }
 
 const char* ReadMeasurements(const Json& object, Measurements& measured) {
@@ -65,7 +65,7 @@ const char* ReadMeasurements(const Json& object, Measurements& measured) {
   if (object[kIlluminantKey].is_null()) return nullptr;
   if (!IsLight(object[kIlluminantKey])) return kIlluminantKey;
   measured.illuminant = object[kIlluminantKey].get<Vec3>();
-  measured.illuminant_is_doubtful = object.value(kDoubtKey, Json()) == true;
+  measured.illuminant_is_uncertain = object.value(kUncertainKey, Json()) == true;
   return nullptr;
 }
 

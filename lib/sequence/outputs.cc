@@ -149,7 +149,7 @@ OutputNamer::OutputNamer(const std::string& output, const std::string& format, c
 
 bool OutputNamer::has_stem() const { return template_.find(kStem) != std::string::npos; }
 
-std::string OutputNamer::Doubt() const {
+std::string OutputNamer::TemplateWarning() const {
   const auto is_word = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_' || c == ':'; };
   for (size_t open = template_.find('{'); open != std::string::npos; open = template_.find('{', open + 1)) {
     const size_t close = template_.find('}', open);

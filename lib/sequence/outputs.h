@@ -44,7 +44,7 @@ class OutputNamer {
   const Format& format() const { return *format_; }
   bool is_stream() const { return is_stream_; }
   // Of a word in braces that is not replaced; else empty.
-  std::string Doubt() const;
+  std::string TemplateWarning() const;
   // Whether each input has a say in its output's name.
   bool has_stem() const;
   // For a movie format, the frames of each movie.

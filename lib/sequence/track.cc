@@ -39,7 +39,7 @@ std::vector<KeyValue> MeasuringSettings(Settings settings, MeasurementSet measur
   std::vector<KeyValue> values;
   const FieldTable table = settings.Describe();
   for (const Field& field : table.fields()) {
-    if (!(field.shapes & measurements)) continue;
+    if (!(field.affects & measurements)) continue;
     values.push_back({field.key, FormatJsonLine(ValueIn(settings, field))});
     const auto* path = std::get_if<field::Path>(&field.slot);
     if (path == nullptr || path->value->empty()) continue;
@@ -108,7 +108,7 @@ void Track::CheckSettings(const Json& recorded, MeasurementSet used, const std::
   const FieldTable table = copy.Describe();
   for (const auto& item : recorded.items()) {
     const Field* field = table.Find(item.key());
-    const MeasurementSet shaped = field != nullptr && field->could_shape ? field->could_shape : MeasurementSet::All();
+    const MeasurementSet shaped = field != nullptr && field->could_affect ? field->could_affect : MeasurementSet::All();
     if (shaped & used && std::ranges::find(ours, item.key(), &KeyValue::key) == ours.end())
       refuse(item.key(), "it out of use");
   }

@@ -14,7 +14,7 @@ struct FrameView {
   // What to look at: the display window, and the overscan within the operator's border that is not black.
   Window extent;
   Window region;  // Where the operator's stages will run.
-  // Which Companions the stages fill.
+  // Which SideChannels the stages fill.
   bool has_glow = false;
   bool shows_glow = false;  // A view may show that alone.
   bool has_shown = false;

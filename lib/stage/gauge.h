@@ -12,8 +12,8 @@ namespace hdrgrade {
 // Measures one frame. Rows come in any order, and each one's runs go to one kernel, from left to right.
 class Gauge {
  public:
-  // `sound` is 0 for each pixel that held NaN or infinity, and else 1. It is null if none did.
-  using Kernel = std::function<void(const Pixels& pixels, const Run* sound)>;
+  // `finite` is 0 for each pixel that held NaN or infinity, and else 1. It is null if none did.
+  using Kernel = std::function<void(const Pixels& pixels, const Run* finite)>;
 
   virtual ~Gauge() = default;
   // One for each worker. Calls come one at a time.

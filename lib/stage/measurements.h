@@ -13,7 +13,7 @@ struct Measurements {
   std::optional<double> metered_ev100 = std::nullopt;
   std::optional<double> highlight_ev100 = std::nullopt;
   std::optional<Vec3> illuminant = std::nullopt;  // In linear Rec.709, with luminance 1.
-  bool illuminant_is_doubtful = false;
+  bool illuminant_is_uncertain = false;
 
   // Takes over those that this lacks.
   void FillFrom(const Measurements& other) {
@@ -23,7 +23,7 @@ struct Measurements {
     if (added.Has(Measurement::kHighlight)) highlight_ev100 = other.highlight_ev100;
     if (!added.Has(Measurement::kIlluminant)) return;
     illuminant = other.illuminant;
-    illuminant_is_doubtful = other.illuminant_is_doubtful;
+    illuminant_is_uncertain = other.illuminant_is_uncertain;
   }
 };
 

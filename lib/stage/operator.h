@@ -39,14 +39,14 @@ struct Needs {
   double border = 0;                 // How far it looks into the overscan, as a fraction of the longer side.
   uint64_t working_bytes = 0;        // About the most that it allocates for a frame.
   uint64_t bytes_per_pixel = 0;      // And so much more for each of the frame's pixels.
-  size_t mattes = 0;                 // It fills so many of Companions::mattes.
+  size_t mattes = 0;                 // It fills so many of SideChannels::mattes.
   bool position = false;             // Its result depends on a pixel's place or coverage.
   bool fills = false;                // It makes light where nothing is stored.
   bool adds_background = false;      // Where there is no alpha in the output. That is no part of the clipping figures.
-  bool makes_glow = false;           // It fills Companions::glow.
-  bool makes_shown = false;          // It fills Companions::shown.
+  bool makes_glow = false;           // It fills SideChannels::glow.
+  bool makes_shown = false;          // It fills SideChannels::shown.
   bool moves_pixels = false;
-  bool reads_exposed = false;  // And these two read their Companions.
+  bool reads_exposed = false;  // And these two read their SideChannels.
   bool reads_lit = false;
   bool tone_maps = false;     // It turns scene light into display light, which has an upper end.
   bool encodes = false;       // It makes a picture for a display out of anything, data included.
@@ -86,7 +86,7 @@ struct Setup {
   const FrameView* picture = nullptr;  // With Needs::whole_frame.
   // From Phase::kColor on. The phases before it are shared between outputs.
   OutputSpec output = {};
-  bool has_mattes = false;  // The runs come with Companions::mattes, as lone colours do not.
+  bool has_mattes = false;  // The runs come with SideChannels::mattes, as lone colours do not.
   // From Phase::kView on.
   const StageList* grade = nullptr;  // The stages of kColor and kDisplay.
   ClipLevels clip_levels = {};

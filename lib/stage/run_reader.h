@@ -19,7 +19,7 @@ class RunReader {
 
  private:
   Pixels pixels_;
-  Companions beside_;
+  SideChannels side_;
   const ImageSpec& spec_;
   StageList stages_;
   float gain_;  // It comes before them, and costs nothing while unpacking.

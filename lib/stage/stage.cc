@@ -37,7 +37,7 @@ void MixInto(Pixels& pixels, const Pixels& other, float share) {
 
 Stage MattedStage(const StageList& effect, float strength, size_t slot) {
   return [effect, strength, slot](Pixels& pixels) HWY_ATTR {
-    const Run& matte = pixels.beside->mattes[slot];
+    const Run& matte = pixels.side->mattes[slot];
     const int count = pixels.count;
     V most = Splat(0);
     for (int i = 0; i < count; i += kLanes) most = hn::Max(most, OrZero(InRun(pixels, i), Load(matte, i)));
@@ -88,7 +88,7 @@ void StageList::Append(const StageList& later) {
   if (later.encoding) encoding = later.encoding;
 }
 
-void StageList::AddOnlooker(const std::function<Stage(const Mat3&)>& make) {
+void StageList::AddReadOnly(const std::function<Stage(const Mat3&)>& make) {
   const std::optional<Mat3> closing = entries_.empty() ? std::nullopt : entries_.back().matrix;
   entries_.insert(entries_.end() - (closing ? 1 : 0),
                   {.stage = Shared(make(closing.value_or(Mat3()))), .linear = true});

@@ -30,7 +30,7 @@ class StageList {
   void Append(const StageList& later);
   // For a stage that only looks at the colours. It goes before a closing matrix, which it is given, so that the matrix
   // still merges with the next and no result changes.
-  void AddOnlooker(const std::function<Stage(const Mat3& yet_to_apply)>& make);
+  void AddReadOnly(const std::function<Stage(const Mat3& yet_to_apply)>& make);
 
   // Takes out a first stage that multiplies all channels alike, and returns its factor; else 1.
   float TakeOpeningGain();
@@ -72,7 +72,7 @@ Stage ClampStage(float low, float high);
 Stage ClippedMatrixStage(const Mat3& matrix);
 // mix(first(c), second(c), share).
 Stage MixedStage(StageList first, StageList second, double share);
-// mix(c, effect(c), strength * matte), with the matte at that place in Companions::mattes.
+// mix(c, effect(c), strength * matte), with the matte at that place in SideChannels::mattes.
 Stage MattedStage(const StageList& effect, double strength, size_t matte);
 
 }  // namespace hdrgrade

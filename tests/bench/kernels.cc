@@ -56,10 +56,10 @@ void Add(const std::string& name, const StageMaker& make) {
       Pixels sample = Sample();
       Frame frame(SampleFrame({}));
       frame.Hold();
-      Companions beside;
-      beside.spec = &frame.spec();
-      beside.planes = &frame.planes();
-      sample.beside = &beside;
+      SideChannels side;
+      side.spec = &frame.spec();
+      side.planes = &frame.planes();
+      sample.side = &side;
       Pixels pixels = sample;
       while (state.KeepRunning()) {
         pixels.CopyColor(sample);

@@ -81,7 +81,7 @@ TEST_P(LightGaugesTest, WithoutContrastNothingIsGuessed) {
       EXPECT_TRUE(measured.taken.Has(Measurement::kIlluminant) && !measured.illuminant);
     }
   }
-  EXPECT_TRUE(LightOf(Picture::Noise(200, 100, false)).illuminant_is_doubtful);
+  EXPECT_TRUE(LightOf(Picture::Noise(200, 100, false)).illuminant_is_uncertain);
 }
 
 TEST_P(LightGaugesTest, ASpotIsTheMeanWithinItsRadius) {

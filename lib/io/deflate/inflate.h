@@ -17,7 +17,7 @@ struct InflateJob {
 inline constexpr size_t kMostInflateJobs = 4;
 
 // Half of a render's bytes are noise, stored as one code each, and a decoder must wait for each code's length before it
-// can look at the next. Other streams fill that wait. There are 2 or kMostInflateJobs. Returns true if all are sound,
+// can look at the next. Other streams fill that wait. There are 2 or kMostInflateJobs. Returns true if all are valid,
 // fill their room exactly and have the right checksum.
 bool InflateTogether(std::span<const InflateJob> jobs);
 

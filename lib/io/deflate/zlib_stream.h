@@ -80,7 +80,7 @@ class ZlibStream {
   // Between blocks, it reads on to the next that has codes, or to the end and its checksum. An overrun fails here.
   void FindBlock();
 
-  // Whether a reader and an output have gone too far for a sound stream. Until then, most of the slack is left.
+  // Whether a reader and an output have gone too far for a valid stream. Until then, most of the slack is left.
   bool IsOverrun(const BitReader& at, const uint8_t* to) const { return at.next_load() > last_load_ || to > out_end; }
   // The same, or past the place that PauseAfter set.
   bool MustPause(const BitReader& at, const uint8_t* to) const { return at.next_load() > last_load_ || to > pause_; }

@@ -126,7 +126,7 @@ std::optional<double> FovIn(std::string_view name, HeaderItems attributes) {
 
 // In a perspective projection z and w both grow along the camera's axis, and w by about one for each unit. This is how
 // far the matrix is from that last; infinite if it is no such projection.
-double DoubtAboutProjection(const Matrix44& m) {
+double ProjectionWarning(const Matrix44& m) {
   constexpr double kLeastCosine = 0.9999;
   const bool is_parallel = std::abs(Dot(UnitOf(m.column(2)), UnitOf(m.column(3)))) > kLeastCosine;
   return is_parallel ? std::abs(std::log(Dot(m.column(3), m.column(3)))) : INFINITY;
@@ -134,8 +134,8 @@ double DoubtAboutProjection(const Matrix44& m) {
 
 FileCamera CameraOfProjection(Matrix44 m) {
   const bool is_orthographic = m.m[15] == 1 && (m.column(3) == Vec3{} || m.row(3) == Vec3{});
-  if (DoubtAboutProjection(m.Transposed()) < DoubtAboutProjection(m)) m = m.Transposed();
-  if (is_orthographic || !std::isfinite(DoubtAboutProjection(m))) return {};
+  if (ProjectionWarning(m.Transposed()) < ProjectionWarning(m)) m = m.Transposed();
+  if (is_orthographic || !std::isfinite(ProjectionWarning(m))) return {};
   const Vec3 forward = m.column(3);
   const double squared = Dot(forward, forward);
   // The axis lands at 0 on a screen from -1 to 1, and at a half on OpenEXR's, which runs from 0 to 1 with y down.

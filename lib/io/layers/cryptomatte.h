@@ -28,7 +28,7 @@ struct Cryptomatte {
   // Where `manifest_file` is found, for the file `image`; else empty.
   std::string SidecarOf(const std::string& image) const;
   // The manifest, from the header or else from its file beside `image`. One that is missing or damaged has no names.
-  // `text` is given a sound one's JSON.
+  // `text` is given a valid one's JSON.
   Manifest ReadManifest(const std::string& image, std::string* text = nullptr) const;
 };
 

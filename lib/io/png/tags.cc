@@ -109,7 +109,7 @@ FileTags TagsOfPng(PngChunks chunks, std::string_view profile) {
   if (chunks["cICP"].size() == 4) ReadCicp(chunks["cICP"], layout.size() > kDepthAt && layout[kDepthAt] == 16, tags);
   if (tags.color || (!profile.empty() && ColorSpaceOfIcc(profile, false))) return tags;
   ReadOlderChunks(chunks, tags);
-  // Beside an sRGB chunk, libpng drops a sound profile too.
+  // Beside an sRGB chunk, libpng drops a valid profile too.
   if (chunks.contains("iCCP") && !chunks.contains("sRGB") && (tags.color || profile.empty()))
     tags.color_warnings.emplace_back(kUnusableProfile);
   return tags;

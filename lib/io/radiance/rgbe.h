@@ -17,7 +17,7 @@ void UnpackRgbe(const uint8_t* row, size_t width, const Planes& out, int y);
 // Mantissas are rounded down, since Radiance adds half a step when it reads them. Writes exactly the run's pixels.
 void PackRgbe(const Pixels& pixels, size_t column, size_t width, uint8_t* row);
 
-// No sound row is longer.
+// No valid row is longer.
 constexpr size_t MostRgbeRowBytes(size_t width) { return kRgbeBytes + 2 * kRgbeBytes * width; }
 // Whether a row starts as one in the usual code does, and not in the older one.
 bool IsCodedByPlanes(std::span<const uint8_t> stored, size_t width);

@@ -43,7 +43,7 @@ struct Correction {
   void AddStages(const Primaries& working, StageList& stages) const;
 };
 
-// The mattes of the entries that act, each once. This is their order in Companions::mattes.
+// The mattes of the entries that act, each once. This is their order in SideChannels::mattes.
 std::vector<std::string> MattesOf(const std::vector<Correction>& entries);
 
 // The whole list, of which this runs the entries that come before the tone map.

@@ -77,8 +77,8 @@ FrameMattes::Reader::Reader(const FrameMattes& mattes, std::vector<size_t> wante
 
 std::span<Run> FrameMattes::Reader::Read(const Pixels& run) {
   if (std::ranges::any_of(order_, [&](size_t index) { return mattes_.steps_[index].reads_input; })) {
-    const ImageSpec& spec = *run.beside->spec;
-    UnpackRepaired(spec, *run.beside->planes, run.x + spec.display.x, run.y + spec.display.y, run.count, input_);
+    const ImageSpec& spec = *run.side->spec;
+    UnpackRepaired(spec, *run.side->planes, run.x + spec.display.x, run.y + spec.display.y, run.count, input_);
     mattes_.decoding_(input_);
   }
   for (const size_t index : order_) Compose(index, run);
@@ -92,7 +92,7 @@ void FrameMattes::Reader::Compose(size_t index, const Pixels& run) {
   matte.values.fill(step.start);
   for (const MatteSource& source : step.sources) source(run, input_, matte);
   if (auto& cursor = cursors_[index]) {
-    ReadHeld(*cursor, run.beside->spec->display, run, stretched_);
+    ReadHeld(*cursor, run.side->spec->display, run, stretched_);
     Combine(Combination::kIntersect, stretched_, run.count, matte);
   }
   for (const auto& [how, part] : step.parts) Combine(how, values_[part], run.count, matte);

@@ -39,18 +39,17 @@ Needs MattesInUse::needs() const {
 
 void MattesInUse::Prepare(const Setup& setup, StageList& stages) const {
   const auto add = [&](const std::vector<std::string>& wanted, bool over_alpha,
-                       void (*put)(std::span<Run>, Companions&)) {
+                       void (*put)(std::span<Run>, SideChannels&)) {
     stages.AddPerWorker([put, mattes = std::make_shared<const FrameMattes>(list, wanted, over_alpha, setup)] {
       return [put, reader = std::make_shared<FrameMattes::Reader>(*mattes)](Pixels& run) {
-        put(reader->Read(run), *run.beside);
+        put(reader->Read(run), *run.side);
       };
     });
   };
-  if (!names.empty()) add(names, true, [](std::span<Run> mattes, Companions& beside) { beside.mattes = mattes; });
+  if (!names.empty()) add(names, true, [](std::span<Run> mattes, SideChannels& side) { side.mattes = mattes; });
   if (shown.empty()) return;
-  add({shown}, false, [](std::span<Run> matte, Companions& beside) {
-    beside.shown.r = beside.shown.g = beside.shown.b = matte.front();
-  });
+  add({shown}, false,
+      [](std::span<Run> matte, SideChannels& side) { side.shown.r = side.shown.g = side.shown.b = matte.front(); });
 }
 
 }  // namespace hdrgrade

@@ -40,7 +40,7 @@ struct MattesInUse {
   static constexpr Phase kPhase = Phase::kOptics;
 
   MatteList list;
-  std::vector<std::string> names;  // In the order of Companions::mattes.
+  std::vector<std::string> names;  // In the order of SideChannels::mattes.
   std::string shown;
 
   bool operator==(const MattesInUse&) const = default;

@@ -48,7 +48,7 @@ void WhiteBalance::Describe(FieldTable& table) {
   table
       .Add("neutral", field::OptionalPair{&neutral, {0, 1}},
            "Where to measure the light: a spot that should be grey, as fractions from the top left.")
-      .Shapes({Measurement::kIlluminant}, neutral.has_value())
+      .Affects({Measurement::kIlluminant}, neutral.has_value())
       .Fixed();
   const auto measures = [this] { return automatic.value_or(ShareByDefault(*this)) > 0; };
   table.ActIf({"neutral"}, measures, "white_balance.auto is above 0");

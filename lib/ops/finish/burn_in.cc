@@ -39,7 +39,7 @@ void LayTextOver(Pixels& p, int begin, int end, const float* ink, float opacity,
     StoreRgb(Select(inside, over, under), p, i);
     Store(Select(inside, covered, alpha), p.alpha, i);
   }
-  if (output.gain_map_peak) std::fill(p.beside->gain.data() + begin, p.beside->gain.data() + end, 1.F);
+  if (output.gain_map_peak) std::fill(p.side->gain.data() + begin, p.side->gain.data() + end, 1.F);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -18,8 +18,7 @@ Stage GainStage(const Mat3& matrix, const std::vector<float>& table, int entries
     for (int i = 0; i < p.count; i += kLanes) {
       const V place = Min(Log2(Max(Largest(matrix * LoadRgb(p, i)), 1)) * per_stop, last);
       const VInt entry = Truncated(place);
-      Store(Mix(Gather(table.data(), entry), Gather(table.data() + 1, entry), place - ToFloat(entry)), p.beside->gain,
-            i);
+      Store(Mix(Gather(table.data(), entry), Gather(table.data() + 1, entry), place - ToFloat(entry)), p.side->gain, i);
     }
   };
 }
@@ -28,8 +27,8 @@ Stage WeighGainStage(const Primaries& shown) {
   return [weights = Triple(LuminanceWeights(shown))](Pixels& p) HWY_ATTR {
     for (int i = 0; i < p.count; i += kLanes) {
       const V luminance = Dot(weights, LoadRgb(p, i));
-      Store(luminance, p.beside->luminance, i);
-      Store(luminance * Load(p.beside->gain, i), p.beside->gain, i);
+      Store(luminance, p.side->luminance, i);
+      Store(luminance * Load(p.side->gain, i), p.side->gain, i);
     }
   };
 }
@@ -37,9 +36,9 @@ Stage WeighGainStage(const Primaries& shown) {
 Stage UnweighGainStage(double peak) {
   return [peak = Float(peak)](Pixels& p) HWY_ATTR {
     for (int i = 0; i < p.count; i += kLanes) {
-      const V luminance = Load(p.beside->luminance, i);
-      const V gain = Clamp(Load(p.beside->gain, i) / Max(luminance, kLeastAlpha), 1, peak);
-      Store(Select(luminance > kLeastAlpha, gain, Splat(1)), p.beside->gain, i);
+      const V luminance = Load(p.side->luminance, i);
+      const V gain = Clamp(Load(p.side->gain, i) / Max(luminance, kLeastAlpha), 1, peak);
+      Store(Select(luminance > kLeastAlpha, gain, Splat(1)), p.side->gain, i);
     }
   };
 }
@@ -74,7 +73,7 @@ void AddGain(const StageList& to_light, const Primaries& shown, double peak, Sta
       table.push_back(Float(peak - (peak - 1) * std::exp(-(taken - 1) / (peak - 1))));
     }
   }
-  stages.AddOnlooker(
+  stages.AddReadOnly(
       [&](const Mat3& matrix) { return HWY_DYNAMIC_DISPATCH(GainStage)(matrix, table, kEntriesPerStop); });
 }
 

@@ -5,8 +5,8 @@
 
 namespace hdrgrade {
 
-// Adds the stage that fills Companions::gain from the colours that `stages` leave. `to_light` goes on from there to the
-// light that is shown, in `shown`, and can be run on lone colours.
+// Adds the stage that fills SideChannels::gain from the colours that `stages` leave. `to_light` goes on from there to
+// the light that is shown, in `shown`, and can be run on lone colours.
 //
 // With t(x) the luminance that a grey x is shown at, up to 1, and x a pixel's largest channel:
 //   r = max(x t(0.18) / (0.18 t(x)), 1), or 1 if x <= 0.18 or t is 0
@@ -14,7 +14,7 @@ namespace hdrgrade {
 // It is read from a table, and is within 0.3% of that.
 void AddGain(const StageList& to_light, const Primaries& shown, double peak, StageList& stages);
 
-// Around a resize of light in `shown`. The first fills Companions::luminance, and multiplies the gain by it.
+// Around a resize of light in `shown`. The first fills SideChannels::luminance, and multiplies the gain by it.
 Stage WeighGainStage(const Primaries& shown);
 Stage UnweighGainStage(double peak);
 

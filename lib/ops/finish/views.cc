@@ -67,23 +67,23 @@ Vec3 LinearFromBytes(const SrgbBytes& color) {
 
 void AddShownView(const Setup& setup, StageList& stages) {
   stages.Add([](Pixels& pixels) {
-    pixels.beside->shown.PlaceLike(pixels);
-    pixels.CopyColor(pixels.beside->shown);
+    pixels.side->shown.PlaceLike(pixels);
+    pixels.CopyColor(pixels.side->shown);
   });
   AddRecoding(IdentifyColorSpace(setup.working, Transfer()), setup.output.color_space, stages);
 }
 
 void BloomView::Prepare(const Setup& setup, StageList& stages) const {
   stages.Add([](Pixels& pixels) {
-    pixels.beside->glow.PlaceLike(pixels);
-    pixels.CopyColor(pixels.beside->glow);
+    pixels.side->glow.PlaceLike(pixels);
+    pixels.CopyColor(pixels.side->glow);
     pixels.alpha.values.fill(1);
   });
   stages.Append(*setup.grade);
 }
 
 void FalseColorView::Prepare(const Setup& setup, StageList& stages) const {
-  stages.Add([](Pixels& pixels) { pixels.CopyColor(pixels.beside->lit); });
+  stages.Add([](Pixels& pixels) { pixels.CopyColor(pixels.side->lit); });
   stages.Add(HWY_DYNAMIC_DISPATCH(FalseColorStage)(LuminanceWeights(setup.working)));
   stages.Append(PlainEncoding(setup));
 }

@@ -28,7 +28,7 @@ inline constexpr std::array<FalseColorBand, 9> kFalseColorBands = {{{-1000, {48,
                                                                     {4.5F, {225, 25, 25}},
                                                                     {6.5F, {255, 255, 255}}}};
 
-// For a view of Companions::shown, as light with no grade.
+// For a view of SideChannels::shown, as light with no grade.
 void AddShownView(const Setup& setup, StageList& stages);
 
 // The glow alone, graded.

@@ -75,7 +75,7 @@ void Bloom::Prepare(const Setup& setup, StageList& stages) const {
   const auto glow = std::make_shared<const Glow>(MakeGlow(*this, setup));
   stages.AddPerWorker([glow, region = setup.picture->region] {
     return [region, cursor = std::make_shared<StretchedGrid::Cursor>(glow->light)](Pixels& pixels) {
-      Pixels& out = pixels.beside->glow;
+      Pixels& out = pixels.side->glow;
       out.PlaceLike(pixels);
       cursor->Read(pixels.x - region.x, pixels.y - region.y, pixels.count, {out.r.data(), out.g.data(), out.b.data()});
     };

@@ -58,7 +58,7 @@ struct Bloom {
   Needs needs() const;
   void Describe(FieldTable& table);
   void Load(const Loader& loader);
-  // Fills Companions::glow, and takes from the picture what a conserving blend moves.
+  // Fills SideChannels::glow, and takes from the picture what a conserving blend moves.
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -164,7 +164,7 @@ class Source {
   size_t stride() const { return layers_.front().plane.stride(); }
 
   void Show(const Locator& locator, Pixels& pixels) const {
-    Pixels& glow = pixels.beside->glow;
+    Pixels& glow = pixels.side->glow;
     glow.PlaceLike(pixels);
     for (int i = 0, count = pixels.count; i < count; i += kLanes) {
       if (merges_glow_) StoreRgb(Grey(Splat(0)), glow, i);
@@ -178,7 +178,7 @@ class Source {
       if (std::exchange(located, fringe) != fringe) locator.Locate(pixels, fringe, places);
       Sample(layer.plane, places, pixels.count, layer.In(pixels));
     }
-    for (Run& matte : pixels.beside->mattes) {
+    for (Run& matte : pixels.side->mattes) {
       for (int i = 0; i < pixels.count; i += kLanes) Store(Saturate(Load(matte, i) / MatteWeight(pixels, i)), matte, i);
     }
   }
@@ -196,11 +196,11 @@ class Source {
 
     template <class MaybeConstPixels>
     auto In(MaybeConstPixels& pixels) const -> decltype(pixels.r.data()) {
-      Companions& beside = *pixels.beside;
+      SideChannels& side = *pixels.side;
       if (kind == Kind::kAlpha) return pixels.alpha.data();
-      if (kind == Kind::kMatte) return beside.mattes[Size(channel)].data();
+      if (kind == Kind::kMatte) return side.mattes[Size(channel)].data();
       if (kind == Kind::kColor) return pixels.channel(channel).data();
-      return (kind == Kind::kGlow ? beside.glow : beside.shown).channel(channel).data();
+      return (kind == Kind::kGlow ? side.glow : side.shown).channel(channel).data();
     }
   };
 
@@ -208,7 +208,7 @@ class Source {
     for (const Layer& layer : layers_) {
       const float* from = layer.In(run);
       const float* glow =
-          merges_glow_ && layer.kind == Kind::kColor ? run.beside->glow.channel(layer.channel).data() : nullptr;
+          merges_glow_ && layer.kind == Kind::kColor ? run.side->glow.channel(layer.channel).data() : nullptr;
       float* to = layer.plane.Row(0, run.y) + run.x;
       for (int i = 0, count = run.count; i < count; i += kLanes)
         Store(glow != nullptr ? Min(Load(from + i) + Load(glow + i), kMaxValue) : Load(from + i), to + i);
@@ -231,7 +231,7 @@ void AddLensStage(const Lens& lens, const FrameView& picture, StageList& stages)
   const Locator locator(lens, picture.spec.display, source->stride());
   stages.AddPerWorker([source, locator, count = picture.mattes] {
     return [source, locator, mattes = std::make_shared<std::vector<Run>>(count)](Pixels& pixels) {
-      pixels.beside->mattes = *mattes;
+      pixels.side->mattes = *mattes;
       source->Show(locator, pixels);
     };
   });

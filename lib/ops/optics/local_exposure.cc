@@ -69,7 +69,7 @@ void SliceRun(Pixels& p, const LocalExposure& settings, const Vec3& luminance, f
   const auto highlights = Float(settings.highlights);
   const auto limit = Float(settings.limit);
   for (int i = 0; i < p.count; i += kLanes) {
-    const V level = LevelOf(p.beside->exposed, Load(p.alpha, i), i, y_of);
+    const V level = LevelOf(p.side->exposed, Load(p.alpha, i), i, y_of);
     const V x = Clamp(CentreX(p, i) * cells_per_pixel, 0, Float(columns) - kShortOfEnd);
     const V lower = hn::Floor(level);
     const V left = hn::Floor(x);

@@ -66,39 +66,39 @@ void Exposure::Describe(FieldTable& table) {
   table
       .Add("mode", field::OneOf(&mode, {"manual", "ev100", "camera", "auto", "histogram"}),
            "Where the exposure comes from. The last two meter the frame.")
-      .Shapes(kOwn);
+      .Affects(kOwn);
   table.Add("compensation", Number{&compensation, {-40, 40}}, "Stops to brighten by, in every mode.");
   table.Add("ev100", Number{&ev100, kEvs}, "The exposure value, for mode ev100.");
   table.Add("aperture", Number{&aperture, {0.5, 256}}, "The f-number, for mode camera.");
   table.Add("shutter", field::Seconds{&shutter, {1e-6, 3600}}, "The shutter time, for mode camera.");
   table.Add("iso", Number{&iso, {1, 1e7}}, "The sensitivity, for mode camera.");
-  table.Add("calibration", Number{&calibration, {1, 100}}, "The light meter's constant K.").Shapes(kOwn).Fixed();
+  table.Add("calibration", Number{&calibration, {1, 100}}, "The light meter's constant K.").Affects(kOwn).Fixed();
   table.Add("lens_attenuation", Number{&lens_attenuation, {0.01, 2}}, "The lens's factor q.");
 
   table
       .Add("metering", field::OneOf(&metering, {"center_weighted", "average", "spot", "ellipse", "mask"}),
            "How much each pixel counts.")
-      .Shapes(kOwn);
+      .Affects(kOwn);
   table.Add("center", Numbers{center, {0, 1}}, "The middle of the metered area, as fractions from the top left.")
-      .Shapes(kOwn, metering != Metering::kAverage && metering != Metering::kMask)
+      .Affects(kOwn, metering != Metering::kAverage && metering != Metering::kMask)
       .Fixed();
   table
       .Add("spot_radius", Number{&spot_radius, {0, 2}},
            "The spot's radius, as a fraction of the mean of width and height.")
-      .Shapes(kOwn, metering == Metering::kSpot)
+      .Affects(kOwn, metering == Metering::kSpot)
       .Fixed();
   table.Add("radii", Numbers{radii, {0.001, 10}}, "The ellipse's radii, as fractions of width and height.")
-      .Shapes(kOwn, metering == Metering::kEllipse)
+      .Affects(kOwn, metering == Metering::kEllipse)
       .Fixed();
   table.Add("softness", Number{&softness, {0, 10}}, "How gradually the ellipse's weight falls. 0 is a hard edge.")
-      .Shapes(kOwn, metering == Metering::kEllipse)
+      .Affects(kOwn, metering == Metering::kEllipse)
       .Fixed();
   table.Add("mask", field::Path{&mask, {}}, "An image whose first channel is the weight, for metering mask.")
-      .Shapes(kOwn, metering == Metering::kMask);
+      .Affects(kOwn, metering == Metering::kMask);
   table.Add("percentiles", Numbers{percentiles, {0, 100}}, "The part of the histogram that is averaged.")
-      .Shapes(kOwn, mode == Mode::kHistogram)
+      .Affects(kOwn, mode == Mode::kHistogram)
       .Fixed();
-  table.Add("floor", Number{&floor, {1e-12, 1e6}}, "Darker pixels count as this luminance.").Shapes(kOwn).Fixed();
+  table.Add("floor", Number{&floor, {1e-12, 1e6}}, "Darker pixels count as this luminance.").Affects(kOwn).Fixed();
   table.Add("highlight_priority", Number{&highlight_priority, {0, 1}},
             "How far a metered exposure gives way to highlights.");
   table.Add("highlight_range", Number{&highlight_range, {0, 40}},

@@ -83,7 +83,7 @@ void Fog::Describe(FieldTable& table) {
   std::get<field::OptionalNumber>(table.AddAlias("camera_pitch", "camera.pitch").slot).otherwise = 0;
   table.Require([this] { return !top_height || *top_height - base_height >= kLeastLength; }, "top_height",
                 "a height above fog.base_height");
-  if (acts()) table.ShapeAllUnder({"camera.roll", "camera.depth", "camera.up"});
+  if (acts()) table.MarkMeasuredUnder({"camera.roll", "camera.depth", "camera.up"});
   table.ActIf(
       {"base_height"}, [this] { return top_height.has_value(); }, "fog.top_height is set");
   table.Use({"input.depth", "camera.fov", "camera.depth"}, [this] { return active(); });

@@ -96,7 +96,7 @@ Needs Lights::needs() const {
 void Lights::Describe(FieldTable& table) {
   const size_t first = table.fields().size();
   table.AddList(kName, entries, "The light mix. Gains on one group multiply.");
-  if (active()) table.ShapeAllFrom(first);
+  if (active()) table.MarkMeasuredFrom(first);
 }
 
 std::vector<Lights::Term> Lights::TermsOf(const Pass& pass, const Vec3& gain) {

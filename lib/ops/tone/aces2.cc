@@ -50,7 +50,7 @@ void Aces2::AddStages(const Primaries& working, StageList& stages) const {
   stages.AddConversion(primaries, working);
 }
 
-std::string Aces2::DoubtAbout(const Transfer& transfer, bool is_integer) const {
+std::string Aces2::WarningAbout(const Transfer& transfer, bool is_integer) const {
   if (transfer.curve == Transfer::Curve::kPq || (transfer.is_linear() && !is_integer)) return {};
   const double most = transfer.is_hdr() ? kHdrNits : kReferenceNits;
   if (ChosenPeakNits() <= most) return {};

@@ -25,7 +25,7 @@ struct Aces2 {
   // The result is not clipped to the working space. In it, 1 is an HDR output's white_nits, and else 100 nits.
   void AddStages(const Primaries& working, StageList& stages) const;
   // Why an output with this transfer cannot show the result; else empty.
-  std::string DoubtAbout(const Transfer& transfer, bool is_integer) const;
+  std::string WarningAbout(const Transfer& transfer, bool is_integer) const;
 
   double ChosenPeakNits() const;
   Primaries ChosenGamut() const;

@@ -65,8 +65,8 @@ void Lut::Load(const Loader& loader) {
     const OcioFile loaded = LoadOcioFile(std::get<ForeignLut>(file), path, id);
     lookup.Add(loaded.stage);
     if (id.empty() && loaded.ids.size() > 1) {
-      doubt = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}", path,
-                          loaded.ids.size(), JoinSome(loaded.ids));
+      warning = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}", path,
+                            loaded.ids.size(), JoinSome(loaded.ids));
     }
   }
   space = color_space == kAuto ? loader.declared_output : WithWhite(NamedColorSpace(color_space), loader.white_nits);

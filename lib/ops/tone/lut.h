@@ -27,7 +27,7 @@ struct Lut {
   // Once loaded. Without a space, it works in that of the OpenColorIO display before it, or else in sRGB.
   StageList lookup;
   std::optional<ColorSpace> space;
-  std::string doubt;  // Why it may not be the look that was meant.
+  std::string warning;  // Why it may not be the look that was meant.
 
   bool replaces_tonemap() const { return active() && input != Input::kEncoded; }
   bool hides_tonemap() const { return replaces_tonemap() && strength == 1; }

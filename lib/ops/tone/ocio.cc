@@ -140,7 +140,7 @@ std::optional<Primaries> OcioTransform::UntaggedPrimaries() const {
   return from_aces_ && HandsOverAsItIs(Meaning::kUntagged) && differs ? source_primaries_ : std::nullopt;
 }
 
-std::string OcioTransform::DoubtAbout(Meaning input, std::string_view path) const {
+std::string OcioTransform::WarningAbout(Meaning input, std::string_view path) const {
   if (const auto rule = RuleFor(input, path)) {
     if (rule->is_linear) return {};
     return fmt::format(

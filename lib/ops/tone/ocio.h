@@ -40,7 +40,7 @@ class OcioTransform {
   // that file's, for the config's file rules, or else empty.
   void AddStages(const ColorSpace& input, std::string_view path, StageList& stages) const;
   // Why such a picture may come out wrong; else empty.
-  std::string DoubtAbout(ColorSpace::Meaning input, std::string_view path) const;
+  std::string WarningAbout(ColorSpace::Meaning input, std::string_view path) const;
   // Takes interleaved RGBA from the space that a file rule gives such a picture to scene_linear, if one does.
   void ApplyFileRule(ColorSpace::Meaning input, std::string_view path, std::span<float> rgba) const;
   // The config and the LUTs that the view has read.

@@ -57,9 +57,9 @@ struct Stream {
 
 bool InflatePair(const std::array<InflateJob, 2>& jobs) { return InflateTogether(jobs); }
 
-// Among three sound streams, at that place.
-bool InflatesAsFourth(const InflateJob& job, const Stream& sound, size_t place) {
-  std::array others{sound, sound, sound};
+// Among three valid streams, at that place.
+bool InflatesAsFourth(const InflateJob& job, const Stream& valid, size_t place) {
+  std::array others{valid, valid, valid};
   std::vector jobs{others[0].job(), others[1].job(), others[2].job()};
   jobs.insert(jobs.begin() + Int(place % kMostInflateJobs), job);
   return InflateTogether(jobs);
@@ -132,15 +132,15 @@ TEST_P(InflateTest, RefusesAStreamThatIsCutOrOfAnotherSize) {
   const Bytes raw = Mixture(3000, random);
   for (const int level : {0, 6}) {
     const Bytes packed = ByZlib(raw, level);
-    Stream sound(packed, raw.size());
+    Stream valid(packed, raw.size());
     for (size_t size = 0; size < packed.size(); ++size) {
       Stream cut(packed, raw.size());
       InflateJob job = cut.job();
       job.in_size = size;  // The rest is still there to be misread.
-      ASSERT_FALSE(InflatePair({sound.job(), job}) || InflatesAsFourth(job, sound, size)) << size;
+      ASSERT_FALSE(InflatePair({valid.job(), job}) || InflatesAsFourth(job, valid, size)) << size;
     }
     for (const size_t room : {size_t{0}, size_t{700}, raw.size() - 1, raw.size() + 1})
-      EXPECT_FALSE(InflatePair({Stream(packed, room).job(), sound.job()})) << room;
+      EXPECT_FALSE(InflatePair({Stream(packed, room).job(), valid.job()})) << room;
   }
 }
 
@@ -148,7 +148,7 @@ TEST_P(InflateTest, JudgesEveryChangedBitAsZlibDoes) {
   std::mt19937 random(34);
   const Bytes raw = Mixture(700, random);
   for (const Bytes& packed : {ByZlib(raw, 0), ByZlib(raw, 6), ByZlib(raw, 6, Z_FIXED)}) {
-    Stream sound(packed, raw.size());
+    Stream valid(packed, raw.size());
     for (size_t bit = 0; bit < 8 * packed.size(); ++bit) {
       Bytes changed = packed;
       changed[bit / 8] ^= static_cast<uint8_t>(1 << bit % 8);
@@ -156,8 +156,8 @@ TEST_P(InflateTest, JudgesEveryChangedBitAsZlibDoes) {
       uLongf size = theirs.size();
       const bool is_sound =
           uncompress(theirs.data(), &size, changed.data(), changed.size()) == Z_OK && size == raw.size();
-      ASSERT_EQ(InflatePair({Stream(changed, raw.size()).job(), sound.job()}), is_sound) << bit;
-      ASSERT_EQ(InflatesAsFourth(Stream(changed, raw.size()).job(), sound, bit), is_sound) << bit;
+      ASSERT_EQ(InflatePair({Stream(changed, raw.size()).job(), valid.job()}), is_sound) << bit;
+      ASSERT_EQ(InflatesAsFourth(Stream(changed, raw.size()).job(), valid, bit), is_sound) << bit;
     }
   }
 }

@@ -13,14 +13,14 @@ namespace hdrgrade {
 namespace {
 
 std::vector<double> GainsOf(const StageList& stages, const std::vector<Vec3>& colors) {
-  Companions beside;
+  SideChannels side;
   Pixels pixels;
-  pixels.beside = &beside;
+  pixels.side = &side;
   pixels.count = Int(colors.size());
   for (int i = 0; i < pixels.count; ++i)
     pixels.set_color(i, {Float(colors[Size(i)][0]), Float(colors[Size(i)][1]), Float(colors[Size(i)][2])});
   stages(pixels);
-  return {beside.gain.data(), beside.gain.data() + pixels.count};
+  return {side.gain.data(), side.gain.data() + pixels.count};
 }
 
 SUITE_ON_EACH_TARGET(GainMapTest);
@@ -54,18 +54,18 @@ TEST_P(GainMapTest, MatchesTheReferenceAfterAMatrix) {
 }
 
 TEST_P(GainMapTest, WeighingByLuminanceIsUndoneButForBlack) {
-  Companions beside;
+  SideChannels side;
   Pixels pixels;
-  pixels.beside = &beside;
+  pixels.side = &side;
   pixels.count = 37;
   for (int i = 0; i < pixels.count; ++i) {
     pixels.set_color(i, {Float(i) / 40, Float(i) / 80, 0});
-    beside.gain[i] = 4 - Float(i) / 20;
+    side.gain[i] = 4 - Float(i) / 20;
   }
   WeighGainStage(kRec709)(pixels);
-  EXPECT_NEAR(beside.gain[20], 3 * Dot(kLuminance709, {0.5, 0.25, 0}), 1e-4);
+  EXPECT_NEAR(side.gain[20], 3 * Dot(kLuminance709, {0.5, 0.25, 0}), 1e-4);
   UnweighGainStage(4)(pixels);
-  for (int i = 0; i < pixels.count; ++i) EXPECT_NEAR(beside.gain[i], i == 0 ? 1 : 4 - i / 20.0, 1e-5);
+  for (int i = 0; i < pixels.count; ++i) EXPECT_NEAR(side.gain[i], i == 0 ? 1 : 4 - i / 20.0, 1e-5);
 }
 
 }  // namespace

@@ -77,8 +77,8 @@ void ScreenEffect::DescribeStrength(FieldTable& table) {
   table.Add("matte", field::Text{&matte}, "The name of a matte, which multiplies the intensity.");
   table.RequireEntry(MatteList::kName, matte, "matte");
   table.Add("quality", field::Number{&quality, {0.1, 16}}, "Multiplies the number of samples, and about so the time.");
-  if (acts()) table.ShapeAllUnder({"input.depth", "input.normal", "input.albedo", "camera", "sun"});
-  if (acts() && !matte.empty()) table.ShapeAllUnder({MatteList::kName});
+  if (acts()) table.MarkMeasuredUnder({"input.depth", "input.normal", "input.albedo", "camera", "sun"});
+  if (acts() && !matte.empty()) table.MarkMeasuredUnder({MatteList::kName});
 }
 
 PassRequest ScreenEffect::Albedo() const {
@@ -174,7 +174,7 @@ void EffectPass::Walk(const Kernel& kernel, const Plane* result, StageList& stag
   });
   if (!shown) return;
   stages.Add([shown](Pixels& run) {
-    for (int c = 0; c < 3; ++c) CopyOverlap(*shown, c, run, run.beside->shown.channel(c));
+    for (int c = 0; c < 3; ++c) CopyOverlap(*shown, c, run, run.side->shown.channel(c));
   });
 }
 

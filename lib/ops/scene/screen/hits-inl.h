@@ -6,7 +6,7 @@
 #define HDRGRADE_OPS_SCENE_SCREEN_HITS_INL_H_
 #endif
 
-#include "ops/scene/screen/likeness-inl.h"
+#include "ops/scene/screen/bilateral-inl.h"
 #include "ops/scene/screen/march-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -33,23 +33,23 @@ class Hits {
     fine_ = Plane(screen.full.width(), screen.full.height(), 1, 1);
     const float spread = marcher.backs() == Marcher::Backs::kHit ? kMaxValue : kMostSpread * screen.grid().pixel();
     ParallelFor(fine_.height(), [&](int y) HWY_ATTR {
-      // Doubtful pixels lie along lines, so they are gathered into whole vectors first.
-      std::vector<float> doubtful(Size(fine_.width() + kMostLanes));
+      // Uncertain pixels lie along lines, so they are gathered into whole vectors first.
+      std::vector<float> uncertain(Size(fine_.width() + kMostLanes));
       int count = 0;
       for (int x = 0; x < fine_.width(); x += kLanes) {
         const Site site(screen.full, x, y);
         const Agreement agreement(screen, site, y, coarse_);
         StoreInside(OrZero(site.solid, agreement.mean), fine_, 0, x, y);
         const Mask mixed = hn::Or(agreement.most < 0.F, hn::AndNot(agreement.least > 0.F, agreement.most > 0.F));
-        const Mask doubts =
+        const Mask is_uncertain =
             hn::And(site.solid, hn::Or(mixed, agreement.most - agreement.least > (site.z + agreement.least) * spread));
-        if (Any(doubts)) count += Int(hn::CompressStore(site.x, doubts, kFloats, doubtful.data() + count));
+        if (Any(is_uncertain)) count += Int(hn::CompressStore(site.x, is_uncertain, kFloats, uncertain.data() + count));
       }
       for (int i = 0; i < count; i += kLanes) {
         const Mask wanted = Ramp(Float(i)) < Float(count);
         float found[kLanes];
-        Store(trace(Site(screen.full, OrZero(wanted, Load(doubtful.data() + i)), y), wanted), found);
-        for (int k = 0; k < std::min(kLanes, count - i); ++k) *fine_.At(0, Int(doubtful[Size(i + k)]), y) = found[k];
+        Store(trace(Site(screen.full, OrZero(wanted, Load(uncertain.data() + i)), y), wanted), found);
+        for (int k = 0; k < std::min(kLanes, count - i); ++k) *fine_.At(0, Int(uncertain[Size(i + k)]), y) = found[k];
       }
     });
   }
@@ -63,13 +63,13 @@ class Hits {
   // Of the corners that lie on the pixel's surface. If there are none, `most` is negative.
   struct Agreement {
     HWY_INLINE Agreement(const Screen& screen, const Site& site, int y, const Plane& distances) {
-      constexpr float kLeastLikeness = 0.2F;
+      constexpr float kLeastWeight = 0.2F;
       const Corners corners(screen, site.x, y);
-      const Likeness likeness(site, screen.grid(), 1, Follows::kSlant);
+      const BilateralWeight bilateral(site, screen.grid(), 1, Follows::kSlant);
       V total = Splat(kTiny);
 #pragma GCC unroll 4
       for (int k = 0; k < Corners::kCount; ++k) {
-        const Mask alike = corners.LikenessOf(k, likeness) > kLeastLikeness;
+        const Mask alike = corners.WeightOf(k, bilateral) > kLeastWeight;
         const V distance = corners.Of(distances, 0, k);
         const V weight = OrZero(alike, corners.Share(k));
         mean = hn::MulAdd(weight, distance, mean);

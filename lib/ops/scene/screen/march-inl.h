@@ -106,13 +106,13 @@ class Marcher {
     V at = Select(went_through, through, step);
     // A mirror shows a side only to a ray that goes away from the camera. Any other goes on, as if nothing were there.
     if (backs_ == Backs::kMiss) hits = hn::And(hits, hn::Or(went_through, hn::And(came_from_front, path.dw < 0.F)));
-    if (const Mask doubtful = hn::AndNot(went_through, hits); Any(doubtful)) {
+    if (const Mask uncertain = hn::AndNot(went_through, hits); Any(uncertain)) {
       // The ray is behind the surface, maybe by a rim that it has just passed or soon will. A round rim falls away
       // steeply, so the answer would depend on where the steps happen to fall. It is taken a fixed way inside the
       // outline.
       const V outwards = Select(came_from_front, Splat(-1), Splat(1));
       const V outside_w = FacetAt(path, step + outwards).w;
-      const Mask at_rim = hn::And(doubtful, facet.w - outside_w > facet.w * (kLeastJump * lift_));
+      const Mask at_rim = hn::And(uncertain, facet.w - outside_w > facet.w * (kLeastJump * lift_));
       const V between = (facet.w + outside_w) * 0.5F;
       V outline = step;
       for (const float half : {0.5F, 0.25F, 0.125F}) {

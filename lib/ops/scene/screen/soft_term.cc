@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "ops/scene/screen/soft_term.cc"
 #include <hwy/foreach_target.h>
 
-#include "ops/scene/screen/likeness-inl.h"
+#include "ops/scene/screen/bilateral-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -15,7 +15,7 @@ Plane DenoisedTerm(const Screen& screen, const Plane& term, Follows follows) {
   Plane out = NewTerm(screen, term.channels());
   ForEachVector(grid.width(), grid.height(), [&](int x, int y) HDRGRADE_KERNEL {
     const Site site(grid, x, y);
-    const Likeness likeness(site, grid, kReach, follows);
+    const BilateralWeight bilateral(site, grid, kReach, follows);
     V total = Splat(kTiny);
     V sums[kMostTermChannels];
     for (V& sum : sums) sum = Splat(0);
@@ -24,10 +24,10 @@ Plane DenoisedTerm(const Screen& screen, const Plane& term, Follows follows) {
         const auto at = [&](const Plane& plane, int channel)
                             HDRGRADE_KERNEL { return Load(plane.At(channel, x + i, y + j)); };
         // The two ends of a row have the same samples, and so count half.
-        V weight = likeness.OfDepth(at(grid.depth, 0), Splat(Float(i)), Splat(Float(j))) *
+        V weight = bilateral.OfDepth(at(grid.depth, 0), Splat(Float(i)), Splat(Float(j))) *
                    ((std::abs(i) == kReach ? 0.5F : 1.F) * (std::abs(j) == kReach ? 0.5F : 1.F));
-        if (likeness.by_normal())
-          weight = weight * likeness.OfNormal({at(grid.normals, 0), at(grid.normals, 1), at(grid.normals, 2)});
+        if (bilateral.by_normal())
+          weight = weight * bilateral.OfNormal({at(grid.normals, 0), at(grid.normals, 1), at(grid.normals, 2)});
         total = total + weight;
         for (int c = 0; c < term.channels(); ++c) sums[c] = hn::MulAdd(weight, at(term, c), sums[c]);
       }
@@ -58,10 +58,10 @@ void EnlargeTerm(const Screen& screen, const Plane& term, Follows follows, const
     V weights[Corners::kCount] = {corners.Share(0), corners.Share(1), corners.Share(2), corners.Share(3)};
     if (Any(excess > 0.F)) {
       const Site site(screen.full, run.x + i, run.y);
-      const Likeness likeness(site, screen.grid(), 1, follows);
+      const BilateralWeight bilateral(site, screen.grid(), 1, follows);
 #pragma GCC unroll 4
       for (int k = 0; k < Corners::kCount; ++k)
-        weights[k] = Select(excess > 0.F, weights[k] * corners.LikenessOf(k, likeness), weights[k]);
+        weights[k] = Select(excess > 0.F, weights[k] * corners.WeightOf(k, bilateral), weights[k]);
     }
     const V per_sum = 1.F / (weights[0] + weights[1] + weights[2] + weights[3]);
     for (int c = 0; c < channels; ++c) {

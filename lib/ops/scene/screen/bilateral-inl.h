@@ -1,9 +1,9 @@
 // Which of the grid's pixels lie on a pixel's own surface.
-#if defined(HDRGRADE_OPS_SCENE_SCREEN_LIKENESS_INL_H_) == defined(HWY_TARGET_TOGGLE)
-#ifdef HDRGRADE_OPS_SCENE_SCREEN_LIKENESS_INL_H_
-#undef HDRGRADE_OPS_SCENE_SCREEN_LIKENESS_INL_H_
+#if defined(HDRGRADE_OPS_SCENE_SCREEN_BILATERAL_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HDRGRADE_OPS_SCENE_SCREEN_BILATERAL_INL_H_
+#undef HDRGRADE_OPS_SCENE_SCREEN_BILATERAL_INL_H_
 #else
-#define HDRGRADE_OPS_SCENE_SCREEN_LIKENESS_INL_H_
+#define HDRGRADE_OPS_SCENE_SCREEN_BILATERAL_INL_H_
 #endif
 
 #include "ops/scene/screen/soft_term.h"
@@ -14,10 +14,10 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 // Near 1 for a neighbour on the site's plane that faces the same way. It is never 0, so the nearest wins if all are
 // far.
-class Likeness {
+class BilateralWeight {
  public:
   // Neighbours lie about `reach` of the grid's pixels away.
-  HWY_INLINE Likeness(const Site& site, const Surfaces& grid, float reach, Follows follows)
+  HWY_INLINE BilateralWeight(const Site& site, const Surfaces& grid, float reach, Follows follows)
       : site_(site),
         per_error_(1.F /
                    Max(site.facet.w * (kSlopeTolerance * reach * grid.pixel() + 4 * grid.precision), kLeastTolerance)),
@@ -81,11 +81,11 @@ class Corners {
     constexpr float kLeast = 1e-3F;
     return Max((1.F - hn::Abs(across_[corner % 2])) * (1 - std::abs(down_[corner / 2])), kLeast);
   }
-  HWY_INLINE V LikenessOf(int corner, const Likeness& likeness) const {
-    const V alike =
-        likeness.OfDepth(Of(grid_.depth, 0, corner), across_[corner % 2] * factor_, Splat(down_[corner / 2] * factor_));
-    if (!likeness.by_normal()) return alike;
-    return alike * likeness.OfNormal(
+  HWY_INLINE V WeightOf(int corner, const BilateralWeight& bilateral) const {
+    const V alike = bilateral.OfDepth(Of(grid_.depth, 0, corner), across_[corner % 2] * factor_,
+                                      Splat(down_[corner / 2] * factor_));
+    if (!bilateral.by_normal()) return alike;
+    return alike * bilateral.OfNormal(
                        {Of(grid_.normals, 0, corner), Of(grid_.normals, 1, corner), Of(grid_.normals, 2, corner)});
   }
 
