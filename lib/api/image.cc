@@ -43,11 +43,11 @@ Image Read(const std::string& path, const Preset& preset) {
   Image image = GradeToImage(plain, frame, {frame.spec()}, false);
   FrameReport(Item{path}).Describe(frame, core.fails_on_non_finite());
   // An Image is in Rec.709, and the config may say that an untagged file is not.
-  const OcioTransform* view = ViewInUse(core.look());
+  const OcioTransform* ocio = OcioInUse(core.look());
   const ColorSpace::Meaning meaning = frame.spec().color_space.meaning;
-  if (view == nullptr || meaning != ColorSpace::Meaning::kUntagged) return image;
-  view->ApplyFileRule(meaning, path, image.rgba);
-  const std::optional<Primaries> primaries = view->UntaggedPrimaries();
+  if (ocio == nullptr || meaning != ColorSpace::Meaning::kUntagged) return image;
+  ocio->ApplyFileRule(meaning, path, image.rgba);
+  const std::optional<Primaries> primaries = ocio->UntaggedPrimaries();
   if (!primaries) return image;
   ImageSpec spec = FloatImageSpec(image.width, image.height, 4);
   spec.color_space.primaries = *primaries;

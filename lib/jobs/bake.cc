@@ -16,13 +16,13 @@ std::vector<std::string> BakeToFile(const GraderCore& grader, int size, const st
   const ColorSpace space = DeclaredEncoding(grader.settings().output).value_or(DisplaySpace(look));
 
   const std::vector<std::string> left_out = StagesLeftOutOfBake(look);
-  const OcioTransform* view = ViewInUse(look);
+  const OcioTransform* ocio = OcioInUse(look);
   const bool can_be_named = std::ranges::count(field::OutputSpace(nullptr).names, space.name) > 0;
   std::vector<std::string> comments = {
       "A look baked by hdrgrade.",
       fmt::format("Input: scene-linear {} with the ACEScct curve on each channel, and no change of primaries.",
                   look.working_space),
-      fmt::format("Output: {}, ready to show.", can_be_named ? space.name : "for the display " + view->display_name())};
+      fmt::format("Output: {}, ready to show.", can_be_named ? space.name : "for the display " + ocio->display_name())};
   if (can_be_named) {
     comments.push_back(
         fmt::format("In hdrgrade: -s lut.path=THIS_FILE -s lut.input=log -s working_space={0} -s lut.color_space={1} "
@@ -36,7 +36,7 @@ std::vector<std::string> BakeToFile(const GraderCore& grader, int size, const st
   std::vector<std::string> warnings;
   if (!left_out.empty()) warnings.push_back("a LUT cannot hold these, so they are left out: " + Join(left_out));
   if (const std::string& warning = look.get<Lut>().warning; !warning.empty()) warnings.push_back(warning);
-  if (view != nullptr && view->UntaggedPrimaries()) {
+  if (ocio != nullptr && ocio->UntaggedPrimaries()) {
     warnings.emplace_back(
         "the LUT takes Rec.709, which is not the OpenColorIO config's scene_linear; working_space chooses what it "
         "takes");

@@ -53,7 +53,7 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .declared_output = DeclaredEncoding(settings_.output),
       .white_nits = settings_.output.white_nits,
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, "", max_pixels); },
-      .light = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
+      .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
       .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
       .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
   look_.Load(loader, last);
@@ -80,8 +80,8 @@ Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::option
 }
 
 void GraderCore::AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const {
-  const OcioTransform* view = ViewInUse(look_);
-  std::string warning = view != nullptr ? view->WarningAbout(input.source->spec.color_space.meaning, path) : "";
+  const OcioTransform* ocio = OcioInUse(look_);
+  std::string warning = ocio != nullptr ? ocio->WarningAbout(input.source->spec.color_space.meaning, path) : "";
   if (!warning.empty()) warnings.push_back(std::move(warning));
   if (const std::string& about_lut = look_.get<Lut>().warning; !about_lut.empty()) warnings.push_back(about_lut);
 }

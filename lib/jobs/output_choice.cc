@@ -37,13 +37,13 @@ std::optional<ColorSpace> DeclaredEncoding(const OutputSettings& output) {
   return WithWhite(NamedColorSpace(output.color_space), output.white_nits);
 }
 
-const OcioTransform* ViewInUse(const Look& look) {
+const OcioTransform* OcioInUse(const Look& look) {
   return look.get<Lut>().hides_tonemap() ? nullptr : look.get<Tonemap>().view.get();
 }
 
 ColorSpace DisplaySpace(const Look& look) {
-  const OcioTransform* view = ViewInUse(look);
-  return view != nullptr ? view->display() : NamedColorSpace("srgb");
+  const OcioTransform* ocio = OcioInUse(look);
+  return ocio != nullptr ? ocio->display() : NamedColorSpace("srgb");
 }
 
 OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, const Format& format) {
@@ -58,7 +58,7 @@ OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, co
     encoding.warnings.push_back(
         fmt::format("the OpenColorIO display \"{}\" encodes in no way that hdrgrade can recognise, so {}; "
                     "output.color_space declares it",
-                    ViewInUse(look)->display_name(),
+                    OcioInUse(look)->display_name(),
                     space.is_color() ? "its result is decoded as sRGB" : "the output gets no colour tag"));
   }
   const auto& lut = look.get<Lut>();

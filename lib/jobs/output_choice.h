@@ -10,7 +10,7 @@ namespace hdrgrade {
 // output.color_space, if it is set and not linear.
 std::optional<ColorSpace> DeclaredEncoding(const OutputSettings& output);
 // The OpenColorIO view, unless there is none or a LUT takes all of its place.
-const OcioTransform* ViewInUse(const Look& look);
+const OcioTransform* OcioInUse(const Look& look);
 // What the look gives for a display: the one that OpenColorIO shows on, or else sRGB.
 ColorSpace DisplaySpace(const Look& look);
 

@@ -183,11 +183,11 @@ class SpotLightGauge final : public RowGauge {
 
 }  // namespace
 
-std::unique_ptr<Gauge> NewFrameLightGauge(const FrameContext& frame, const Primaries& working) {
+std::unique_ptr<Gauge> NewFrameIlluminantGauge(const FrameContext& frame, const Primaries& working) {
   return std::make_unique<FrameLightGauge>(frame, working);
 }
 
-std::unique_ptr<Gauge> NewSpotLightGauge(const Pair& place, const FrameContext& frame, const Primaries& working) {
+std::unique_ptr<Gauge> NewSpotIlluminantGauge(const Pair& place, const FrameContext& frame, const Primaries& working) {
   return std::make_unique<SpotLightGauge>(place, frame, working);
 }
 

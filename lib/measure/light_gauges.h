@@ -10,8 +10,8 @@
 namespace hdrgrade {
 
 // From the surfaces in the whole frame that seem grey.
-std::unique_ptr<Gauge> NewFrameLightGauge(const FrameContext& frame, const Primaries& working);
+std::unique_ptr<Gauge> NewFrameIlluminantGauge(const FrameContext& frame, const Primaries& working);
 // From the mean of a small spot that is known to be grey, at these fractions of the frame.
-std::unique_ptr<Gauge> NewSpotLightGauge(const Pair& place, const FrameContext& frame, const Primaries& working);
+std::unique_ptr<Gauge> NewSpotIlluminantGauge(const Pair& place, const FrameContext& frame, const Primaries& working);
 
 }  // namespace hdrgrade

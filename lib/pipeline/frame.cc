@@ -57,11 +57,11 @@ void Frame::ReadInBands(std::initializer_list<Rows> spans, const Worker& worker)
   });
 }
 
-void Frame::StartPass() {
+void Frame::StartScan() {
   if (!held_) survey_ = {};
 }
 
-void Frame::FinishPass(const Window& region) {
+void Frame::FinishScan(const Window& region) {
   if (held_) return;
   const Window data = spec().data;
   ReadInBands({{data.y, std::min(data.bottom(), region.y)}, {std::max(data.y, region.bottom()), data.bottom()}}, Drain);
@@ -69,7 +69,7 @@ void Frame::FinishPass(const Window& region) {
 
 void Frame::Scan(bool hold, const Window& also, const Worker& worker) {
   const Window data = spec().data;
-  StartPass();
+  StartScan();
   filling_ = hold && !held_;
   try {
     if (filling_) planes_.Reset(spec(), data.y, data.height);

@@ -55,10 +55,10 @@ class Frame {
   const Planes& planes() const { return planes_; }
 
   // Starts a pass in which Readers take each row of the data window once.
-  void StartPass();
+  void StartScan();
   // Ends one whose Readers took only the rows of `region`. The others are decoded too, so that a fault is found
   // wherever it lies.
-  void FinishPass(const Window& region);
+  void FinishScan(const Window& region);
   // Complete after any whole pass.
   const Survey& survey() const { return survey_; }
 

@@ -89,7 +89,7 @@ void RunSweep(Frame& frame, const StageList& light, const Sweep& sweep) {
   for (const Target* target : sweep.targets)
     sinks.push_back(sweep.targets.size() > 1 ? &guards.emplace_back(target->sink()) : &target->sink());
   std::mutex mutex;
-  frame.StartPass();
+  frame.StartScan();
   WriteStrips(sinks, BandRows(frame, sweep), [&](StripWriter& writer) {
     Frame::Reader rows(frame);
     RunReader runs(frame.spec(), light);
@@ -116,7 +116,7 @@ void RunSweep(Frame& frame, const StageList& light, const Sweep& sweep) {
     }
   });
   for (size_t i = 0; i < guards.size(); ++i) sweep.targets[i]->result.error = guards[i].error();
-  frame.FinishPass(sweep.region);
+  frame.FinishScan(sweep.region);
 }
 
 // The figures are of the whole display window, also where the output stores nothing.

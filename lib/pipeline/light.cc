@@ -71,16 +71,16 @@ struct Preparer {
     if (!op.needs.whole_frame) return op.prepare(setup, stages);
     const Stopwatch watch;
     const Needs made = op.phase == Phase::kLens ? look.needs() : Needs();
-    const FrameView picture{context.input,
-                            frame.planes(),
-                            before,
-                            ExtentOf(context, frame.planes(), op.needs.border),
-                            where.From(context.input.display),
-                            made.makes_glow,
-                            made.is_view,
-                            made.makes_shown,
-                            made.mattes,
-                            &screen};
+    const WholeFrame picture{context.input,
+                             frame.planes(),
+                             before,
+                             ExtentOf(context, frame.planes(), op.needs.border),
+                             where.From(context.input.display),
+                             made.makes_glow,
+                             made.is_view,
+                             made.makes_shown,
+                             made.mattes,
+                             &screen};
     setup.picture = &picture;
     op.prepare(setup, stages);
     remarks.times.push_back({InWords(op.name), watch.Seconds()});

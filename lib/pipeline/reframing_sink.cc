@@ -120,7 +120,7 @@ class ReframingSink final : public StripSink {
                     row_.Row(plane, 0) + (part.x - source.x));
       }
       if (part.right() < source.right()) return;
-      sink_.HandIn(part.y - source.y, row_, ready_);
+      sink_.SubmitRow(part.y - source.y, row_, ready_);
       for (const int result : ready_) Make(result);
     }
 
@@ -133,7 +133,7 @@ class ReframingSink final : public StripSink {
       const auto sources =
           std::span(sink_.rows_).subspan(Size(sink_.down_.supports()[Size(result)].start), Size(sink_.down_.taps()));
       resizer_.Make(result, sources, sink_.RowsOf(strip), y % sink_.target_.strip_rows);
-      if (const Grid whole = sink_.TickOff(result, strip); !whole.empty()) finisher_.Write(strip, whole);
+      if (const Grid whole = sink_.FinishResult(result, strip); !whole.empty()) finisher_.Write(strip, whole);
     }
 
     StripFinisher finisher_;
@@ -166,7 +166,7 @@ class ReframingSink final : public StripSink {
   }
 
   // Takes the row if it is of use, and lists the results that now have all of their sources.
-  void HandIn(int y, Grid& row, std::vector<int>& ready) {
+  void SubmitRow(int y, Grid& row, std::vector<int>& ready) {
     ready.clear();
     const auto [first, end] = UsersOf(y);
     if (first == end) return;
@@ -189,7 +189,7 @@ class ReframingSink final : public StripSink {
   }
 
   // Lets go of the sources that no other result needs. Returns the strip's rows if this was the last of them.
-  Grid TickOff(int result, int strip) {
+  Grid FinishResult(int result, int strip) {
     const std::lock_guard lock(mutex_);
     const size_t start = Size(down_.supports()[Size(result)].start);
     for (size_t y = start; y < start + Size(down_.taps()); ++y) {

@@ -45,8 +45,8 @@ ExposurePlan::Sequence* ExposurePlan::SequenceOf(size_t item) {
   if (steady.adaptation == Adaptation::kEye) steady.adaptation = Adaptation::kSmooth;
   for (size_t c = 0; c < 3 && needed_.Has(Measurement::kIlluminant); ++c) {
     sequence.of_cones.emplace_back(steady, sequence.frames, [this, &sequence, cone = ConesFrom(kRec709)[c]](size_t i) {
-      const std::optional<Vec3> light = Reading(sequence.first_item + i).illuminant;
-      return light ? std::optional(std::log(Dot(cone, *light))) : std::nullopt;
+      const std::optional<Vec3> illuminant = Reading(sequence.first_item + i).illuminant;
+      return illuminant ? std::optional(std::log(Dot(cone, *illuminant))) : std::nullopt;
     });
   }
   return &sequence;

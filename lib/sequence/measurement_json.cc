@@ -28,8 +28,9 @@ bool IsPlausible(const Json& value) {
 bool IsLight(const Json& value) {
   if (!value.is_array() || value.size() != 3 || !std::ranges::all_of(value, IsPlausible)) return false;
   constexpr double kLeastCone = 1e-4;
-  const auto light = value.get<Vec3>();
-  return std::ranges::min(ConesFrom(kRec709) * light) > kLeastCone && Dot(LuminanceWeights(kRec709), light) > 0;
+  const auto illuminant = value.get<Vec3>();
+  return std::ranges::min(ConesFrom(kRec709) * illuminant) > kLeastCone &&
+         Dot(LuminanceWeights(kRec709), illuminant) > 0;
 }
 
 }  // namespace

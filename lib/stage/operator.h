@@ -12,9 +12,9 @@
 #include "image/sink.h"
 #include "params/fields.h"
 #include "stage/frame_context.h"
-#include "stage/frame_view.h"
 #include "stage/gauge.h"
 #include "stage/stage.h"
+#include "stage/whole_frame.h"
 
 namespace hdrgrade {
 
@@ -66,7 +66,7 @@ struct Loader {
   std::optional<ColorSpace> declared_output;  // output.color_space, if it is set and not linear.
   double white_nits = 0;
   std::function<Grid(const std::string& path)> first_channel;  // Of an image's display window, as stored.
-  std::function<Grid(const std::string& path)> light;          // The same window, in the working space.
+  std::function<Grid(const std::string& path)> rgb;            // The same window, in the working space.
   std::function<LutFile(const std::string& path, StripGreen green)> lut;
   // For a file that is read though no key names it, so that no output replaces it.
   std::function<void(const std::string& path)> note_read = [](const std::string& /*path*/) {};
@@ -83,7 +83,7 @@ struct ClipLevels {
 struct Setup {
   const FrameContext& frame;
   Primaries working = kRec709;
-  const FrameView* picture = nullptr;  // With Needs::whole_frame.
+  const WholeFrame* picture = nullptr;  // With Needs::whole_frame.
   // From Phase::kColor on. The phases before it are shared between outputs.
   OutputSpec output = {};
   bool has_mattes = false;  // The runs come with SideChannels::mattes, as lone colours do not.

@@ -148,7 +148,7 @@ std::string TimelineChart(const std::vector<Pair>& metered, const std::vector<Pa
       .Svg("Metered and applied exposure over time");
 }
 
-std::string LightChart(const ChannelPoints& measured, const ChannelPoints& applied, double shown_frame) {
+std::string IlluminantChart(const ChannelPoints& measured, const ChannelPoints& applied, double shown_frame) {
   std::vector<Line> lines;
   for (size_t c = 0; c < 3; ++c)
     lines.push_back({Thinned(measured[c]), applied[c].empty() ? kChannelStyles[c] : "muted"});

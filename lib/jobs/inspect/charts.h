@@ -29,7 +29,7 @@ std::string TimelineChart(const std::vector<Pair>& metered, const std::vector<Pa
 
 // Points of frame and value, for red, green and blue.
 using ChannelPoints = std::array<std::vector<Pair>, 3>;
-std::string LightChart(const ChannelPoints& measured, const ChannelPoints& applied, double shown_frame);
+std::string IlluminantChart(const ChannelPoints& measured, const ChannelPoints& applied, double shown_frame);
 // One for each keyed value, over the frames of the sequence if there is one, and else over its own.
 std::vector<Chart> KeyframeCharts(Settings settings, std::optional<Range> sequence, std::optional<int64_t> shown_frame);
 

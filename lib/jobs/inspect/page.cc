@@ -61,7 +61,7 @@ std::string Key(const char* style, const char* label) {
   return fmt::format(R"(<span class="key"><i class="{}"></i>{}</span> )", style, label);
 }
 
-std::string LightSwatch(const Measurements& measured) {
+std::string IlluminantSwatch(const Measurements& measured) {
   const Vec3 light = measured.illuminant.value_or(Vec3{1, 1, 1});
   SrgbBytes color{};
   for (size_t c = 0; c < 3; ++c)
@@ -137,9 +137,10 @@ class PageMaker {
         Figure("Over time", TimelineChart(timeline.metered, timeline.highlights, timeline.applied, shown),
                Key("muted", "metered") + (timeline.highlights.empty() ? "" : Key("blue", "highlights")) +
                    Key("accent", "applied"));
-    if (timeline.measured_light[0].empty()) return figures;
-    return figures + Figure("The light over time", LightChart(timeline.measured_light, timeline.applied_light, shown),
-                            timeline.applied_light[0].empty()
+    if (timeline.measured_illuminant[0].empty()) return figures;
+    return figures + Figure("The light over time",
+                            IlluminantChart(timeline.measured_illuminant, timeline.applied_illuminant, shown),
+                            timeline.applied_illuminant[0].empty()
                                 ? "Red, green and blue, as measured."
                                 : "Red, green and blue, as smoothed. " + Key("muted", "measured"));
   }
@@ -212,7 +213,7 @@ class PageMaker {
     add("Exposure", fmt::format("x{:.4g} ({:+.2f} stops){}", exposure_.multiplier, std::log2(exposure_.multiplier),
                                 exposure_.ev100 ? fmt::format(", EV100 {:.2f}", *exposure_.ev100) : ""));
     add("Highlights", fmt::format("EV100 {:.2f}", context_.measured.highlight_ev100.value_or(0)));
-    facts += "<dt>Illuminant</dt><dd>" + LightSwatch(context_.measured) + "</dd>";
+    facts += "<dt>Illuminant</dt><dd>" + IlluminantSwatch(context_.measured) + "</dd>";
     add("Clipped",
         fmt::format("{:.2f}%, and {:.2f}% crushed", 100 * result.clipped_fraction, 100 * result.crushed_fraction));
     const std::string& space = grader_.settings().output.color_space;

@@ -19,9 +19,10 @@ Timeline MeterSequence(const GraderCore& grader, const InspectJob& job, const Ob
     if (const auto metered = report.measured.metered_ev100) timeline.metered.push_back({frame, *metered});
     if (const auto highlight = report.measured.highlight_ev100) timeline.highlights.push_back({frame, *highlight});
     for (size_t c = 0; c < 3; ++c) {
-      if (const auto light = report.measured.illuminant) timeline.measured_light[c].push_back({frame, (*light)[c]});
-      if (const auto light = report.applied_illuminant; light && balances)
-        timeline.applied_light[c].push_back({frame, (*light)[c]});
+      if (const auto illuminant = report.measured.illuminant)
+        timeline.measured_illuminant[c].push_back({frame, (*illuminant)[c]});
+      if (const auto illuminant = report.applied_illuminant; illuminant && balances)
+        timeline.applied_illuminant[c].push_back({frame, (*illuminant)[c]});
     }
   };
   const MeterJob meter{{job.selection.inputs}, "", job.tracks, "", grader.max_pixels(), {Measurement::kIlluminant}};

@@ -15,8 +15,8 @@ struct Timeline {
   };
 
   std::vector<Pair> metered, highlights, applied;
-  ChannelPoints measured_light, applied_light;  // The second only if the look balances by it.
-  std::map<int64_t, Adapted> adapted;           // Of the frames that could be read.
+  ChannelPoints measured_illuminant, applied_illuminant;  // The second only if the look balances by it.
+  std::map<int64_t, Adapted> adapted;                     // Of the frames that could be read.
   int exit_code = 0;
 };
 

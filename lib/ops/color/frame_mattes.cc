@@ -47,7 +47,7 @@ FrameMattes::Step FrameMattes::Feathered(size_t index, double feather, const Set
   const Window display = setup.frame.display();
   const Grid sharp(display.width, display.height, 1);
   RunWorkers(DivideUp(display.height, kBandRows), [&](Tasks& tasks) {
-    FrameView::Reader picture(*setup.picture);
+    WholeFrame::Reader picture(*setup.picture);
     Reader reader(*this, {index});
     while (const auto band = tasks.Next()) {
       for (int y = *band * kBandRows; y < std::min((*band + 1) * kBandRows, display.height); ++y) {

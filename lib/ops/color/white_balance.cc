@@ -71,13 +71,13 @@ void MeasuredWhiteBalance::Follow(const WhiteBalance& keys) {
 
 void MeasuredWhiteBalance::AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const {
   if (!wanted.Has(Measurement::kIlluminant)) return;
-  gauges.push_back(neutral ? NewSpotLightGauge(*neutral, setup.frame, setup.working)
-                           : NewFrameLightGauge(setup.frame, setup.working));
+  gauges.push_back(neutral ? NewSpotIlluminantGauge(*neutral, setup.frame, setup.working)
+                           : NewFrameIlluminantGauge(setup.frame, setup.working));
 }
 
 void MeasuredWhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
-  if (const std::optional<Vec3> light = setup.frame.illuminant())
-    stages.AddMatrix(CastRemoval(*light, share, setup.working));
+  if (const std::optional<Vec3> illuminant = setup.frame.illuminant())
+    stages.AddMatrix(CastRemoval(*illuminant, share, setup.working));
 }
 
 }  // namespace hdrgrade

@@ -12,7 +12,7 @@ namespace {
 Grid LoadKernel(const Bloom::Convolution& settings, const Loader& loader) {
   const double span = settings.size * Bloom::kGridSide;
   if (settings.kernel == Bloom::kStar) return MakeStar(span, settings.blades, settings.rotation);
-  Grid kernel = FitKernel(loader.light(settings.kernel), span, LuminanceWeights(loader.working.primaries));
+  Grid kernel = FitKernel(loader.rgb(settings.kernel), span, LuminanceWeights(loader.working.primaries));
   if (kernel.empty()) FailFile(settings.kernel, "holds no light");
   return kernel;
 }

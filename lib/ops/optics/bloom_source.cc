@@ -127,7 +127,7 @@ SparseGrid Shrink(const Bloom& bloom, const Setup& setup, const AxisFilter& acro
   const double least_source = LeastSource(bloom);
   SparseGrid grid(across.out_size(), down.out_size());
   RunWorkers(DivideUp(grid.height(), kRowsPerTask), [&](Tasks& tasks) {
-    FrameView::Reader reader(*setup.picture);
+    WholeFrame::Reader reader(*setup.picture);
     Grid sums(extent.width, 1);
     sums.Clear();
     while (const auto task = tasks.Next()) {

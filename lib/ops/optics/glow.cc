@@ -65,7 +65,7 @@ Grid SmoothedIfSmall(Grid grid, const Window& extent) {
 }
 
 // From a grid that covers the picture's extent to the pixels of its region.
-StretchedGrid FitToRegion(Grid grid, const FrameView& picture) {
+StretchedGrid FitToRegion(Grid grid, const WholeFrame& picture) {
   const Window extent = picture.extent;
   if (grid.width() > extent.width || grid.height() > extent.height) {
     grid = Resample(grid, AreaFilter(grid.width(), std::min(grid.width(), extent.width)),

@@ -109,7 +109,7 @@ void Sample(const Grid& plane, const Places& places, int count, float* out) {
   }
 }
 
-bool IsOpaque(const FrameView& picture) {
+bool IsOpaque(const WholeFrame& picture) {
   const ImageSpec& spec = picture.spec;
   std::atomic<bool> opaque = true;
   RunWorkers(spec.has_alpha() ? spec.display.height : 0, [&](Tasks& tasks) {
@@ -134,7 +134,7 @@ bool IsOpaque(const FrameView& picture) {
 // once, and three planes do instead of seven.
 class Source {
  public:
-  Source(const Lens& lens, const FrameView& picture)
+  Source(const Lens& lens, const WholeFrame& picture)
       : opaque_(IsOpaque(picture)),
         merges_glow_(picture.has_glow && opaque_ && !picture.shows_glow),
         fringe_(Float(lens.chromatic_aberration * kFringePerIntensity)) {
@@ -153,7 +153,7 @@ class Source {
       for (int c = 0; c < 3 && picture.has_shown; ++c) add(Kind::kShown, c);
     }
     RunWorkers(DivideUp(display.height, kBandRows), [&](Tasks& tasks) {
-      FrameView::Reader reader(picture);
+      WholeFrame::Reader reader(picture);
       while (const auto band = tasks.Next()) {
         for (int y = *band * kBandRows; y < std::min((*band + 1) * kBandRows, display.height); ++y)
           ForEachRun(0, display.width, [&](int x, int count) { Keep(reader.Read(x, y, count)); });
@@ -226,7 +226,7 @@ class Source {
 
 }  // namespace
 
-void AddLensStage(const Lens& lens, const FrameView& picture, StageList& stages) {
+void AddLensStage(const Lens& lens, const WholeFrame& picture, StageList& stages) {
   const auto source = std::make_shared<const Source>(lens, picture);
   const Locator locator(lens, picture.spec.display, source->stride());
   stages.AddPerWorker([source, locator, count = picture.mattes] {

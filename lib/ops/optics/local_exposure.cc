@@ -126,7 +126,7 @@ struct Cells {
 };
 
 // Each cell's sums, already blurred across.
-Grid GatherSums(const FrameView& picture, const Cells& cells, const Vec3& luminance) {
+Grid GatherSums(const WholeFrame& picture, const Cells& cells, const Vec3& luminance) {
   // A cell needs only about this many of its rows. An odd step keeps a pattern of alternating rows from hiding.
   constexpr int kRowsPerCell = 16;
   const Window display = picture.extent;
@@ -136,7 +136,7 @@ Grid GatherSums(const FrameView& picture, const Cells& cells, const Vec3& lumina
   };
   Grid sums(cells.columns * kSumsPerCell, cells.rows, 1);
   RunWorkers(cells.rows, [&](Tasks& tasks) {
-    FrameView::Reader reader(picture);
+    WholeFrame::Reader reader(picture);
     Grid raw(sums.width(), 1, 1);
     while (const auto row = tasks.Next()) {
       raw.Clear();

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-EffectPass::Kernel OcclusionKernel(const Screen& screen, const Plane& open, const Stage& groups) {
+EffectRunner::Kernel OcclusionKernel(const Screen& screen, const Plane& open, const Stage& groups) {
   return [&screen, &open, groups](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
     Enlarge(screen, open, Follows::kSlant, run, {&term.r});
     term.g = term.b = term.r;
@@ -43,7 +43,7 @@ void AmbientOcclusion::Describe(FieldTable& table) {
 void AmbientOcclusion::Prepare(const Setup& setup, StageList& stages) const {
   Screen& screen = ScreenFor(kName, setup);
   const Plane open = OpenShare(screen, {radius, thickness, quality});
-  EffectPass(*this, setup, screen)
+  EffectRunner(*this, setup, screen)
       .Apply(HWY_DYNAMIC_DISPATCH(OcclusionKernel)(screen, open, LightFor(kName, setup)), stages);
 }
 

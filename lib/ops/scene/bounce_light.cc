@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-EffectPass::Kernel BounceKernel(const Screen& screen, const Plane& incoming, const Stage& read_albedo) {
+EffectRunner::Kernel BounceKernel(const Screen& screen, const Plane& incoming, const Stage& read_albedo) {
   return [&screen, &incoming, read_albedo](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
     Enlarge(screen, incoming, Follows::kSlant, run, {&term.r, &term.g, &term.b});
     Pixels albedo = run;
@@ -41,7 +41,7 @@ void BounceLight::Prepare(const Setup& setup, StageList& stages) const {
   Screen& screen = ScreenFor(kName, setup);
   const Plane incoming = IncomingLight(screen, {radius, thickness, quality}, BuildPyramid(screen, *setup.picture),
                                        fallback.In(setup.working));
-  const EffectPass pass(*this, setup, screen);
+  const EffectRunner pass(*this, setup, screen);
   pass.Apply(HWY_DYNAMIC_DISPATCH(BounceKernel)(screen, incoming, pass.AlbedoStage()), stages);
 }
 

@@ -61,7 +61,7 @@ void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen
                run, i);
     }
   };
-  EffectPass(shadows, setup, screen).Apply(kernel, stages);
+  EffectRunner(shadows, setup, screen).Apply(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -43,11 +43,11 @@ struct Sight {
 };
 
 // Each surface's own colour, at the frame's size.
-Plane ColorsOf(const FrameView& picture, const Surfaces& full) {
+Plane ColorsOf(const WholeFrame& picture, const Surfaces& full) {
   Plane colors(full.width(), full.height(), 3, 1);
   const Stage unpremultiply = UnpremultiplyStage();
   RunWorkers(full.height(), [&](Tasks& tasks) {
-    FrameView::Reader reader(picture);
+    WholeFrame::Reader reader(picture);
     Pixels run;
     while (const auto y = tasks.Next()) {
       ForEachRun(0, full.width(), [&](int x, int count) {
@@ -159,7 +159,7 @@ void AddReflections(const Reflections& settings, const Setup& setup, Screen& scr
       StoreRgb(LoadRgb(run, i) * (1.F - fresnel * trust) + seen * (fresnel * Load(run.alpha, i)), run, i);
     }
   };
-  EffectPass(settings, setup, screen).Apply(kernel, stages);
+  EffectRunner(settings, setup, screen).Apply(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -141,7 +141,7 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
 }  // namespace
 
 void AddSubsurface(const Subsurface& settings, const Setup& setup, Screen& screen, StageList& stages) {
-  const EffectPass pass(settings, setup, screen);
+  const EffectRunner pass(settings, setup, screen);
   const Stage read_albedo = pass.AlbedoStage();
   const auto new_painter = [&] {
     return [&read_albedo, read_matte = pass.NewMatteReader()](Pixels& run) HWY_ATTR {

@@ -113,19 +113,19 @@ Stage ShadingEffect::LightFor(const std::string& name, const Setup& setup) const
   };
 }
 
-EffectPass::EffectPass(const ScreenEffect& effect, const Setup& setup, Screen& screen)
+EffectRunner::EffectRunner(const ScreenEffect& effect, const Setup& setup, Screen& screen)
     : effect_(effect), setup_(setup), screen_(screen) {
   if (!effect.matte.empty()) matte_.emplace(effect.mattes, std::vector{effect.matte}, true, setup);
 }
 
-std::function<void(const Pixels&, Run&)> EffectPass::NewMatteReader() const {
+std::function<void(const Pixels&, Run&)> EffectRunner::NewMatteReader() const {
   if (!matte_) return [](const Pixels& /*run*/, Run& matte) { matte.values.fill(1); };
   return [reader = std::make_shared<FrameMattes::Reader>(*matte_)](const Pixels& run, Run& matte) {
     matte = reader->Read(run).front();
   };
 }
 
-Stage EffectPass::AlbedoStage() const {
+Stage EffectRunner::AlbedoStage() const {
   constexpr float kGrey = 0.5F;
   StageList decoding = LightFromStored(setup_.frame.input, setup_.working);
   decoding.Add(ClampStage(0, 1));
@@ -138,7 +138,7 @@ Stage EffectPass::AlbedoStage() const {
   };
 }
 
-void EffectPass::Apply(const Kernel& kernel, StageList& stages) const {
+void EffectRunner::Apply(const Kernel& kernel, StageList& stages) const {
   const bool is_first = effect_.acts() && !screen_.result;
   if (is_first) screen_.result = NewPicture(screen_.full);
   Walk(kernel, effect_.acts() ? screen_.result.get() : nullptr, stages);
@@ -148,12 +148,12 @@ void EffectPass::Apply(const Kernel& kernel, StageList& stages) const {
   });
 }
 
-void EffectPass::Walk(const Kernel& kernel, const Plane* result, StageList& stages) const {
+void EffectRunner::Walk(const Kernel& kernel, const Plane* result, StageList& stages) const {
   constexpr int kBandRows = 16;
   const Surfaces& full = screen_.full;
   const auto shown = effect_.shown ? NewPicture(full) : nullptr;
   RunWorkers(DivideUp(full.height(), kBandRows), [&](Tasks& tasks) {
-    FrameView::Reader reader(*setup_.picture);
+    WholeFrame::Reader reader(*setup_.picture);
     const auto read_matte = NewMatteReader();
     Pixels run;
     Pixels term;

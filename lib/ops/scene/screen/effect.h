@@ -45,12 +45,12 @@ struct ShadingEffect : ScreenEffect {
 };
 
 // An effect's way over one frame.
-class EffectPass {
+class EffectRunner {
  public:
   // Changes the colours of `run`, and gives `term` those to show. `strength` is intensity times matte.
   using Kernel = std::function<void(Pixels& run, const Run& strength, Pixels& term)>;
 
-  EffectPass(const ScreenEffect& effect, const Setup& setup, Screen& screen);
+  EffectRunner(const ScreenEffect& effect, const Setup& setup, Screen& screen);
 
   // One thread's access to the matte, which is 1 if the effect has none.
   std::function<void(const Pixels& run, Run& matte)> NewMatteReader() const;

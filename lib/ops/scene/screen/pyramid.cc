@@ -85,7 +85,7 @@ void DimSpots(const Surfaces& grid, const Pyramid& pyramid) {
 
 }  // namespace
 
-Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
+Pyramid BuildPyramid(const Screen& screen, const WholeFrame& picture,
                      const std::function<Pyramid::Painter()>& new_painter, bool dims_spots) {
   int width = screen.grid().width();
   int height = screen.grid().height();
@@ -93,7 +93,7 @@ Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
   Pyramid pyramid{rows, Plane(width, 2 * rows, kChannels, 0), Plane(4 * RoundUp(width, kMostLanes), 2 * rows, 1, 0)};
   const Plane& levels = pyramid.levels;
   RunWorkers(height, [&](Tasks& tasks) HWY_ATTR {
-    FrameView::Reader reader(picture);
+    WholeFrame::Reader reader(picture);
     const Pyramid::Painter paint = new_painter();
     Grid sums(width * screen.factor, 1, kChannels);
     Pixels run;
@@ -140,12 +140,12 @@ namespace hdrgrade {
 
 HWY_EXPORT(BuildPyramid);
 
-Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
+Pyramid BuildPyramid(const Screen& screen, const WholeFrame& picture,
                      const std::function<Pyramid::Painter()>& new_painter) {
   return HWY_DYNAMIC_DISPATCH(BuildPyramid)(screen, picture, new_painter, false);
 }
 
-Pyramid BuildPyramid(const Screen& screen, const FrameView& picture) {
+Pyramid BuildPyramid(const Screen& screen, const WholeFrame& picture) {
   return HWY_DYNAMIC_DISPATCH(BuildPyramid)(screen, picture, UnpremultiplyStage, true);
 }
 

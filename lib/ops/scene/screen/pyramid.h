@@ -21,9 +21,9 @@ struct Pyramid {
 };
 
 // Of the picture as the operator sees it. The sky has no weight. Each worker calls `new_painter` once.
-Pyramid BuildPyramid(const Screen& screen, const FrameView& picture,
+Pyramid BuildPyramid(const Screen& screen, const WholeFrame& picture,
                      const std::function<Pyramid::Painter()>& new_painter);
 // Of each surface's own colour, over its alpha, with small lamps and glints dimmed.
-Pyramid BuildPyramid(const Screen& screen, const FrameView& picture);
+Pyramid BuildPyramid(const Screen& screen, const WholeFrame& picture);
 
 }  // namespace hdrgrade

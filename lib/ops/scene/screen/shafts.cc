@@ -80,7 +80,7 @@ void FindFogGains(const Shafts& shafts, const Air& air, const Setup& setup, Scre
     for (int i = 0; i < run.count; i += kLanes)
       Store(Saturate(1.F - (1.F - Load(term.r, i)) * Load(strength, i)), gains.At(0, run.x + i, run.y));
   };
-  EffectPass(shafts, setup, screen).Visit(kernel, stages);
+  EffectRunner(shafts, setup, screen).Visit(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

@@ -14,7 +14,7 @@ namespace hdrgrade::HWY_NAMESPACE {
 
 namespace {
 
-void ReadDepth(const FrameView& picture, const Camera& camera, int plane, const Surfaces& surfaces) {
+void ReadDepth(const WholeFrame& picture, const Camera& camera, int plane, const Surfaces& surfaces) {
   constexpr float kNearest = 1e-6F;
   const ImageSpec& spec = picture.spec;
   ParallelFor(surfaces.height(), [&](int y) HWY_ATTR {
@@ -99,7 +99,7 @@ HWY_INLINE Mask IsSmooth(const Surfaces& surfaces, int x, int y) {
 
 // Calls `visit(x, normal, usable)` with the stored normals of row `y`, at length 1.
 template <class Visit>
-HWY_INLINE void ForStoredNormals(const FrameView& picture, const Pass& pass, const Surfaces& surfaces, int y,
+HWY_INLINE void ForStoredNormals(const WholeFrame& picture, const Pass& pass, const Surfaces& surfaces, int y,
                                  const Visit& visit) {
   constexpr float kShortest = 0.5F;  // Less is a blend, or nothing.
   constexpr float kLongest = 1e6F;
@@ -118,7 +118,7 @@ HWY_INLINE void ForStoredNormals(const FrameView& picture, const Pass& pass, con
   });
 }
 
-std::vector<NormalPair> SampleNormals(const FrameView& picture, const Pass& pass, const Surfaces& surfaces) {
+std::vector<NormalPair> SampleNormals(const WholeFrame& picture, const Pass& pass, const Surfaces& surfaces) {
   constexpr int kSamplesAside = 128;
   const int across = DivideUp(surfaces.width(), kSamplesAside);
   std::vector<NormalPair> pairs;
@@ -138,7 +138,7 @@ std::vector<NormalPair> SampleNormals(const FrameView& picture, const Pass& pass
   return pairs;
 }
 
-void UsePass(const FrameView& picture, const Pass& pass, const Mat3& to_camera, const Surfaces& surfaces) {
+void UsePass(const WholeFrame& picture, const Pass& pass, const Mat3& to_camera, const Surfaces& surfaces) {
   const Matrix matrix(to_camera);
   ParallelFor(surfaces.height(), [&](int y) HWY_ATTR {
     ForStoredNormals(picture, pass, surfaces, y, [&](int x, const Xyz& stored, Mask usable) HDRGRADE_KERNEL {
@@ -159,7 +159,7 @@ Surfaces ReadSurfaces(const Setup& setup, const Camera& camera, const Pass& dept
   constexpr float kFloatPrecision = 4e-6F;  // Renderers' own rounding is some times a float's.
   // Half floats step from pixel to pixel in a larger frame, so their slopes are taken over a longer way.
   constexpr int kSideForHalfFloats = 240;
-  const FrameView& picture = *setup.picture;
+  const WholeFrame& picture = *setup.picture;
   const Window display = setup.frame.display();
   const int plane = depth.planes.front();
   const bool is_coarse = picture.spec.planes[Size(plane)] != SampleType::kFloat;

@@ -7,7 +7,7 @@ namespace hdrgrade {
 class Screen;
 
 // The whole picture, for an operator that must see all of it. Places count from the display window's top left.
-struct FrameView {
+struct WholeFrame {
   const ImageSpec& spec;
   const Planes& planes;
   const StageList& stages;  // Those that come before the operator: up to the exposure, or in Phase::kLens all.
@@ -25,19 +25,19 @@ struct FrameView {
   // One thread's access.
   class Reader {
    public:
-    explicit Reader(const FrameView& view) : reader_(view.spec, view.stages), view_(view) {}
+    explicit Reader(const WholeFrame& picture) : reader_(picture.spec, picture.stages), picture_(picture) {}
     // It is valid until the next call.
     const Pixels& Read(int x, int y, int count) {
-      return reader_.Read(view_.planes, x + view_.spec.display.x, y + view_.spec.display.y, count);
+      return reader_.Read(picture_.planes, x + picture_.spec.display.x, y + picture_.spec.display.y, count);
     }
     // See RunReader.
     float Peak(int x, int y, int count) const {
-      return reader_.Peak(view_.planes, x + view_.spec.display.x, y + view_.spec.display.y, count);
+      return reader_.Peak(picture_.planes, x + picture_.spec.display.x, y + picture_.spec.display.y, count);
     }
 
    private:
     RunReader reader_;
-    const FrameView& view_;
+    const WholeFrame& picture_;
   };
 };
 
