@@ -1,4 +1,4 @@
-#include "jobs/bake.h"
+#include "jobs/bake/bake.h"
 #include "console.h"
 
 namespace hdrgrade {

@@ -1,4 +1,4 @@
-#include "jobs/grade.h"
+#include "jobs/grade/grade.h"
 
 #include <deque>
 

@@ -1,4 +1,4 @@
-#include "jobs/info.h"
+#include "jobs/info/info.h"
 
 #include "base/text.h"
 #include "console.h"

@@ -1,4 +1,4 @@
-#include "jobs/meter.h"
+#include "jobs/meter/meter.h"
 #include "console.h"
 
 namespace hdrgrade {

@@ -1,7 +1,7 @@
 #include "hdrgrade/batch.h"
 
 #include "api/access.h"
-#include "jobs/grade.h"
+#include "jobs/grade/grade.h"
 
 namespace hdrgrade {
 

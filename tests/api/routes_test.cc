@@ -13,8 +13,8 @@
 #include <random>
 
 #include "hdrgrade/grader.h"
-#include "jobs/diff.h"
-#include "jobs/grade.h"
+#include "jobs/diff/diff.h"
+#include "jobs/grade/grade.h"
 #include "ops/color/mattes.h"
 #include "ops/finish/background.h"
 #include "ops/finish/grain.h"

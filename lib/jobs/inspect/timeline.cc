@@ -1,6 +1,6 @@
 #include "jobs/inspect/timeline.h"
 
-#include "jobs/meter.h"
+#include "jobs/meter/meter.h"
 #include "ops/scene/exposure.h"
 
 namespace hdrgrade {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/movie/codec.h"
-#include "jobs/destination.h"
+#include "jobs/grade/destination.h"
 #include "jobs/grader_core.h"
 #include "jobs/output_choice.h"
 

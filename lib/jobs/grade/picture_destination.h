@@ -1,6 +1,6 @@
 #pragma once
 
-#include "jobs/destination.h"
+#include "jobs/grade/destination.h"
 #include "jobs/grader_core.h"
 
 namespace hdrgrade {

@@ -1,4 +1,4 @@
-#include "jobs/open_frame.h"
+#include "jobs/grade/open_frame.h"
 
 #include <algorithm>
 

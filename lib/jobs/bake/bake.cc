@@ -1,4 +1,4 @@
-#include "jobs/bake.h"
+#include "jobs/bake/bake.h"
 
 #include "base/text.h"
 #include "io/lut/cube_file.h"

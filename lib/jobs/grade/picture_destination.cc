@@ -1,4 +1,4 @@
-#include "jobs/picture_destination.h"
+#include "jobs/grade/picture_destination.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,4 +1,4 @@
-#include "jobs/info.h"
+#include "jobs/info/info.h"
 
 #include "base/json.h"
 #include "base/text.h"

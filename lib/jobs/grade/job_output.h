@@ -2,10 +2,10 @@
 
 #include <set>
 
-#include "jobs/continuity.h"
-#include "jobs/destination.h"
-#include "jobs/grade.h"
-#include "jobs/open_frame.h"
+#include "jobs/grade/continuity.h"
+#include "jobs/grade/destination.h"
+#include "jobs/grade/grade.h"
+#include "jobs/grade/open_frame.h"
 #include "jobs/output_choice.h"
 #include "sequence/budget.h"
 

@@ -1,4 +1,4 @@
-#include "jobs/movie_destination.h"
+#include "jobs/grade/movie_destination.h"
 
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 
 #include "base/timecode.h"
 #include "io/movie/encoders.h"
-#include "jobs/movie_cutter.h"
+#include "jobs/grade/movie_cutter.h"
 #include "pipeline/chain.h"
 #include "sequence/timing.h"
 

@@ -1,4 +1,4 @@
-#include "jobs/diff.h"
+#include "jobs/diff/diff.h"
 
 #include "base/json.h"
 #include "image/strips.h"

@@ -1,4 +1,4 @@
-#include "jobs/continuity.h"
+#include "jobs/grade/continuity.h"
 
 #include <fmt/core.h>
 

@@ -1,12 +1,12 @@
-#include "jobs/job_output.h"
+#include "jobs/grade/job_output.h"
 
 #include <filesystem>
 
 #include "base/stopwatch.h"
 #include "base/timecode.h"
 #include "io/exr/kept_layers.h"
-#include "jobs/movie_destination.h"
-#include "jobs/picture_destination.h"
+#include "jobs/grade/movie_destination.h"
+#include "jobs/grade/picture_destination.h"
 #include "ops/finish/burn_in.h"
 #include "ops/finish/views.h"
 #include "ops/scene/exposure.h"

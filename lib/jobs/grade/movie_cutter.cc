@@ -1,4 +1,4 @@
-#include "jobs/movie_cutter.h"
+#include "jobs/grade/movie_cutter.h"
 
 namespace hdrgrade {
 namespace {

@@ -1,9 +1,9 @@
-#include "jobs/grade.h"
+#include "jobs/grade/grade.h"
 
 #include <algorithm>
 
 #include "base/stopwatch.h"
-#include "jobs/job_output.h"
+#include "jobs/grade/job_output.h"
 #include "preset/idle_keys.h"
 
 namespace hdrgrade {
