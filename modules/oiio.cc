@@ -1,12 +1,11 @@
 // The only file that knows OpenImageIO. See lib/io/raster/module.h.
 
 #include <OpenImageIO/imageio.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <fstream>
 #include <stdexcept>
 
+#include "base/memory_file.h"
 #include "base/module.h"
 #include "base/numbers.h"
 #include "io/raster/module.h"
@@ -14,27 +13,14 @@
 namespace hdrgrade {
 namespace {
 
-// A file that lives in memory. Not every format's plug-in can work on a buffer, but all can open a path.
-class MemoryFile {
- public:
-  MemoryFile() : descriptor_(memfd_create("hdrgrade", MFD_CLOEXEC)) {
-    if (descriptor_ < 0) throw std::runtime_error("cannot make a file in memory");
-  }
-  ~MemoryFile() { close(descriptor_); }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-
-  std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
-
+// Not every format's plug-in can work on a buffer, but all can open a path.
+struct ScratchFile : MemoryFile {
   // Throws the first line of OpenImageIO's message, without this file's path.
   [[noreturn]] void Fail(std::string message) const {
     for (size_t at = message.find(path()); at != std::string::npos; at = message.find(path()))
       message.erase(at, path().size());
     throw std::runtime_error(message.empty() ? "no cause is given" : message.substr(0, message.find('\n')));
   }
-
- private:
-  int descriptor_;
 };
 
 // oneTBB already runs one image on each core. OpenImageIO's own setting belongs to the host, so each file is told.
@@ -73,7 +59,7 @@ RasterHeader HeaderOf(const OIIO::ImageSpec& spec, const std::string& format) {
   return header;
 }
 
-std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const MemoryFile& file, int subimage,
+std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const ScratchFile& file, int subimage,
                                        bool raw_color) {
   auto input = OIIO::ImageInput::create(format);
   if (!input) file.Fail(OIIO::geterror());
@@ -88,7 +74,7 @@ std::unique_ptr<OIIO::ImageInput> Open(const std::string& format, const MemoryFi
 }
 
 std::string Read(const std::string& format, std::string_view bytes, int subimage, const HeaderCheck& go_on) {
-  const MemoryFile file;
+  const ScratchFile file;
   if (!(std::ofstream(file.path(), std::ios::binary) << bytes).flush()) throw std::bad_alloc();
   // libtiff would turn Lab into 8-bit RGB for a monitor of its own. The other colour models need its help.
   auto input = Open(format, file, subimage, format == "tiff");

@@ -1,39 +1,24 @@
 #include "console.h"
 
-#include <fcntl.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <set>
 
 #include "base/descriptor.h"
+#include "base/system.h"
 #include "base/text.h"
 
 namespace hdrgrade {
 namespace {
 
 // There is nowhere to report a failure of this.
-void WriteMessage(const std::string& text) { WriteAll(STDERR_FILENO, text); }
-
-size_t TerminalColumns() {
-  winsize size{};
-  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
-}
+void WriteMessage(const std::string& text) { WriteAll(kStandardError, text); }
 
 }  // namespace
-
-void ReserveStandardDescriptors() {
-  for (const int number : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-    // The lowest free number is this one. It is opened the wrong way round, so that using it still fails.
-    if (fcntl(number, F_GETFD) < 0 && errno == EBADF) open("/dev/null", number == STDIN_FILENO ? O_WRONLY : O_RDONLY);
-  }
-}
 
 void PrintLine(std::string_view text) { PrintData(Printable(text) + "\n"); }
 void PrintData(std::string_view text) { WriteWholeFile("-", text); }
 void PrintLineIfWanted(std::string_view text) {
-  const int error = WriteAll(STDOUT_FILENO, Printable(text) + "\n");
+  const int error = WriteAll(kStandardOutput, Printable(text) + "\n");
   if (error != 0 && error != EPIPE) FailFile("standard output", "cannot write: {}", SystemMessage(error));
 }
 
@@ -42,7 +27,7 @@ void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + P
 Console::Console(const Arguments& arguments)
     : quiet_(arguments.quiet),
       verbose_(arguments.verbose),
-      shows_progress_(!quiet_ && !arguments.dry_run && isatty(STDERR_FILENO) != 0) {}
+      shows_progress_(!quiet_ && !arguments.dry_run && TerminalColumns().has_value()) {}
 
 void Console::Warn(std::string_view message) { Note("hdrgrade: warning: " + std::string(message)); }
 
@@ -101,7 +86,7 @@ void Console::Progress(const char* stage, size_t done, size_t total) {
   const std::string line =
       fmt::format("{} [{:<{}}] {}/{}  {:.1f} frames/s  {}:{:02} left", stage, std::string(kWidth * done / total, '#'),
                   kWidth, done, total, rate, left / 60, left % 60);
-  WriteMessage("\r" + line.substr(0, TerminalColumns() - 1) + "\x1b[K");
+  WriteMessage("\r" + line.substr(0, TerminalColumns().value_or(1) - 1) + "\x1b[K");
   progress_visible_ = true;
 }
 

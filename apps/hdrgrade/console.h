@@ -11,9 +11,6 @@
 
 namespace hdrgrade {
 
-// If the caller closed a standard stream, an output would take its number and get its messages. Call it first.
-void ReserveStandardDescriptors();
-
 // Both throw a file error if standard output cannot take it. The first escapes its text; the second is for text that
 // is safe already, such as JSON.
 void PrintLine(std::string_view text);

@@ -1,8 +1,9 @@
 // Sets the process up, and turns whatever is thrown into a message and an exit code.
 
+#include "base/signals.h"
+#include "base/system.h"
 #include "console.h"
 #include "parser.h"
-#include "signals.h"
 #include "simd/targets.h"
 
 int main(int argc, char** argv) {

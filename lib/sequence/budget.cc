@@ -1,24 +1,14 @@
 #include "sequence/budget.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <filesystem>
 
-#include "base/control_groups.h"
-#include "base/memory_limit.h"
 #include "base/parallel.h"
+#include "base/system.h"
 #include "io/reader.h"
 
 namespace hdrgrade {
 namespace {
-
-uint64_t MemoryBudget() {
-  const auto memory =
-      std::min<uint64_t>({Size(sysconf(_SC_PHYS_PAGES)) * Size(sysconf(_SC_PAGESIZE)),
-                          ControlGroupMemoryBytes().value_or(UINT64_MAX), AddressSpaceLimit().value_or(UINT64_MAX)});
-  return std::min(memory / 4, uint64_t{4} << 30);
-}
 
 // 0 for a frame that the output is going to refuse.
 int64_t FramedPixels(const Framing& framing, const PartLayout& part, int64_t max_pixels) {

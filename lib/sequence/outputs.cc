@@ -1,8 +1,5 @@
 #include "sequence/outputs.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
@@ -17,13 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kStem = "{stem}";
-
-std::optional<std::pair<uint64_t, uint64_t>> IdentityOf(const std::string& path, int standard_stream) {
-  struct stat status {};
-  if ((path == "-" ? fstat(standard_stream, &status) : stat(path.c_str(), &status)) != 0 || !S_ISREG(status.st_mode))
-    return std::nullopt;
-  return std::pair(status.st_dev, status.st_ino);
-}
 
 // `text` is a path or, unless `starts_path`, the end of one. An empty stem takes one separator along, or
 // {stem}.####.png would be hidden and {stem}/ the root folder.
@@ -94,14 +84,14 @@ void InputGuard::AddManifests() const {
       continue;
     }
     for (const Cryptomatte& cryptomatte : DeclaredCryptomattes(layout.AllAttributes())) {
-      if (const auto identity = IdentityOf(cryptomatte.SidecarOf(image), STDIN_FILENO)) files_.push_back(*identity);
+      if (const auto identity = IdentityOf(cryptomatte.SidecarOf(image), kStandardInput)) files_.push_back(*identity);
     }
     sorted_ = false;
   }
 }
 
 void InputGuard::Add(const std::string& path) {
-  if (const auto identity = IdentityOf(path, STDIN_FILENO)) files_.push_back(*identity);
+  if (const auto identity = IdentityOf(path, kStandardInput)) files_.push_back(*identity);
   sorted_ = false;
 }
 
@@ -109,7 +99,7 @@ void InputGuard::Check(const std::string& output) const {
   CheckOutputDescriptor(output);
   // A path through a folder that is yet to be made, such as new/../in.exr, leads nowhere until it is resolved.
   const std::string path = output.find("..") != std::string::npos ? Resolved(output) : output;
-  const auto identity = IdentityOf(path, STDOUT_FILENO);
+  const auto identity = IdentityOf(path, kStandardOutput);
   if (identity && !images_.empty() && !IsStream(path) && LooksLikeManifest(path)) AddManifests();
   if (!std::exchange(sorted_, true)) std::ranges::sort(files_);
   if (identity && std::ranges::binary_search(files_, *identity))
@@ -210,14 +200,14 @@ void CheckOutputPaths(std::span<const OutputNamer* const> outputs, const std::ve
   const auto add = [&](Claim claim) {
     const std::string path = path_of(claim);
     inputs.Check(path);
-    claim.hash = std::hash<std::string>()(Resolved(path == "-" ? "/dev/stdout" : path));
+    claim.hash = std::hash<std::string>()(Resolved(path == "-" ? kStandardOutputPath : path));
     claims.push_back(claim);
   };
   // The other shards' frames count too, so that every shard gives the same verdict.
   for (size_t output = 0; output < outputs.size(); ++output) {
     for (const size_t item : outputs[output]->ItemsThatStartFiles()) add({0, output, item});
   }
-  if (!report.empty() && report != "/dev/null") add({0, outputs.size(), 0});
+  if (!report.empty() && report != kNullDevice) add({0, outputs.size(), 0});
 
   std::ranges::sort(claims, {}, [](const Claim& claim) { return std::tuple(claim.hash, claim.output, claim.item); });
   const auto first = std::ranges::adjacent_find(claims, {}, &Claim::hash);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/system.h"
 #include "io/writer.h"
 #include "sequence/frame_numbers.h"
 #include "sequence/segments.h"
@@ -26,8 +27,7 @@ class InputGuard {
   void AddManifests() const;
 
   mutable std::vector<std::string> images_;
-  // Device and inode. Sorted when first needed.
-  mutable std::vector<std::pair<uint64_t, uint64_t>> files_;
+  mutable std::vector<FileIdentity> files_;  // Sorted when first needed.
   mutable bool sorted_ = true;
 };
 

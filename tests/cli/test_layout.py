@@ -91,3 +91,11 @@ def test_no_source_keeps_a_name_to_itself_that_a_neighbour_uses():
 def test_the_library_includes_the_list_of_operators_once():
     """Whatever includes it is rebuilt on an edit to any operator."""
     assert [path for path, header in includes(LIB) if header == "pipeline/operators.h"] == ["pipeline/look.cc"]
+
+
+def test_only_the_base_layer_knows_the_operating_system():
+    headers = r"sys/\w+\.h|linux/\w+\.h|(?:unistd|fcntl|dlfcn|spawn|signal|poll|sched|pthread|malloc|dirent)\.h|csignal"
+    system = re.compile(rf'#include <(?:{headers})>|"/(?:dev|proc|sys|usr|etc|tmp)\b')
+    users = {path.relative_to(ROOT) for top in ("lib", "apps", "modules") for path in (ROOT / top).rglob("*")
+             if path.suffix in (".h", ".cc") and system.search(path.read_text())}
+    assert users and [path for path in users if path.parent != Path("lib/base")] == []

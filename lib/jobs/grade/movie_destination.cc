@@ -1,11 +1,10 @@
 #include "jobs/grade/movie_destination.h"
 
-#include <unistd.h>
-
 #include <filesystem>
 #include <mutex>
 #include <set>
 
+#include "base/system.h"
 #include "base/timecode.h"
 #include "io/movie/encoders.h"
 #include "jobs/grade/movie_cutter.h"
@@ -15,13 +14,9 @@
 namespace hdrgrade {
 namespace {
 
-namespace fs = std::filesystem;
-
-// It is not opened, since it may be a named pipe.
 void CheckAudio(const std::string& path) {
-  std::error_code error;
-  const int fault = access(path.c_str(), R_OK) != 0 ? errno : fs::is_directory(path, error) ? EISDIR : 0;
-  if (fault != 0) FailUsage("output.movie.audio: {}: cannot open: {}", path, SystemMessage(fault));
+  if (const int error = ReadError(path); error != 0)
+    FailUsage("output.movie.audio: {}: cannot open: {}", path, SystemMessage(error));
 }
 
 double PeakNitsOverTime(const GraderCore& grader, const OutputChooser& chooser) {

@@ -50,7 +50,7 @@ class PictureDestination final : public Destination {
     if (!pending.file) return;
     if (closed_) return report.FailAgain(refusal_);
     const std::string& path = report.output;
-    const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != "/dev/null";
+    const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != kNullDevice;
     if (is_movie && grader_.needs().makes_glow && pending.sink->spec.alpha != AlphaStorage::kNone &&
         !std::exchange(warned_of_alpha_, true)) {
       observer_.warning(

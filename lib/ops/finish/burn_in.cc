@@ -1,11 +1,10 @@
 #include "ops/finish/burn_in.h"
 
-#include <filesystem>
-
 #include "base/fail.h"
 #include "base/input_file.h"
 #include "base/memory_limit.h"
 #include "base/module.h"
+#include "base/system.h"
 #include "base/text.h"
 #include "ops/finish/caption.h"
 #include "ops/finish/transfer.h"
@@ -52,12 +51,8 @@ HWY_EXPORT(LayTextOver);
 
 namespace {
 
-// Where Debian and Ubuntu, Fedora, Red Hat and Arch keep it.
 std::string DefaultFont() {
-  for (const char* folder : {"truetype/dejavu", "dejavu-sans-mono-fonts", "dejavu", "TTF"}) {
-    std::string path = fmt::format("/usr/share/fonts/{}/DejaVuSansMono.ttf", folder);
-    if (std::error_code error; std::filesystem::exists(path, error)) return path;
-  }
+  if (const auto path = MonospaceFontPath()) return *path;
   FailUsage("it is not set, and DejaVu Sans Mono is not installed (in Debian, fonts-dejavu-core)");
 }
 

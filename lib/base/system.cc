@@ -1,0 +1,63 @@
+#include "base/system.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <filesystem>
+
+#include "base/control_groups.h"
+#include "base/memory_limit.h"
+#include "base/numbers.h"
+
+namespace hdrgrade {
+
+void ReserveStandardDescriptors() {
+  for (const int number : {kStandardInput, kStandardOutput, kStandardError}) {
+    // The lowest free number is this one. It is opened the wrong way round, so that using it still fails.
+    if (fcntl(number, F_GETFD) < 0 && errno == EBADF) open(kNullDevice, number == kStandardInput ? O_WRONLY : O_RDONLY);
+  }
+}
+
+std::optional<size_t> TerminalColumns() {
+  constexpr size_t kUsualColumns = 80;
+  if (isatty(kStandardError) == 0) return std::nullopt;
+  winsize size{};
+  return ioctl(kStandardError, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : kUsualColumns;
+}
+
+std::optional<FileIdentity> IdentityOf(const std::string& path, int standard_stream) {
+  struct stat status {};
+  if ((path == "-" ? fstat(standard_stream, &status) : stat(path.c_str(), &status)) != 0 || !S_ISREG(status.st_mode))
+    return std::nullopt;
+  return FileIdentity(status.st_dev, status.st_ino);
+}
+
+int ReadError(const std::string& path) {
+  if (access(path.c_str(), R_OK) != 0) return errno;
+  std::error_code error;
+  return std::filesystem::is_directory(path, error) ? EISDIR : 0;
+}
+
+std::optional<std::string> MonospaceFontPath() {
+  // Where Debian and Ubuntu, Fedora, Red Hat and Arch keep it.
+  for (const char* folder : {"truetype/dejavu", "dejavu-sans-mono-fonts", "dejavu", "TTF"}) {
+    std::string path = fmt::format("/usr/share/fonts/{}/DejaVuSansMono.ttf", folder);
+    if (std::error_code error; std::filesystem::exists(path, error)) return path;
+  }
+  return std::nullopt;
+}
+
+uint64_t MemoryBudget() {
+  constexpr uint64_t kMost = uint64_t{4} << 30;
+  const auto memory =
+      std::min<uint64_t>({Size(sysconf(_SC_PHYS_PAGES)) * Size(sysconf(_SC_PAGESIZE)),
+                          ControlGroupMemoryBytes().value_or(UINT64_MAX), AddressSpaceLimit().value_or(UINT64_MAX)});
+  return std::min(memory / 4, kMost);
+}
+
+}  // namespace hdrgrade
