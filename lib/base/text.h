@@ -13,6 +13,13 @@ std::string Lower(std::string_view text);
 // Lower case, with '-' as '_': the form in which keys and choices are compared.
 std::string FoldName(std::string_view text);
 std::string_view Trim(std::string_view text);
+
+// Whether a file that starts so is what Git leaves in the place of a large file that has not been fetched.
+inline bool IsLfsPointer(std::string_view start) { return start.starts_with("version https://git-lfs"); }
+// The cause to give for one. `expected` is what it should have been, such as "an image".
+inline std::string LfsPointerCause(const std::string& expected) {
+  return "is a Git LFS pointer, not " + expected + "; run `git lfs pull`";
+}
 std::vector<std::string_view> Split(std::string_view text, char separator);
 std::string Join(const std::vector<std::string>& items, std::string_view separator = ", ");
 // Joins the first `most` items and says how many are left.

@@ -47,5 +47,8 @@ Mat3 XyzFromRgb(const Primaries& primaries);
 Mat3 Conversion(const Primaries& from, const Primaries& to);
 // The weights of Y, under the primaries' own white.
 Vec3 LuminanceWeights(const Primaries& primaries);
+// The same, as rounded in ITU-R BT.709 (item 3.2) and BT.2020 (table 4). Video's luma is defined by these.
+inline constexpr Vec3 kRec709Luma{0.2126, 0.7152, 0.0722};
+inline constexpr Vec3 kRec2020Luma{0.2627, 0.6780, 0.0593};
 
 }  // namespace hdrgrade

@@ -11,6 +11,7 @@
 #include "color/color_space.h"
 #include "image/file_camera.h"
 #include "image/pass.h"
+#include "image/pixels.h"
 #include "image/window.h"
 
 namespace hdrgrade {
@@ -94,7 +95,7 @@ class Planes {
   Marks& marks(int y) { return marks_[Size(y - first_row_)]; }
   const Marks& marks(int y) const { return marks_[Size(y - first_row_)]; }
   // The largest magnitude of colour in each kColumnsPerPeak of a row. Infinity is "not known".
-  static constexpr int kColumnsPerPeak = 384;
+  static constexpr int kColumnsPerPeak = kRunPixels;
   std::span<float> peaks(int y) {
     return std::span(peaks_).subspan(Size(y - first_row_) * peaks_per_row_, peaks_per_row_);
   }

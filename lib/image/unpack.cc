@@ -110,8 +110,8 @@ HWY_INLINE void UnpackColor(const ImageSpec& spec, const Planes& planes, int y, 
 }
 
 // Most of a render: whole vectors of half floats that need no repair. Returns false, with nothing done, for other runs.
-HWY_INLINE bool UnpackSoundHalves(const ImageSpec& spec, const Planes& planes, int y, Overlap part, float gain,
-                                  Pixels& out) {
+HWY_INLINE bool UnpackFiniteHalves(const ImageSpec& spec, const Planes& planes, int y, Overlap part, float gain,
+                                   Pixels& out) {
   const int count = out.count;
   if (part.count != count || count <= 0 || count % kMostLanes != 0 || !planes.marks(y).finite ||
       std::abs(gain) > kMaxValue / kMaxHalf / 2)
@@ -210,7 +210,7 @@ bool IsAllOne(const uint8_t* row, SampleType type, int count) {
 void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out, float gain) {
   const Overlap part = Place(spec, x, y, count, out);
   UnpackAlpha(spec, planes, y, part, out, RepairedAlpha());
-  if (UnpackSoundHalves(spec, planes, y, part, gain, out)) return;
+  if (UnpackFiniteHalves(spec, planes, y, part, gain, out)) return;
   UnpackColor(spec, planes, y, part, out, RepairedColor());
   for (int i = 0; i < count && gain != 1; i += kLanes)
     StoreRgb(Clamp(LoadRgb(out, i) * Splat(gain), -kMaxValue, kMaxValue), out, i);

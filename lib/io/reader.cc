@@ -15,8 +15,7 @@ const Format& FormatOf(const InputFile& file) {
   for (const Format& format : Formats()) {
     if (format.recognises != nullptr && format.recognises(start)) return format;
   }
-  if (start.starts_with("version https://git-lfs"))
-    FailFile(file.name(), "is a Git LFS pointer, not an image; run `git lfs pull`");
+  if (IsLfsPointer(start)) FailFile(file.name(), "{}", LfsPointerCause("an image"));
   if (start.size() < 4) FailFile(file.name(), "is truncated or not an image: it has only {} bytes", start.size());
   FailFile(file.name(),
            "is not an image in a format that hdrgrade reads (EXR, Radiance, PFM, TIFF, PNG, JPEG, WebP, DPX, PPM)");

@@ -76,7 +76,7 @@ constexpr int kUnspecified = 2;
 constexpr int kBt2020 = 9;
 
 // H.273, table 4.
-Vec3 LumaWeights(int matrix) { return matrix == kBt2020 ? Vec3{0.2627, 0.6780, 0.0593} : Vec3{0.2126, 0.7152, 0.0722}; }
+Vec3 LumaWeights(int matrix) { return matrix == kBt2020 ? kRec2020Luma : kRec709Luma; }
 
 // A plane's code is value * scale + offset.
 std::pair<float, float> ScaleAndOffset(const YcbcrLayout& layout, int plane) {

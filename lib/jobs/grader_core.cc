@@ -86,6 +86,10 @@ void GraderCore::AddWarnings(const Input& input, std::string_view path, std::vec
   if (const std::string& about_lut = look_.get<Lut>().warning; !about_lut.empty()) warnings.push_back(about_lut);
 }
 
+void GraderCore::CheckFrameNumber(std::optional<int64_t> frame, std::vector<std::string>& warnings) const {
+  if (is_keyed() && !frame) warnings.push_back(std::string("it ") + kFirstKeysWarning);
+}
+
 void GraderCore::ShareLightOf(const GraderCore& other) {
   if (settings_.look.SharesLightWith(other.settings_.look)) look_.TakeLightOf(other.look_);
 }

@@ -33,6 +33,8 @@ class GraderCore {
   // Each frame asks for the passes that its own look needs.
   ReadOptions ReadOptionsFor(const Look& look) const;
   Input Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const;
+  // Warns if there are keyframes, and no frame number to look them up by.
+  void CheckFrameNumber(std::optional<int64_t> frame, std::vector<std::string>& warnings) const;
   // Adds the warnings that only this look has for an input, which Open does itself.
   void AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
   // The plan refers to this object and to the items.

@@ -1,4 +1,5 @@
 #include "measure/scopes.h"
+#include "color/primaries.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,12 +27,11 @@ Grid CountWaveform(const Grid& picture, int columns, int levels) {
 }
 
 std::array<double, 2> VectorscopePlace(const Vec3& color) {
-  // ITU-R BT.709, items 3.2 and 3.3.
-  constexpr Vec3 kLuma{0.2126, 0.7152, 0.0722};
+  // ITU-R BT.709, item 3.3.
   constexpr double kBlueSpan = 1.8556;
   constexpr double kRedSpan = 1.5748;
   constexpr double kScale = 0.9;  // Leaves a margin round the purest colours.
-  const double luma = Dot(kLuma, color);
+  const double luma = Dot(kRec709Luma, color);
   return {0.5 + (color[2] - luma) / kBlueSpan * kScale, 0.5 - (color[0] - luma) / kRedSpan * kScale};
 }
 

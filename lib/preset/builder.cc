@@ -175,8 +175,7 @@ Settings SettingsBuilder::Build() const {
   const FieldTable table = settings.Describe();
   if (const FieldTable::Rule* rule = table.BrokenRule()) {
     const auto source = sources_.find(rule->key);
-    FailUsage("{}: {} is {}, expected {}", source != sources_.end() ? source->second : "preset", rule->key,
-              FormatJsonLine(ValueOf(*table.Find(rule->key))), rule->expected);
+    FailRule(table, *rule, source != sources_.end() ? source->second : "preset");
   }
   settings.look.Link();
   if (settings.keyframes.empty()) return settings;

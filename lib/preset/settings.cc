@@ -165,6 +165,11 @@ std::vector<int64_t> Settings::ExtremeFrames() const {
   return {frames.begin(), frames.end()};
 }
 
+void FailRule(const FieldTable& table, const FieldTable::Rule& rule, std::string_view source, std::string_view when) {
+  FailUsage("{}: {} is {}{}, expected {}", source, rule.key, FormatJsonLine(ValueOf(*table.Find(rule.key))), when,
+            rule.expected);
+}
+
 SettingsCursor::SettingsCursor(const Settings& settings, const Look& look)
     : now_(ConstantCopy(settings, look)), table_(now_.Describe()) {
   for (const Field& field : table_.fields()) {
@@ -176,10 +181,8 @@ SettingsCursor::SettingsCursor(const Settings& settings, const Look& look)
 void SettingsCursor::MoveTo(std::optional<int64_t> frame) {
   const Primaries working = now_.look.working();
   for (const auto& [field, keys] : keyed_) keys->SetField(*field, frame, working);
-  if (const FieldTable::Rule* rule = table_.BrokenRule()) {
-    FailUsage("keyframes: {} is {}{}, expected {}", rule->key, FormatJsonLine(ValueOf(*table_.Find(rule->key))),
-              frame ? fmt::format(" at frame {}", *frame) : "", rule->expected);
-  }
+  if (const FieldTable::Rule* rule = table_.BrokenRule())
+    FailRule(table_, *rule, "keyframes", frame ? fmt::format(" at frame {}", *frame) : "");
 }
 
 const Settings& SettingsCursor::Linked() {

@@ -70,6 +70,10 @@ struct Settings {
   std::vector<int64_t> ExtremeFrames() const;
 };
 
+// Throws the usage error for a broken rule. `source` is what gave the value, and `when` follows it in the message.
+[[noreturn]] void FailRule(const FieldTable& table, const FieldTable::Rule& rule, std::string_view source,
+                           std::string_view when = {});
+
 // A copy of some settings that goes from frame to frame. It is described only once, which is what takes the time.
 class SettingsCursor {
  public:

@@ -13,7 +13,7 @@ namespace hdrgrade {
 namespace {
 
 // Few changes to a PNG would otherwise get past its chunks' checksums.
-std::string WithSoundChunks(std::string png) {
+std::string WithValidChunks(std::string png) {
   constexpr size_t kFrameBytes = kPngChunkLeadBytes + kPngChunkChecksumBytes;
   for (size_t at = kPngSignature.size(); at + kFrameBytes <= png.size();) {
     const size_t length = LoadBig32(png, at);
@@ -30,7 +30,7 @@ void FuzzRaster(const std::string& input, std::string_view only) {
   constexpr int64_t kMaxPixels = 1 << 14;
   constexpr size_t kUnmendedEvery = 4;  // So that wrong checksums are tried too.
   const bool mend = input.starts_with(kPngSignature) && input.size() % kUnmendedEvery != 0;
-  const auto file = std::make_shared<const InputFile>("fuzz", mend ? WithSoundChunks(input) : input);
+  const auto file = std::make_shared<const InputFile>("fuzz", mend ? WithValidChunks(input) : input);
   for (const Format& format : Formats()) {
     if (format.read_header == nullptr || format.name != only) continue;
     if (!format.recognises(std::string_view(input).substr(0, kSniffedBytes))) continue;

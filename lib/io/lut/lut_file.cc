@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "base/fail.h"
+#include "base/text.h"
 #include "io/bytes.h"
 #include "io/formats.h"
 #include "io/lut/cube_file.h"
@@ -20,8 +21,7 @@ LutFile ReadLutFile(const std::string& path, StripGreen green, int64_t max_pixel
     const Input picture = OpenImage(file, {.alpha = AlphaChoice::kIgnore, .max_pixels = max_pixels});
     return LutOfPicture(*picture.source, path, green);
   }
-  if (start.starts_with("version https://git-lfs"))
-    FailFile(path, "is a Git LFS pointer, not a LUT; run `git lfs pull`");
+  if (IsLfsPointer(start)) FailFile(path, "{}", LfsPointerCause("a LUT"));
 
   // Large LUTs are tens of megabytes, and each copy of that costs as much as parsing it.
   const Buffer buffer(file->size());

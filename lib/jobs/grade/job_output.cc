@@ -126,7 +126,7 @@ void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
     report.Describe(task.layer->input);
     grader_.AddWarnings(task.layer->input, item.path, report.warnings);
     task.context = ContextOf(task.layer->input, item);
-    if (grader_.is_keyed() && !task.context.number) report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
+    grader_.CheckFrameNumber(task.context.number, report.warnings);
     const Stopwatch watch;
     const auto measure = [&](MeasurementSet wanted) {
       return MeasureFrame(LookOf(task), task.layer->frame, true, wanted);

@@ -1,6 +1,5 @@
 #include "jobs/grade/movie_destination.h"
 
-#include <filesystem>
 #include <mutex>
 #include <set>
 

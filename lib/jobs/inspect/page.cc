@@ -82,7 +82,7 @@ class PageMaker {
     look_.get<Dither>().enabled = false;
     report_.Describe(input_);
     if (std::vector<std::string> said_in_the_list; input_.exr) passes_ = input_.exr->ListPasses(said_in_the_list);
-    if (grader.is_keyed() && !context_.number) report_.warnings.push_back(std::string("it ") + kFirstKeysWarning);
+    grader.CheckFrameNumber(context_.number, report_.warnings);
     // All of them are shown, whether the look uses them or not.
     const auto meter = look_.get<Exposure>().NewMeter({context_, look_.working()});
     report_.measured = context_.measured =

@@ -6,7 +6,7 @@
 namespace hdrgrade {
 namespace {
 
-constexpr double kCodes = 255;
+constexpr double kCodes = TopCode(PixelType::kUint8);
 
 // The weight under which a difference's square grows as the difference itself, once it is past `knee` codes (Huber).
 double RobustWeight(double difference, double knee) { return std::sqrt(knee / std::max(std::abs(difference), knee)); }

@@ -9,9 +9,6 @@
 namespace hdrgrade {
 namespace {
 
-constexpr double kStopsInAcesCct = 17.52;  // From 0 to 1 on its axis.
-constexpr double kAcesCctBlack = 0.0729;
-
 double RoundedTo(double value, double parts) { return std::round(value * parts) / parts; }
 
 // The unknowns are in stops, or as near to that as they can be.

@@ -40,16 +40,15 @@ StageList AfterTheMatch(const Look& look, const FrameContext& frame) {
 double ExposureByMedian(const std::vector<Sample>& light, const StageList& to_display, const std::vector<Sample>& aim) {
   const auto median = [](std::vector<Sample> colors) {
     const auto middle = colors.begin() + Int(colors.size() / 2);
-    std::ranges::nth_element(colors, middle, {}, [](const Sample& c) { return c[0] + 2 * c[1] + c[2]; });
+    std::ranges::nth_element(colors, middle, {}, RoughLuma<Sample>);
     return Vec3{(*middle)[0], (*middle)[1], (*middle)[2]};
   };
-  const auto brightness = [](const Vec3& c) { return Dot({0.25, 0.5, 0.25}, c); };
-  const double wanted = std::clamp(brightness(median(aim)), 0.02, 0.95);
+  const double wanted = std::clamp(RoughLuma(median(aim)), 0.02, 0.95);
   const Vec3 own = median(light);
   Range stops{-30, 30};
   for (int round = 0; round < 16; ++round) {
     const double middle = (stops.min + stops.max) / 2;
-    (brightness(to_display(Scaling(std::exp2(middle)) * own)) < wanted ? stops.min : stops.max) = middle;
+    (RoughLuma(to_display(Scaling(std::exp2(middle)) * own)) < wanted ? stops.min : stops.max) = middle;
   }
   return stops.min;
 }

@@ -83,7 +83,7 @@ std::vector<double> RanksOfBlocks(const Samples& samples, int side, const std::v
   std::vector<double> sums(comparable.size());
   ForEachInBlocks(samples, side, [&](size_t i, size_t block) {
     const Sample& c = samples.colors[i];
-    if (comparable[block]) sums[block] += c[0] + 2 * c[1] + c[2];
+    if (comparable[block]) sums[block] += RoughLuma(c);
   });
   std::vector<double> sorted = sums;
   std::ranges::sort(sorted);

@@ -11,6 +11,12 @@ namespace hdrgrade {
 
 using Sample = std::array<float, 3>;
 
+// Good enough to put colours in order of brightness. It is JPEG 2000's reversible luma (ITU-T T.800, G.2).
+template <class Triple>
+auto RoughLuma(const Triple& c) {
+  return (c[0] + 2 * c[1] + c[2]) / 4;
+}
+
 struct Samples {
   Window display;  // Of the whole picture.
   int columns = 0;

@@ -51,8 +51,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
       const bool surveyed = plan.Measure(chosen[n], *file, [&](MeasurementSet wanted) {
         return MeasureFrame(grader.LookAt(item.number_in_name()), frame, false, wanted);
       });
-      if (grader.is_keyed() && !item.number_in_name())
-        report.warnings.push_back(std::string("it ") + kFirstKeysWarning);
+      grader.CheckFrameNumber(item.number_in_name(), report.warnings);
       report.Describe(plan.Reading(chosen[n]));
       if (track_file) {
         const Fingerprint fingerprint = Fingerprint::Of(*file);

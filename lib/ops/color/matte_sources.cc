@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/hsv-inl.h"
+#include "ops/color/sky-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -120,9 +121,7 @@ MatteSource DepthSource(int plane, const Band& band) {
     UnpackPass(run, plane, depths);
     for (int i = 0; i < run.count; i += kLanes) {
       const V depth = Load(depths, i);
-      const Mask solid =
-          hn::And(hn::And(depth > 0.F, Splat(GeometrySettings::kFarthest) >= depth), Load(input.alpha, i) > 0.F);
-      Store(OrZero(solid, Load(matte, i) * band(depth)), matte, i);
+      Store(OrZero(IsSurface(depth, Load(input.alpha, i)), Load(matte, i) * band(depth)), matte, i);
     }
   };
 }

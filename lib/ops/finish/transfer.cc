@@ -41,8 +41,8 @@ constexpr float kSrgbOffset = 0.055F;
 constexpr float kCctLinearBreak = 0.0078125F;
 constexpr float kCctSignalBreak = 0.155251141552511F;
 constexpr float kCctSlope = 10.5402377416545F;
-constexpr float kCctOffset = 0.0729055341958355F;
-constexpr float kCctStops = 17.52F;
+constexpr auto kCctOffset = Float(kAcesCctBlack);
+constexpr auto kCctStops = Float(kStopsInAcesCct);
 constexpr float kCctStopsBelowOne = 9.72F;
 
 // BT.2100, table 5. The Max only keeps the logarithm finite in lanes that take the root.

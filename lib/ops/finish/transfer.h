@@ -17,6 +17,8 @@ Stage RescaleStage(const Vec3& scale, const Vec3& offset);
 Stage DropNegativesStage();
 
 // The ACEScct curve (Academy S-2016-001), without its change of primaries. Decoding gives no negatives.
+inline constexpr double kStopsInAcesCct = 17.52;             // From 0 to 1 on its axis.
+inline constexpr double kAcesCctBlack = 0.0729055341958355;  // What 0 is encoded as.
 Stage AcesCctEncoding();
 Stage AcesCctDecoding();
 // A camera's curve, without its gamut.

@@ -55,6 +55,8 @@ struct Bloom {
 
   bool operator==(const Bloom&) const = default;
   bool active() const { return enabled && intensity > 0; }
+  // Half the width of the threshold's soft edge. Light starts to bloom this far below the threshold.
+  double knee_width() const { return knee * threshold; }
   Needs needs() const;
   void Describe(FieldTable& table);
   void Load(const Loader& loader);

@@ -20,7 +20,7 @@ class Bright {
   explicit Bright(const Bloom& bloom)
       : clamp_(Float(bloom.clamp)),
         threshold_(Float(bloom.threshold)),
-        knee_(Float(bloom.knee * bloom.threshold)),
+        knee_(Float(bloom.knee_width())),
         per_knee_(0.25F / std::max(knee_, kLeastKnee)) {}
 
   HWY_INLINE Rgb Clamped(const Rgb& c) const { return Positive(c) * (clamp_ / Max(Largest(c), clamp_)); }
@@ -114,7 +114,7 @@ namespace {
 // A darker pixel adds nothing in AddSource: where the knee begins, less a margin for rounding.
 double LeastSource(const Bloom& bloom) {
   constexpr double kMargin = 1e-3;
-  return bloom.method == Bloom::Method::kGaussian ? 0 : bloom.threshold * (1 - bloom.knee - kMargin);
+  return bloom.method == Bloom::Method::kGaussian ? 0 : bloom.threshold * (1 - kMargin) - bloom.knee_width();
 }
 
 // Averages the source light into a grid. `threshold_row`, if set, and the gain work on each row while it is in cache.

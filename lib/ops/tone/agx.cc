@@ -35,7 +35,6 @@ struct Cdl {
 };
 constexpr Cdl kPunchy{{1, 1, 1}, 1.35F, 1.4F};
 constexpr Cdl kGolden{{1, 0.9, 0.5}, 0.8F, 1.3F};
-constexpr Vec3 kLuma{0.2126, 0.7152, 0.0722};
 
 HWY_INLINE V AgxCurve(V x) {
   const V u = Saturate((Log2(Max(x, kTiny)) - kLog2OfBlack) * (1 / kStops));
@@ -97,7 +96,7 @@ Stage BlenderAgxStage() {
 
 Stage AgxStage(AgxLook look) {
   const Cdl& cdl = look == AgxLook::kGolden ? kGolden : kPunchy;
-  return PerColor([inset = Matrix(kInset), outset = Matrix(kOutset), luma = Triple(kLuma),
+  return PerColor([inset = Matrix(kInset), outset = Matrix(kOutset), luma = Triple(kRec709Luma),
                    plain = look == AgxLook::kNone, slope = Triple(cdl.slope), power = cdl.power,
                    saturation = cdl.saturation](const Rgb& c) HDRGRADE_KERNEL {
     Rgb v = Each(inset * Positive(c), [](V x) HDRGRADE_KERNEL { return AgxCurve(x); });

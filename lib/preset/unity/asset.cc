@@ -19,7 +19,6 @@ using Kind = YamlNode::Kind;
 // A profile of the largest size has about 1.3 million nodes.
 constexpr YamlLimits kYamlLimits{.depth = 32, .nodes = 2'000'000};
 constexpr std::string_view kObjectHeader = "--- !u!";
-constexpr std::string_view kLfsPointer = "version https://git-lfs";
 
 std::string ExtensionOf(const std::string& path) { return Lower(std::filesystem::path(path).extension().string()); }
 
@@ -40,8 +39,7 @@ void ForEachLine(std::string_view text, const Visit& visit) {
 }
 
 void RefuseWhatIsNoYaml(std::string_view text, const std::string& source) {
-  if (Trim(text).starts_with(kLfsPointer))
-    FailUsage("{}: is a Git LFS pointer, not the file itself; run git lfs pull", source);
+  if (IsLfsPointer(Trim(text))) FailUsage("{}: {}", source, LfsPointerCause("the file itself"));
   if (text.find('\0') != std::string::npos && !Trim(text).starts_with("%YAML")) {
     FailUsage("{}: is binary; in Unity's Project Settings, under Editor, set Asset Serialization to Force Text",
               source);
@@ -96,8 +94,8 @@ std::vector<YamlNode> ParseDocuments(std::string_view bytes, const std::string& 
 bool IsAsset(std::string_view bytes, const std::string& path) {
   const std::string decoded = DecodeTextFile(bytes);
   const std::string_view text = Trim(decoded);
-  for (const std::string_view mark :
-       {std::string_view("%YAML"), std::string_view("%TAG"), kObjectHeader, kLfsPointer}) {
+  if (IsLfsPointer(text)) return true;
+  for (const std::string_view mark : {std::string_view("%YAML"), std::string_view("%TAG"), kObjectHeader}) {
     if (text.starts_with(mark)) return true;
   }
   const std::string extension = ExtensionOf(path);

@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "ops/scene/screen/surfaces.cc"
 #include <hwy/foreach_target.h>
 
+#include "ops/color/sky-inl.h"
 #include "ops/scene/screen/surfaces-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,8 +28,7 @@ void ReadDepth(const WholeFrame& picture, const Camera& camera, int plane, const
         UnpackPass(spec, picture.planes, spec.alpha, spec.display.x + x, spec.display.y + y, count, alphas);
       for (int i = 0; i < count; i += kLanes) {
         const V depth = Load(depths, i);
-        const Mask solid =
-            hn::And(hn::And(depth > 0.F, Splat(GeometrySettings::kFarthest) >= depth), Load(alphas, i) > 0.F);
+        const Mask solid = IsSurface(depth, Load(alphas, i));
         const V length =
             camera.has_radial_depth ? Length(RayAt(surfaces.rays, Ramp(Float(x + i)), Splat(Float(y)))) : Splat(1);
         StoreInside(OrZero(solid, length / Max(depth, kNearest)), surfaces.depth, 0, x + i, y);
