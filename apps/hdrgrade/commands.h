@@ -44,6 +44,7 @@ struct Arguments : OutputArguments {
   int64_t max_pixels = 0;
   bool skip_existing = false;
   bool dry_run = false;
+  bool explain = false;
   bool json = false;
   bool changed = false;
   bool quiet = false;

@@ -33,9 +33,8 @@ int GradeCommand(const Arguments& arguments) {
   std::deque<GraderCore> graders;
   for (Settings& settings : ResolveEachOutput(arguments)) {
     const OutputArguments& output = graders.empty() ? arguments : arguments.also[graders.size() - 1];
-    GraderCore& grader = graders.emplace_back(std::move(settings), arguments.max_pixels);
-    for (const GradeJob::Output& earlier : job.outputs) grader.ShareLightOf(earlier.grader);
-    job.outputs.push_back({grader, output.output, output.format});
+    job.outputs.push_back(
+        {graders.emplace_back(std::move(settings), arguments.max_pixels), output.output, output.format});
   }
 
   Console console(arguments);
@@ -47,9 +46,10 @@ int GradeCommand(const Arguments& arguments) {
     console.Tell(report);
     ++frames;
     failed += std::ranges::any_of(report.outputs, &FrameReport::has_own_failure) ? 1U : 0U;
-    if (arguments.dry_run) ListOutputs(report);
+    if (arguments.dry_run && !arguments.explain) ListOutputs(report);
   };
-  const int exit_code = RunGradeJob(job, observer);
+  const int exit_code =
+      arguments.explain ? ExplainGradeJob(job, observer, PrintLineIfWanted) : RunGradeJob(job, observer);
   console.ClearProgress();
   if (failed > 0 && frames > 1) PrintError(fmt::format("{} of {} frames failed", failed, frames));
   return exit_code;

@@ -201,6 +201,7 @@ class Grammar {
     AddSequenceFlags(grade, true);
     grade.add_flag("--skip-existing", a.skip_existing, "Leave outputs that are there already");
     grade.add_flag("--dry-run", a.dry_run, "List inputs and outputs, and write nothing");
+    grade.add_flag("--explain", a.explain, "Print each output's steps and what it shares, and write nothing");
     grade.add_option("--report", a.report, "Write a JSON report; - is standard output")->type_name("FILE");
     AddNumber(grade, "--max-clipped", a.max_clipped, {0, 100}, "PERCENT",
               "Exit 1 if more of a frame than this is clipped");

@@ -67,9 +67,11 @@ int InfoCommand(const Arguments& arguments) {
   for (const std::string& warning : list.warnings) console.Warn(warning);
   std::vector<FileInfo> files;
   int exit_code = 0;
+  Look unchanged;  // Of the look, only where to measure the illuminant counts.
+  unchanged.get<WhiteBalance>() = settings.look.get<WhiteBalance>();
   for (const Item& item : list.items) {
     if (!item.selected) continue;
-    FileInfo info = InspectFile(item, options, settings.look.get<WhiteBalance>());
+    FileInfo info = InspectFile(item, options, unchanged);
     if (!arguments.json) PrintInfo(info);
     console.Tell(info.report);
     exit_code = std::max(exit_code, info.report.exit_code);

@@ -110,11 +110,7 @@ int PresetShowCommand(const Arguments& arguments) {
 int PresetMetersCommand(const Arguments& arguments) {
   const Settings settings = ResolveNamedPresets(arguments);
   bool measures = static_cast<bool>(settings.look.needs().measurements);
-  SettingsCursor cursor(settings);
-  for (const int64_t frame : settings.ExtremeFrames()) {
-    cursor.MoveTo(frame);
-    measures = measures || cursor.Linked().look.needs().measurements;
-  }
+  settings.ForEachExtreme([&](const Look& look) { measures = measures || look.needs().measurements; });
   const char* scope = settings.look.get<Exposure>().adaptation == Exposure::Adaptation::kNone ? "frame" : "sequence";
   PrintLine(measures ? scope : "nothing");
   return 0;
@@ -152,7 +148,7 @@ int PresetImportCommand(const Arguments& arguments) {
   const unity::Import imported = unity::ImportProfileFile(profile, grading);
   Console console(arguments);
   for (const std::string& warning : imported.warnings) console.Warn(warning);
-  arguments.output.empty() ? PrintData(imported.preset) : WriteWholeFile(arguments.output, imported.preset);
+  WriteWholeFile(arguments.output.empty() ? "-" : arguments.output, imported.preset);
   return 0;
 }
 

@@ -27,7 +27,7 @@ Image Grader::Grade(const Image& scene) const {
   Frame frame(SourceOf(scene));
   FrameContext context{frame.spec()};
   Look look = core_->LookAt(std::nullopt);
-  if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame);
+  if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame());
   const OutputSettings& output = core_->settings().output;
   if (output.framing.active()) look.get<Grain>().enabled = false;  // It follows the size, which is for Write.
   Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);

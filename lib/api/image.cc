@@ -17,7 +17,8 @@ namespace {
 
 // What a look does to an output after the grade.
 Look Ungraded(const Look& look) {
-  Look plain{look.working_space, {}};
+  Look plain;
+  plain.working_space = look.working_space;
   plain.get<Tonemap>().enabled = false;
   plain.get<Background>() = look.get<Background>();
   plain.get<BurnIn>() = look.get<BurnIn>();
@@ -33,12 +34,17 @@ GraderCore WithOnlyTheTonemap(Settings settings) {
   return GraderCore(std::move(settings));
 }
 
+Look WithoutTheTonemap(Look look) {
+  look.get<Tonemap>().enabled = false;
+  return look;
+}
+
 }  // namespace
 
 Image Read(const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
   const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset).AtFrame(std::nullopt));
-  const Look plain = Ungraded(core.look());
+  const Look plain = WithoutTheTonemap(core.look());
   Frame frame(OpenImage(InputFile::Open(path), core.ReadOptionsFor(core.look())).source);
   Image image = GradeToImage(plain, frame, {frame.spec()}, false);
   FrameReport(Item{path}).Describe(frame, core.fails_on_non_finite());
@@ -62,10 +68,9 @@ void Write(const Image& image, const std::string& path, const Preset& preset) {
   const Settings settings = PresetAccess::SettingsOf(preset).AtFrame(std::nullopt);
   const GraderCore core = WithOnlyTheTonemap(settings);
   const OutputSettings& output = settings.output;
-  Look look = Ungraded(core.look());
+  Look look = WithoutTheTonemap(core.look());
   // Grain follows the size, so Grade has left it out.
   if (output.framing.active()) look.get<Grain>() = settings.look.get<Grain>();
-  look.get<Grain>().Follow(look.get<Background>());
   Frame frame(SourceOf(image));
   const FrameContext context{.input = frame.spec(), .labels = FrameLabels()};
   const Format& format = FormatOfPicture(path);

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <mutex>
 #include <new>
@@ -38,7 +39,15 @@ Block Allocate(size_t size) {
   return {static_cast<uint8_t*>(data), capacity};
 }
 
-// Spare blocks, oldest first. With those in use they never exceed 1.5 times the most that was in use at once.
+// malloc may keep a block of up to 32 MiB for itself, and its pages with it.
+void Free(const Block& block) {
+  if (block.capacity >= kHugePage) madvise(block.data, block.capacity, MADV_DONTNEED);
+  std::free(block.data);
+}
+
+// Spare blocks, oldest first. With those in use they stay near the most that was in use at once, so one large frame
+// takes no more than it needs. Once as much as that peak has been freed only to be wanted again, as in a sequence,
+// they may reach 1.5 times the peak.
 class Pool {
  public:
   Block Take(size_t size) {
@@ -58,7 +67,11 @@ class Pool {
     const std::lock_guard lock(mutex_);
     used_bytes_ += block.capacity;
     peak_bytes_ = std::max(peak_bytes_, used_bytes_);
-    TrimTo(peak_bytes_ + peak_bytes_ / 2 - used_bytes_);
+    if (const auto missed = std::ranges::find(freed_, block.capacity); missed != freed_.end()) {
+      missed_bytes_ += std::exchange(*missed, 0);
+    }
+    const size_t allowance = missed_bytes_ > peak_bytes_ ? SIZE_MAX : kFirstAllowance;
+    TrimTo(peak_bytes_ + std::min(allowance, peak_bytes_ / 2) - used_bytes_);
     return block;
   }
 
@@ -80,6 +93,8 @@ class Pool {
   }
 
  private:
+  static constexpr size_t kFirstAllowance = 2 * kHugePage;
+
   Block AllocateOrMakeRoom(size_t size) {
     try {
       return Allocate(size);
@@ -92,7 +107,8 @@ class Pool {
   void TrimTo(size_t bytes) {
     while (spare_bytes_ > bytes) {
       spare_bytes_ -= spare_.front().capacity;
-      std::free(spare_.front().data);
+      freed_[frees_++ % freed_.size()] = spare_.front().capacity;
+      Free(spare_.front());
       spare_.erase(spare_.begin());
     }
   }
@@ -102,6 +118,9 @@ class Pool {
   size_t spare_bytes_ = 0;
   size_t used_bytes_ = 0;
   size_t peak_bytes_ = 0;
+  size_t missed_bytes_ = 0;
+  std::array<size_t, 64> freed_{};  // The sizes of the last ones.
+  size_t frees_ = 0;
 };
 
 Pool& ThePool() {

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <new>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -21,6 +22,11 @@ template <class... Args>
 template <class... Args>
 [[noreturn]] void FailFile(std::string_view file, fmt::format_string<Args...> format, Args&&... args) {
   throw Error(Error::Kind::kFile, std::string(file) + ": " + fmt::format(format, std::forward<Args>(args)...));
+}
+
+// An assertion, for our own mistakes. These are checked once a frame or once a run, so they stay in every build.
+inline void Expect(bool holds, const char* contract) {
+  if (!holds) throw std::logic_error(std::string("a bug in hdrgrade: ") + contract);
 }
 
 inline std::string SystemMessage(int error_number) { return std::generic_category().message(error_number); }

@@ -54,7 +54,7 @@ std::optional<std::string> MonospaceFontPath() {
 
 uint64_t MemoryBudget() {
   constexpr uint64_t kMost = uint64_t{4} << 30;
-  const auto memory =
+  static const auto memory =
       std::min<uint64_t>({Size(sysconf(_SC_PHYS_PAGES)) * Size(sysconf(_SC_PAGESIZE)),
                           ControlGroupMemoryBytes().value_or(UINT64_MAX), AddressSpaceLimit().value_or(UINT64_MAX)});
   return std::min(memory / 4, kMost);

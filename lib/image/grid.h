@@ -17,13 +17,13 @@ class Grid {
   static constexpr int kPadding = 16;  // Floats: the widest vector.
 
   Grid() = default;
-  // Uninitialised.
-  Grid(int width, int height, int channels = 3)
+  // Uninitialised. `spare_rows` lie below the last.
+  Grid(int width, int height, int channels = 3, int spare_rows = 0)
       : width_(width),
         height_(height),
         channels_(channels),
         stride_(Size(RoundUp(width + kPadding, kPadding))),
-        buffer_(stride_ * Size(height) * Size(channels) * sizeof(float)) {}
+        buffer_(stride_ * Size(height + spare_rows) * Size(channels) * sizeof(float)) {}
 
   int width() const { return width_; }
   int height() const { return height_; }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace hdrgrade {
@@ -39,7 +41,21 @@ struct PassRequest {
     if (role == Role::kFieldOfView) return user + " needs the camera's field of view";
     return user + (is_light() ? " needs a light group" : " needs a Cryptomatte");
   }
-  bool operator==(const PassRequest&) const = default;
+  // What is asked for, such as "depth" or "object sofa".
+  std::string InWords() const {
+    constexpr std::array kRoles = {"depth", "channel", "light group", "every light group",
+                                   "",      "normals", "albedo",      "field of view"};
+    std::string words = role == Role::kCryptomatte ? kind : kRoles[static_cast<size_t>(role)];
+    if (name != "auto" && role != Role::kCryptomatte) words += " " + name;
+    for (size_t i = 0; i < pattern.size() && role != Role::kLightGroups; ++i)
+      words += (i == 0 ? " " : " and ") + pattern[i];
+    return words;
+  }
+  // Two operators that ask for the same channels share them, so `user` and `key` do not count.
+  bool operator==(const PassRequest& other) const {
+    return std::tie(role, name, pattern, kind, optional) ==
+           std::tie(other.role, other.name, other.pattern, other.kind, other.optional);
+  }
 };
 
 // What a reader has found.

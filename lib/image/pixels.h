@@ -5,6 +5,10 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <vector>
+
+#include "image/channels.h"
+#include "image/window.h"
 
 namespace hdrgrade {
 
@@ -23,9 +27,25 @@ struct alignas(64) Run {
   float operator[](int i) const { return values[static_cast<size_t>(i)]; }
 };
 
-struct SideChannels;
 struct ImageSpec;
 class Planes;
+
+// What travels with a worker's runs besides their colour and alpha. Each worker owns one for the length of a walk, and
+// every run that it takes reuses the memory.
+class SideChannels {
+ public:
+  // Makes room for these, with zeros in them.
+  void Provide(const Channels& channels);
+  // A run for each of its planes. It must have been provided, which it is if some step declares it.
+  std::span<Run> operator[](const Channel& channel);
+
+  // The stored rows that the run is from, where a stage finds its passes.
+  const ImageSpec* spec = nullptr;
+  const Planes* planes = nullptr;
+
+ private:
+  std::vector<std::pair<Channel, std::vector<Run>>> runs_;
+};
 
 struct Pixels {
   Run r, g, b;
@@ -54,28 +74,25 @@ struct Pixels {
   Run& channel(int c) { return c == 0 ? r : c == 1 ? g : b; }
   const Run& channel(int c) const { return c == 0 ? r : c == 1 ? g : b; }
 
+  Window window() const { return {x, y, count, 1}; }
+  // One plane of any channel.
+  Run& Plane(const Channel& of, int plane = 0) {
+    return of == kColor ? channel(plane) : of == kAlpha ? alpha : (*side)[of][static_cast<size_t>(plane)];
+  }
+  const Run& Plane(const Channel& of, int plane = 0) const { return const_cast<Pixels&>(*this).Plane(of, plane); }
+  // Both are for a channel of one plane, which stands for grey, or of three.
+  void CopyColorFrom(const Channel& from) {
+    for (int c = 0; c < 3; ++c) channel(c) = Plane(from, c % from.planes);
+  }
+  void CopyColorTo(const Channel& to) {
+    for (int c = 0; c < to.planes; ++c) Plane(to, c) = channel(c);
+  }
   std::array<float, 3> color(int i) const { return {r[i], g[i], b[i]}; }
   void set_color(int i, const std::array<float, 3>& c) {
     r[i] = c[0];
     g[i] = c[1];
     b[i] = c[2];
   }
-};
-
-// What travels beside a run. Each is filled only if some operator's Needs say so.
-struct SideChannels {
-  // The stored rows that the run is from, where a stage finds its passes. These two are always set.
-  const ImageSpec* spec = nullptr;
-  const Planes* planes = nullptr;
-  std::span<Run> mattes;  // As many as Needs::mattes, from 0 to 1.
-  Pixels exposed;         // The colours as the exposure left them.
-  Pixels glow;            // Light that is added to the picture after alpha is divided out.
-  Pixels lit;             // The colours and their glow, just before the grade.
-  Pixels shown;           // What a view shows in the picture's place, in the working space.
-  // These three are an output's own.
-  Run gain;       // What a gain map multiplies the graded light by.
-  Run luminance;  // What weighs that gain in a picture that is resized.
-  Run coverage;   // The true alpha, while a raised one weighs the colours of a picture that is resized.
 };
 
 // Calls `visit(x, count)` for the runs that make up columns `begin` to `end`.

@@ -34,6 +34,9 @@ struct Matrix {
 HWY_INLINE V Load(const Run& run, int i) { return Load(run.data() + i); }
 HWY_INLINE void Store(V v, Run& run, int i) { Store(v, run.data() + i); }
 HWY_INLINE Rgb LoadRgb(const Pixels& p, int i) { return {Load(p.r, i), Load(p.g, i), Load(p.b, i)}; }
+HWY_INLINE Rgb LoadRgb(std::span<const Run> planes, int i) {
+  return {Load(planes[0], i), Load(planes[1], i), Load(planes[2], i)};
+}
 HWY_INLINE void StoreRgb(const Rgb& c, Pixels& p, int i) {
   Store(c.r, p.r, i);
   Store(c.g, p.g, i);

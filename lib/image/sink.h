@@ -30,7 +30,7 @@ struct OutputSpec {
   AlphaStorage alpha = AlphaStorage::kNone;
   ColorSpace color_space = {};
   bool drops_negatives = false;  // For floats that are stored without a sign.
-  // If it is set, SideChannels::gain comes with each run, and lies between 1 and this.
+  // If it is set, the channel kGain comes with each run, and lies between 1 and this.
   std::optional<double> gain_map_peak = std::nullopt;
 
   bool is_integer() const { return IsInteger(type); }
@@ -58,6 +58,8 @@ class StripEncoder {
 
 class StripSink {
  public:
+  static constexpr int kUsualStripRows = 32;
+
   explicit StripSink(OutputSpec output_spec) : spec(std::move(output_spec)) {}
   virtual ~StripSink() = default;
   virtual std::unique_ptr<StripEncoder> NewEncoder() = 0;
@@ -68,7 +70,7 @@ class StripSink {
 
   const OutputSpec spec;
   // Fixed by the format, so that the bytes depend on nothing but the pixels.
-  int strip_rows = 32;
+  int strip_rows = kUsualStripRows;
 };
 
 // For a grade of which only the figures are wanted.

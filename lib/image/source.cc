@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace hdrgrade {
 namespace {
@@ -29,19 +30,36 @@ class MemoryDecoder final : public RowDecoder {
 
 }  // namespace
 
-void Planes::Reset(const ImageSpec& spec, int first_row, int rows) {
+void Planes::Reset(const ImageSpec& spec, int first_row, int rows, Layout layout) {
   first_row_ = first_row;
-  offsets_.clear();
-  stride_ = 0;
-  for (const SampleType type : spec.planes) {
-    offsets_.push_back(stride_);
-    // Whole vectors may be stored into a row without touching the next.
-    stride_ += RoundUp(Size(spec.data.width) * BytesPerSample(type), size_t{128});
+  layout_ = layout;
+  // Whole vectors may be stored into a row without touching the next.
+  const auto row_bytes = [&](SampleType type) {
+    return RoundUp(Size(spec.data.width) * BytesPerSample(type), size_t{128});
+  };
+  places_.clear();
+  if (layout == Layout::kByPlane) {
+    buffers_.clear();
+    for (const SampleType type : spec.planes)
+      places_.push_back({buffers_.emplace_back(row_bytes(type) * Size(rows)).data(), row_bytes(type)});
+  } else {
+    size_t stride = 0;
+    for (const SampleType type : spec.planes) stride += row_bytes(type);
+    buffers_.resize(1);
+    buffers_.front().Reserve(stride * Size(rows));
+    uint8_t* next = buffers_.front().data();
+    for (const SampleType type : spec.planes) places_.push_back({std::exchange(next, next + row_bytes(type)), stride});
   }
-  buffer_.Reserve(stride_ * Size(rows));
   marks_.assign(Size(rows), {});
   peaks_per_row_ = Size(DivideUp(spec.data.width, kColumnsPerPeak));
   peaks_.assign(peaks_per_row_ * Size(rows), std::numeric_limits<float>::infinity());
+}
+
+bool Planes::Free(int plane) {
+  if (layout_ != Layout::kByPlane) return false;
+  buffers_[Size(plane)] = {};
+  places_[Size(plane)].first_row = nullptr;
+  return true;
 }
 
 float Planes::Peak(int y, int begin, int end) const {

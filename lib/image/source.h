@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "base/fail.h"
 #include "base/numbers.h"
 #include "color/color_space.h"
 #include "image/file_camera.h"
@@ -76,16 +77,25 @@ struct ImageSpec {
   bool has_alpha() const { return alpha != kAbsent; }
 };
 
-// A band of the data window's rows, in their stored types. Each row holds its planes one after another.
+// A band of the data window's rows, in their stored types.
 class Planes {
  public:
+  enum class Layout {
+    kByRow,    // Each row holds its planes one after another.
+    kByPlane,  // Each plane has memory of its own, which can be freed.
+  };
+
   // The contents are lost.
-  void Reset(const ImageSpec& spec, int first_row, int rows);
+  void Reset(const ImageSpec& spec, int first_row, int rows, Layout layout = Layout::kByRow);
 
   uint8_t* Row(int plane, int y) const {
-    return buffer_.data() + Size(y - first_row_) * stride_ + offsets_[Size(plane)];
+    const Place& place = places_[Size(plane)];
+    Expect(place.first_row != nullptr, "a plane is read after it was freed");
+    return place.first_row + Size(y - first_row_) * place.stride;
   }
-  size_t stride() const { return stride_; }
+  size_t stride(int plane) const { return places_[Size(plane)].stride; }
+  // Does nothing unless the layout is kByPlane. Returns whether it did.
+  bool Free(int plane);
 
   // What a survey has found in a row's picture, which saves work in unpacking it. False is "not known".
   struct Marks {
@@ -103,12 +113,17 @@ class Planes {
   float Peak(int y, int begin, int end) const;
 
  private:
-  Buffer buffer_;
+  struct Place {
+    uint8_t* first_row;
+    size_t stride;
+  };
+
+  Layout layout_ = Layout::kByRow;
+  std::vector<Buffer> buffers_;
+  std::vector<Place> places_;
   std::vector<Marks> marks_;
   std::vector<float> peaks_;
   size_t peaks_per_row_ = 0;
-  std::vector<size_t> offsets_;
-  size_t stride_ = 0;
   int first_row_ = 0;
 };
 

@@ -68,7 +68,7 @@ HWY_NOINLINE void UnpackPlane(const ImageSpec& spec, const Planes& planes, int p
   }
   std::fill_n(run.data(), part.skip, fill);
   float* out = run.data() + part.skip;
-  const size_t stride = planes.stride();
+  const size_t stride = planes.stride(plane);
   const auto convert = [&](const auto* row, const auto& load) HDRGRADE_KERNEL {
     row += part.column;
     int i = 0;
@@ -122,7 +122,7 @@ HWY_INLINE bool UnpackFiniteHalves(const ImageSpec& spec, const Planes& planes, 
     if (plane == ImageSpec::kAbsent || spec.planes[Size(plane)] != SampleType::kHalf) return false;
     rows[c] = reinterpret_cast<const uint16_t*>(planes.Row(plane, y)) + part.column;
   }
-  const size_t below = planes.stride() / sizeof(uint16_t);
+  const size_t below = planes.stride(spec.color[0]) / sizeof(uint16_t);
   for (int first = 0; first < count; first += kMostLanes) {
     for (const uint16_t* row : rows) hwy::Prefetch(row + below + first);
     for (int i = first; i < first + kMostLanes; i += kLanes)

@@ -20,6 +20,9 @@ struct Window {
   int64_t area() const { return int64_t{width} * height; }
   int longer_side() const { return std::max(width, height); }
   bool has_row(int row) const { return row >= y && row < bottom(); }
+  bool Contains(const Window& other) const {
+    return other.x >= x && other.y >= y && other.right() <= right() && other.bottom() <= bottom();
+  }
   // Its place counted from the top left of `origin`.
   Window From(const Window& origin) const { return {x - origin.x, y - origin.y, width, height}; }
   bool operator==(const Window&) const = default;

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "base/input_file.h"
@@ -19,6 +20,9 @@ struct ReadOptions {
   AlphaChoice alpha = AlphaChoice::kAuto;
   std::vector<PassRequest> passes = {};
   int64_t max_pixels = kDefaultMaxPixels;
+
+  // All that decides what the picture's own pixels are.
+  auto PictureChoice() const { return std::tuple(layer, color_space, alpha); }
 };
 
 // For a reader, once the spec describes the file's own alpha.

@@ -2,8 +2,7 @@
 
 #include "io/lut/lut_file.h"
 #include "jobs/output_choice.h"
-#include "ops/tone/lut.h"
-#include "pipeline/chain.h"
+#include "ops/finish/stored_light.h"
 #include "pipeline/measure.h"
 #include "preset/idle_keys.h"
 #include "simd/targets.h"
@@ -13,20 +12,16 @@ namespace hdrgrade {
 namespace {
 
 // The first `channels` of an image file's display window: as light in a working space, or else as stored.
-Grid LoadGrid(const std::string& path, int channels, const std::string& working_space, int64_t max_pixels) {
+Grid LoadGrid(const std::string& path, int channels, const std::optional<Primaries>& working, int64_t max_pixels) {
   Frame frame(OpenImage(InputFile::Open(path), {.max_pixels = max_pixels}).source);
   frame.Hold();
   const ImageSpec& spec = frame.spec();
-  const StageList scene = working_space.empty() ? StageList() : SceneChain({working_space, {}}, {spec}, Phase::kScene);
   Grid grid(spec.display.width, spec.display.height, channels);
-  RunWorkers(grid.height(), [&](Tasks& tasks) {
-    RunReader reader(spec, scene);
-    while (const auto y = tasks.Next()) {
-      ForEachRun(0, grid.width(), [&](int x, int count) {
-        const Pixels& pixels = reader.Read(frame.planes(), spec.display.x + x, spec.display.y + *y, count);
-        for (int c = 0; c < channels; ++c) std::copy_n(pixels.channel(c).data(), count, grid.Row(c, *y) + x);
-      });
-    }
+  const StageList decoding = working ? LightFromStored(spec, *working) : StageList();
+  WholeFrame{spec, frame.planes(), decoding, {}, spec.display.From(spec.display)}.Walk([&] {
+    return [&](Pixels& run) {
+      for (int c = 0; c < channels; ++c) std::copy_n(run.channel(c).data(), run.count, grid.Row(c, run.y) + run.x);
+    };
   });
   return grid;
 }
@@ -37,23 +32,21 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
     : settings_(std::move(settings)), max_pixels_(max_pixels), last_(last) {
   ApplySimdEnvironment();
   const auto include_needs_of = [&](const Look& look) {
-    needs_.Include(look.NeedsUpTo(last));
+    needs_.Include(look.needs(last));
     needs_.measurements = needs_.measurements | look.needs().measurements;
   };
-  std::optional<SettingsCursor> cursor;
-  for (const int64_t frame : settings_.ExtremeFrames()) {
-    (cursor ? *cursor : cursor.emplace(settings_)).MoveTo(frame);
-    const Look& then = cursor->Linked().look;
-    settings_.look.Include(then);
-    include_needs_of(then);
-  }
   look_ = settings_.look;
+  settings_.ForEachExtreme([&](const Look& then) {
+    look_.Include(then);
+    include_needs_of(then);
+  });
+  settings_.look = look_;
   const Loader loader{
       .working = NamedColorSpace(look_.working_space),
       .declared_output = DeclaredEncoding(settings_.output),
       .white_nits = settings_.output.white_nits,
-      .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, "", max_pixels); },
-      .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working_space, max_pixels); },
+      .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, std::nullopt, max_pixels); },
+      .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working(), max_pixels); },
       .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
       .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
   look_.Load(loader, last);
@@ -70,7 +63,7 @@ GraderCore GraderCore::ForMeasuring(Settings settings, int64_t max_pixels) {
 
 ReadOptions GraderCore::ReadOptionsFor(const Look& look) const {
   const InputSettings& input = settings_.input;
-  return {input.layer, input.color_space, input.alpha, look.NeedsUpTo(last_).passes, max_pixels_};
+  return {input.layer, input.color_space, input.alpha, look.needs(last_).passes, max_pixels_};
 }
 
 Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const {
@@ -80,31 +73,25 @@ Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::option
 }
 
 void GraderCore::AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const {
-  const OcioTransform* ocio = OcioInUse(look_);
-  std::string warning = ocio != nullptr ? ocio->WarningAbout(input.source->spec.color_space.meaning, path) : "";
-  if (!warning.empty()) warnings.push_back(std::move(warning));
-  if (const std::string& about_lut = look_.get<Lut>().warning; !about_lut.empty()) warnings.push_back(about_lut);
+  look_.Warn(
+      {.topic = Review::Topic::kInput, .warnings = warnings, .space = input.source->spec.color_space, .path = path});
 }
 
 void GraderCore::CheckFrameNumber(std::optional<int64_t> frame, std::vector<std::string>& warnings) const {
   if (is_keyed() && !frame) warnings.push_back(std::string("it ") + kFirstKeysWarning);
 }
 
-void GraderCore::ShareLightOf(const GraderCore& other) {
-  if (settings_.look.SharesLightWith(other.settings_.look)) look_.TakeLightOf(other.look_);
-}
-
-ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet also_needed,
-                                 MeasurementSet extra) const {
+ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet also_needed, MeasurementSet extra,
+                                 const std::shared_ptr<Cache>& cache) const {
   return {settings_,
           needs_.measurements | also_needed,
           extra,
           items,
-          [this](const Item& item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
-            const Look look = LookAt(item.number_in_name());
+          [this, &items, cache](size_t item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
+            const Look look = LookAt(items[item].number_in_name());
             ReadOptions options = ReadOptionsFor(look);
-            options.passes = look.NeedsUpTo(Phase::kExposure).passes;
-            Frame frame(OpenImage(file, options).source);
+            options.passes = look.needs(Phase::kExposure).passes;
+            Frame frame(OpenImage(file, options).source, FrameUseOf(item, options, cache));
             return MeasureFrame(look, frame, false, wanted);
           },
           max_pixels_};

@@ -11,7 +11,8 @@
 
 namespace hdrgrade {
 
-// Settings that are ready to run: the files that they name are loaded and checked. Safe from several threads.
+// Settings that are ready to run: the files that they name are loaded and checked. The command, or the library's
+// Grader, owns one for each output, and it outlives the jobs that use it. Safe from several threads.
 class GraderCore {
  public:
   // Throws a usage error for a bad mask, kernel, LUT or OpenColorIO config.
@@ -37,15 +38,12 @@ class GraderCore {
   void CheckFrameNumber(std::optional<int64_t> frame, std::vector<std::string>& warnings) const;
   // Adds the warnings that only this look has for an input, which Open does itself.
   void AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
-  // The plan refers to this object and to the items.
-  ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed = {},
-                       MeasurementSet extra = {}) const;
+  // The plan refers to this object and to the items. It shares its measurements through the cache, if there is one.
+  ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed, MeasurementSet extra,
+                       const std::shared_ptr<Cache>& cache = nullptr) const;
 
   // Adds the presets, and the files that were read for them.
   InputGuard Guard(InputGuard guard = {}) const;
-
-  // If the other's settings are the same before Phase::kColor, takes its loaded files, by which GradeFrame knows that.
-  void ShareLightOf(const GraderCore& other);
 
  private:
   GraderCore(Settings settings, int64_t max_pixels, Phase last);
@@ -59,6 +57,11 @@ class GraderCore {
 };
 
 inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";
+
+// For an item of a job. Without a cache, the job has only one output.
+inline Frame::Use FrameUseOf(size_t item, const ReadOptions& options, const std::shared_ptr<Cache>& cache) {
+  return {cache, Key().With(item).With(options.PictureChoice()), !cache};
+}
 
 inline FrameContext ContextOf(const Input& input, const Item& item) {
   return {input.source->spec, item.number_in_name(), input.metadata, item.path};

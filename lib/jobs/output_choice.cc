@@ -2,9 +2,7 @@
 
 #include "io/exr/header.h"
 #include "io/movie/codec.h"
-#include "ops/finish/background.h"
-#include "ops/tone/lut.h"
-#include "ops/tone/tonemap.h"
+#include "ops/finish/route.h"
 #include "pipeline/grade.h"
 
 namespace hdrgrade {
@@ -15,9 +13,8 @@ namespace {
 ColorSpace WithMeaning(ColorSpace space, const Needs& needs, ColorSpace::Meaning input) {
   using enum ColorSpace::Meaning;
   if (!space.transfer.is_linear()) return space;
-  const bool is_picture = needs.encodes || needs.is_view;
-  if (input == kData && !is_picture) return DataSpace();
-  if (input == kDisplayLight || is_picture || needs.tone_maps) space.meaning = kDisplayLight;
+  if (input == kData && needs.result < Result::kPicture) return DataSpace();
+  if (input == kDisplayLight || needs.result >= Result::kDisplayLight) space.meaning = kDisplayLight;
   return space;
 }
 
@@ -37,44 +34,25 @@ std::optional<ColorSpace> DeclaredEncoding(const OutputSettings& output) {
   return WithWhite(NamedColorSpace(output.color_space), output.white_nits);
 }
 
-const OcioTransform* OcioInUse(const Look& look) {
-  return look.get<Lut>().hides_tonemap() ? nullptr : look.get<Tonemap>().view.get();
-}
-
-ColorSpace DisplaySpace(const Look& look) {
-  const OcioTransform* ocio = OcioInUse(look);
-  return ocio != nullptr ? ocio->display() : NamedColorSpace("srgb");
-}
-
 OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, const Format& format) {
-  const ColorSpace display = DisplaySpace(look);
+  const ColorSpace display = look.display().space;
   OutputEncoding encoding =
       ResolveEncoding(format, output.type, output.color_space, {NamedColorSpace(look.working_space), display});
   const ColorSpace& space = encoding.color_space = WithWhite(encoding.color_space, output.white_nits);
   if (format.is_movie()) MovieCodec::For(format, output.movie, space).Fit(output.type, encoding);
   if (output.gain_map && format.holds_gain_map && space.name != "srgb" && space.name != "display_p3")
     FailUsage("output.gain_map needs a JPEG in srgb or display_p3, and this one is in {}", space.name);
-  if (!display.is_color()) {
-    encoding.warnings.push_back(
-        fmt::format("the OpenColorIO display \"{}\" encodes in no way that hdrgrade can recognise, so {}; "
-                    "output.color_space declares it",
-                    OcioInUse(look)->display_name(),
-                    space.is_color() ? "its result is decoded as sRGB" : "the output gets no colour tag"));
-  }
-  const auto& lut = look.get<Lut>();
-  if (const auto& tonemap = look.get<Tonemap>();
-      tonemap.chosen() == Tonemap::Operator::kAces2 && !lut.hides_tonemap()) {
-    if (std::string warning = tonemap.aces2.WarningAbout(space.transfer, IsInteger(encoding.type)); !warning.empty())
-      encoding.warnings.push_back(std::move(warning));
-  }
-  const bool takes_encoded = lut.active() && !lut.replaces_tonemap() && lut.color_space == kAuto;
-  const ColorSpace fed = lut.space.value_or(display);
-  if (takes_encoded && fed.is_color() && fed.name != "srgb") {
-    encoding.warnings.push_back(fmt::format(
-        "the LUT is fed {}, though most are made for srgb or rec709; lut.color_space says what this one is for",
-        fed.name));
-  }
+  look.Warn({.topic = Review::Topic::kOutput,
+             .warnings = encoding.warnings,
+             .space = space,
+             .is_integer = IsInteger(encoding.type)});
   return encoding;
+}
+
+double PeakNitsOf(const Look& look, ColorSpace space) {
+  constexpr double kMostNits = 10000;  // PQ's.
+  const double white_nits = std::exchange(space.transfer, {}).white_nits;
+  return std::min(GreyRangeOf(ColorChain(look, {}, {.color_space = space}))[1] * white_nits, kMostNits);
 }
 
 void CheckFixedSize(const Framing& framing, const Format& format, int64_t max_pixels) {
@@ -94,9 +72,10 @@ void CheckLayersCanBeKept(const Needs& needs, const OutputSettings& output) {
     FailUsage(
         "output.exr_compression is {}, which is lossy; with output.layers=keep, expected zip, zips, piz, rle or none",
         codec);
-  if (needs.moves_pixels || output.framing.active()) {
+  const bool moves = needs.reach == Reach::kMoves;
+  if (moves || output.framing.active()) {
     FailUsage("output.layers is keep, but {} moves the picture's pixels, so the other layers would not fit it",
-              needs.moves_pixels ? "the lens" : "output.crop or output.size");
+              moves ? "the lens" : "output.crop or output.size");
   }
 }
 
@@ -109,17 +88,15 @@ OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const
                   .display = input.display,
                   .pixel_aspect = input.pixel_aspect,
                   .type = encoding.type,
-                  .alpha = needs.is_view ? AlphaStorage::kNone : alpha,
+                  .alpha = needs.is_view() ? AlphaStorage::kNone : alpha,
                   .color_space = WithMeaning(encoding.color_space, needs, input.color_space.meaning),
                   .drops_negatives = format.drops_negatives};
-  if (output.gain_map && format.holds_gain_map && !needs.is_view) spec.gain_map_peak = output.gain_map_peak;
+  if (output.gain_map && format.holds_gain_map && !needs.is_view()) spec.gain_map_peak = output.gain_map_peak;
   if (!output.framing.active()) {
-    if (format.keeps_windows && !needs.is_view) spec.region = RegionToKeep(look, frame, spec, max_pixels);
+    if (format.keeps_windows && !needs.is_view()) spec.region = RegionToKeep(look, frame, spec, max_pixels);
     return {spec, alpha, std::nullopt};
   }
-  Placement placement = output.framing.Place(input.display, input.pixel_aspect, file, max_pixels);
-  placement.padding =
-      Conversion(look.working(), spec.color_space.primaries) * look.get<Background>().color.In(look.working());
+  const Placement placement = output.framing.Place(input.display, input.pixel_aspect, file, max_pixels);
   spec.region = spec.display = placement.frame;
   spec.pixel_aspect = placement.pixel_aspect;
   const bool stays =

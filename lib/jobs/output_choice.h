@@ -2,20 +2,17 @@
 #pragma once
 
 #include "io/writer.h"
-#include "ops/tone/ocio.h"
 #include "preset/settings.h"
 
 namespace hdrgrade {
 
 // output.color_space, if it is set and not linear.
 std::optional<ColorSpace> DeclaredEncoding(const OutputSettings& output);
-// The OpenColorIO view, unless there is none or a LUT takes all of its place.
-const OcioTransform* OcioInUse(const Look& look);
-// What the look gives for a display: the one that OpenColorIO shows on, or else sRGB.
-ColorSpace DisplaySpace(const Look& look);
-
 // The same for every frame. Throws a usage error for what the format cannot hold.
 OutputEncoding ChooseEncoding(const Look& look, const OutputSettings& output, const Format& format);
+// The brightest that the look shows any grey in an HDR space.
+double PeakNitsOf(const Look& look, ColorSpace space);
+
 // Throws a usage error if no frame could be given this size.
 void CheckFixedSize(const Framing& framing, const Format& format, int64_t max_pixels);
 // Throws a usage error if the other layers would be spoilt, or would no longer fit the picture.

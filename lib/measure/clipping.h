@@ -3,9 +3,15 @@
 
 #include <cstdint>
 
-#include "stage/operator.h"
+#include "image/pixels.h"
 
 namespace hdrgrade {
+
+// Bounds on a graded pixel's largest channel, in the output's encoding.
+struct ClipLevels {
+  float crushed = 0;
+  float clipped = 1;
+};
 
 struct ClipCounts {
   int64_t crushed = 0;

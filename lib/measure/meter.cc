@@ -154,11 +154,11 @@ double PercentileEv100(const std::vector<LightHistogram::Bin>& bins, double perc
 }
 
 LightMeter::LightMeter(const MeterSettings& settings, const Pair& percentiles, const Primaries& working,
-                       const Window& display)
+                       MeterWeights weights)
     : settings_(settings),
       percentiles_(percentiles),
       luminance_(LuminanceWeights(working)),
-      weights_(settings, display) {}
+      weights_(std::move(weights)) {}
 
 Gauge::Kernel LightMeter::NewKernel() {
   return [this, &worker = workers_.emplace_back(weights_)](const Pixels& pixels, const Run* finite) {

@@ -53,7 +53,7 @@ double PercentileEv100(const std::vector<LightHistogram::Bin>& bins, double perc
 // Records the mean EV100 of the weight that lies between two percentiles. Pixels that were repaired weigh nothing.
 class LightMeter final : public Gauge {
  public:
-  LightMeter(const MeterSettings& settings, const Pair& percentiles, const Primaries& working, const Window& display);
+  LightMeter(const MeterSettings& settings, const Pair& percentiles, const Primaries& working, MeterWeights weights);
 
   Kernel NewKernel() override;
   void Record(Measurements& measurements) override;

@@ -48,10 +48,15 @@ namespace hdrgrade {
 
 HWY_EXPORT(PlaceWeights);
 
-MeterWeights::MeterWeights(const MeterSettings& settings, const Window& display)
+MeterWeights::MeterWeights(const MeterSettings& settings, const std::shared_ptr<const Grid>& mask,
+                           const Window& display)
     : settings_(settings), display_(display) {
-  if (settings.metering == MeterSettings::Metering::kMask)
-    mask_ = StretchedGrid::Over(settings.mask_image, display.width, display.height);
+  if (settings.metering != MeterSettings::Metering::kMask) return;
+  if (mask) {
+    mask_ = StretchedGrid::Over(mask, display.width, display.height);
+  } else {
+    settings_.metering = MeterSettings::Metering::kAverage;
+  }
 }
 
 MeterWeights::Cursor::Cursor(const MeterWeights& weights) : weights_(weights) {

@@ -20,7 +20,6 @@ struct MeterSettings {
   double spot_radius = 0.075;
   Pair radii{0.3, 0.3};
   double softness = 0.5;
-  std::shared_ptr<const Grid> mask_image;  // Must be set for kMask.
   double floor = 1e-4;
   double calibration = 12.5;
 
@@ -30,7 +29,8 @@ struct MeterSettings {
 // How much each place in the display window counts.
 class MeterWeights {
  public:
-  MeterWeights(const MeterSettings& settings, const Window& display);
+  // With Metering::kMask and no mask, all count alike.
+  MeterWeights(const MeterSettings& settings, const std::shared_ptr<const Grid>& mask, const Window& display);
 
   // One thread's view.
   class Cursor {

@@ -1,6 +1,7 @@
 // The things that can be measured in a frame.
 #pragma once
 
+#include <array>
 #include <initializer_list>
 
 namespace hdrgrade {
@@ -9,6 +10,8 @@ enum class Measurement { kMetered, kHighlight, kIlluminant };
 
 class MeasurementSet {
  public:
+  static constexpr std::array kEach = {Measurement::kMetered, Measurement::kHighlight, Measurement::kIlluminant};
+
   constexpr MeasurementSet() = default;
   constexpr MeasurementSet(std::initializer_list<Measurement> members) {
     for (const Measurement member : members) bits_ |= 1U << static_cast<unsigned>(member);

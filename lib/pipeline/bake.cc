@@ -2,7 +2,7 @@
 
 #include "base/parallel.h"
 #include "ops/finish/transfer.h"
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 
 namespace hdrgrade {
 
@@ -10,9 +10,9 @@ CubeLut BakeLook(const Look& look, const ColorSpace& output, int size) {
   const FrameContext no_frame;
   StageList stages;
   stages.Add(AcesCctDecoding());
-  for (const Phase phase : {Phase::kExposure, Phase::kOptics})
-    AddPhase(look, phase, {no_frame, look.working()}, Scope::kColorAlone, stages);
-  stages.Add(GradeChain(look, no_frame, {.color_space = output}, Scope::kColorAlone));
+  const Plan plan(look);
+  plan.Prepare(Phase::kExposure, Phase::kOptics, plan.SetupFor(no_frame), stages, Plan::Scope::kColorAlone);
+  stages.Add(ColorChain(look, no_frame, {.color_space = output}));
 
   CubeLut lut;
   lut.cube.size = size;
@@ -36,8 +36,9 @@ CubeLut BakeLook(const Look& look, const ColorSpace& output, int size) {
 
 std::vector<std::string> StagesLeftOutOfBake(const Look& look) {
   std::vector<std::string> names;
-  for (const ActiveOperator& op : look.Active()) {
-    if (!op.needs.by_color_alone()) names.push_back(std::string(op.needs.measurements ? "metered " : "") + op.name);
+  for (const Step& step : look.Steps()) {
+    if (step.needs.by_color_alone() || step.is_helper) continue;
+    names.push_back(std::string(step.needs.measurements ? "metered " : "") + step.name);
   }
   return names;
 }

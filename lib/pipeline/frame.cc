@@ -13,6 +13,21 @@ void Drain(const Frame::NextBand& next) {
 
 }  // namespace
 
+Frame::Frame(std::shared_ptr<const RowSource> source, Use use) : source_(std::move(source)), use_(std::move(use)) {
+  if (!use_.cache) use_.cache = std::make_shared<Cache>();
+}
+
+Frame::~Frame() {
+  for (const Key& key : results_) cache().Erase(key);
+}
+
+void Frame::Announce(const std::vector<Key>& keys) {
+  auto parting = keys.begin();
+  for (const std::vector<Key>& other : announced_) parting = std::max(parting, std::ranges::mismatch(keys, other).in1);
+  if (parting != keys.begin()) forks_.push_back(*std::prev(parting));
+  announced_.push_back(keys);
+}
+
 Frame::Band Frame::Reader::Read(int begin, int end) {
   const ImageSpec& spec = frame_.spec();
   const int first = std::max(begin, spec.data.y);
@@ -58,6 +73,7 @@ void Frame::ReadInBands(std::initializer_list<Rows> spans, const Worker& worker)
 }
 
 void Frame::StartScan() {
+  ++scans_;
   if (!held_) survey_ = {};
 }
 
@@ -72,7 +88,9 @@ void Frame::Scan(bool hold, const Window& also, const Worker& worker) {
   StartScan();
   filling_ = hold && !held_;
   try {
-    if (filling_) planes_.Reset(spec(), data.y, data.height);
+    const bool may_free = use_.has_one_plan && !spec().passes.empty();
+    if (filling_)
+      planes_.Reset(spec(), data.y, data.height, may_free ? Planes::Layout::kByPlane : Planes::Layout::kByRow);
     ReadInBands({{data.y, data.bottom()},
                  {also.y, std::min(also.bottom(), data.y)},
                  {std::max(also.y, data.bottom()), also.bottom()}},
@@ -87,7 +105,20 @@ void Frame::Scan(bool hold, const Window& also, const Worker& worker) {
 }
 
 void Frame::Hold() {
+  if (std::exchange(has_freed_planes_, false)) held_ = false;
   if (!held_) Scan(true, {}, Drain);
+}
+
+void Frame::FreeAllBut(std::span<const PassRequest> passes, bool keeps_color) {
+  std::vector<int> kept = {spec().alpha};
+  // The gauges look for what was repaired in the stored colours.
+  if (keeps_color || survey_.non_finite_pixels > 0) kept.insert(kept.end(), spec().color.begin(), spec().color.end());
+  for (const Pass& pass : spec().passes) {
+    if (std::ranges::count(passes, pass.request) > 0) kept.insert(kept.end(), pass.planes.begin(), pass.planes.end());
+  }
+  for (int plane = 0; plane < Int(spec().planes.size()); ++plane) {
+    if (std::ranges::count(kept, plane) == 0 && planes_.Free(plane)) has_freed_planes_ = true;
+  }
 }
 
 }  // namespace hdrgrade

@@ -1,4 +1,3 @@
-// One input picture's pixels: decoded band by band as they are needed, or held whole in their stored types.
 #pragma once
 
 #include <functional>
@@ -6,14 +5,15 @@
 #include <mutex>
 #include <optional>
 
+#include "base/cache.h"
 #include "base/parallel.h"
 #include "image/source.h"
 #include "image/unpack.h"
 
 namespace hdrgrade {
 
-struct PreparedScene;
-
+// One input picture's pixels: decoded band by band as they are needed, or held whole in their stored types. A job owns
+// one from opening a layer until its last output is written, and may measure and grade it any number of times.
 class Frame {
  public:
   // Rows in the file's coordinates. The planes hold those of them that the data window has.
@@ -39,7 +39,16 @@ class Frame {
 
   using NextBand = std::function<std::optional<Band>()>;
 
-  explicit Frame(std::shared_ptr<const RowSource> source) : source_(std::move(source)) {}
+  // How a job uses its frames.
+  struct Use {
+    std::shared_ptr<Cache> cache = nullptr;  // The job's. Without one, the frame has a cache to itself.
+    Key picture = {};           // The same whenever this picture is opened, so that its measurements are found again.
+    bool has_one_plan = false;  // So stored planes may be freed as soon as that plan is done with them.
+  };
+
+  Frame(std::shared_ptr<const RowSource> source, Use use);
+  explicit Frame(std::shared_ptr<const RowSource> source) : Frame(std::move(source), {}) {}
+  ~Frame();
 
   const ImageSpec& spec() const { return source_->spec; }
   int block_rows() const { return source_->block_rows; }
@@ -49,27 +58,51 @@ class Frame {
   // Shares the rows of the data window and of `also` out among workers. With `hold`, the pixels are kept and never
   // decoded again.
   void Scan(bool hold, const Window& also, const Worker& worker);
+  // It decodes the frame again if planes have been freed.
   void Hold();
+  // Frees the stored planes but for alpha, these passes and perhaps the colour, if that is safe.
+  void FreeAllBut(std::span<const PassRequest> passes, bool keeps_color);
   bool is_held() const { return held_; }
   // Of a held frame.
   const Planes& planes() const { return planes_; }
 
-  // Starts a pass in which Readers take each row of the data window once.
+  // Starts a scan in which Readers take each row of the data window once.
   void StartScan();
   // Ends one whose Readers took only the rows of `region`. The others are decoded too, so that a fault is found
   // wherever it lies.
   void FinishScan(const Window& region);
-  // Complete after any whole pass.
+  // Complete after any whole scan.
   const Survey& survey() const { return survey_; }
+  int scans() const { return scans_; }
 
-  // What PrepareScene has worked out from the whole frame, so that its meter and its outputs share the work.
-  std::vector<std::shared_ptr<const PreparedScene>> scenes;
+  Cache& cache() const { return *use_.cache; }
+  // For a measurement, which outlives the frame.
+  Key PictureKey(const Key& key) const { return key.With(use_.picture); }
+  // Tells it the keys of a plan that is going to be used on it. Where two plans part, the result is worth keeping.
+  void Announce(const std::vector<Key>& keys);
+  bool IsFork(const Key& key) const { return std::ranges::count(forks_, key) > 0; }
+  // For results that refer to its planes. They leave the cache with the frame.
+  template <class Result>
+  bool FindResult(const Key& key, Result& result) const {
+    auto found = results_.empty() ? std::nullopt : cache().Find<Result>(key.With(this));
+    if (found) result = std::move(*found);
+    return found.has_value();
+  }
+  void KeepResult(const Key& key, std::any result, uint64_t bytes) {
+    cache().Put(results_.emplace_back(key.With(this)), std::move(result), bytes);
+  }
 
  private:
   using Rows = std::pair<int, int>;  // The first, and one past the last.
   void ReadInBands(std::initializer_list<Rows> spans, const Worker& worker);
 
   std::shared_ptr<const RowSource> source_;
+  Use use_;
+  std::vector<std::vector<Key>> announced_;
+  std::vector<Key> forks_;
+  std::vector<Key> results_;
+  int scans_ = 0;
+  bool has_freed_planes_ = false;
   Planes planes_;
   bool filling_ = false;
   bool held_ = false;

@@ -7,12 +7,13 @@
 #include <vector>
 
 #include "ops/finish/framing.h"
-#include "pipeline/light.h"
+#include "pipeline/shared_steps.h"
 
 namespace hdrgrade {
 
+// One picture that is wanted of a frame. What it refers to must outlive the grade.
 struct FrameOutput {
-  const Look& look;
+  Plan plan;
   const FrameContext& context;
   StripSink& sink;
   // The sink's own, except under a view: see OutputPlan.
@@ -33,9 +34,9 @@ struct GradeResult {
 // True unless the output would be 0 wherever the input has no pixels.
 bool FillsDisplayWindow(const Look& look, const FrameContext& context, const OutputSpec& output);
 
-// Decodes the frame at most once, and finishes the sinks. Outputs whose looks differ only from Phase::kColor on share
-// all that comes before it. The frame is streamed unless it is held already, an operator needs all of it, or the
-// outputs cannot be written side by side. One that fails does not stop the others.
+// Decodes the frame at most once, and finishes the sinks. Outputs share their first steps for as long as the keys of
+// those are equal. The frame is streamed unless it is held already, an operator needs all of it, or the outputs cannot
+// be written side by side. One that fails does not stop the others.
 std::vector<GradeResult> GradeFrame(Frame& frame, std::span<const FrameOutput> outputs);
 // Throws the output's error.
 GradeResult GradeFrame(Frame& frame, const FrameOutput& output);

@@ -1,14 +1,13 @@
 #include "pipeline/measure.h"
 
-#include "pipeline/light.h"
+#include "pipeline/shared_steps.h"
 
 namespace hdrgrade {
 
-Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
+Measurements ReadGauges(const Plan& plan, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
                         bool hold) {
   const ImageSpec& spec = frame.spec();
-  Remarks for_the_grade_to_make;
-  const StageList scene = PrepareScene(look, frame, for_the_grade_to_make);
+  const StageList scene = PrepareShared(plan, Phase::kMeasure, frame, {spec}, window).stages;
   std::mutex mutex;
   frame.Scan(hold, window, [&](const Frame::NextBand& next) {
     std::vector<Gauge::Kernel> kernels;
@@ -16,7 +15,7 @@ Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, st
       const std::lock_guard lock(mutex);
       kernels.push_back(gauge->NewKernel());
     }
-    RunReader reader(spec, scene);
+    RunReader reader(spec, scene, plan.In(Phase::kMeasure, Phase::kMeasure).front().carried);
     Pixels stored;
     Run finite;
     while (const auto band = next()) {
@@ -37,10 +36,26 @@ Measurements ReadGauges(const Look& look, Frame& frame, const Window& window, st
   return measurements;
 }
 
-Measurements MeasureFrame(const Look& look, Frame& frame, bool hold, MeasurementSet wanted, std::vector<Gauge*> also) {
-  const Gauges own = look.NewGauges({frame.spec()}, wanted);
+Measurements MeasureFrame(const Plan& plan, Frame& frame, bool hold, MeasurementSet wanted, std::vector<Gauge*> also) {
+  constexpr uint64_t kEntryBytes = 2048;  // Nearly all of it is the key.
+  Measurements known;
+  std::vector<std::pair<Measurement, Key>> lacking;
+  for (const Measurement measurement : MeasurementSet::kEach) {
+    if (!wanted.Has(measurement)) continue;
+    const Key key = frame.PictureKey(plan.KeyOf(measurement));
+    if (const auto found = frame.cache().Find<Measurements>(key)) {
+      known.FillFrom(*found, {measurement});
+    } else {
+      lacking.emplace_back(measurement, key);
+    }
+  }
+  if (wanted && lacking.empty() && also.empty()) return known;
+
+  const Gauges own = plan.look.NewGauges({frame.spec()}, wanted - known.taken);
   for (const std::unique_ptr<Gauge>& gauge : own) also.push_back(gauge.get());
-  return ReadGauges(look, frame, frame.spec().display, also, hold);
+  known.FillFrom(ReadGauges(plan, frame, frame.spec().display, also, hold));
+  for (const auto& [measurement, key] : lacking) frame.cache().Put(key, known, kEntryBytes);
+  return known;
 }
 
 }  // namespace hdrgrade

@@ -1,17 +1,22 @@
-// Every operator, in the order in which they run. The rest of the pipeline names none of them.
+// Every step, in the order in which they run. The rest of the pipeline names none of them.
 // An edit to any operator rebuilds whatever includes this, so in the library only look.cc does.
 #pragma once
 
 #include "ops/color/adjust.h"
 #include "ops/color/corrections.h"
 #include "ops/color/curves.h"
+#include "ops/color/geometry.h"
 #include "ops/color/mattes.h"
 #include "ops/color/white_balance.h"
+#include "ops/finish/alpha.h"
 #include "ops/finish/background.h"
 #include "ops/finish/burn_in.h"
+#include "ops/finish/clipping_count.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/encoding.h"
+#include "ops/finish/gain_map.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/reframing.h"
 #include "ops/finish/views.h"
 #include "ops/optics/bloom.h"
 #include "ops/optics/lens.h"
@@ -24,57 +29,69 @@
 #include "ops/scene/effect_view.h"
 #include "ops/scene/exposure.h"
 #include "ops/scene/fog.h"
-#include "ops/scene/geometry.h"
 #include "ops/scene/lights.h"
+#include "ops/scene/meter_view.h"
 #include "ops/scene/reflections.h"
 #include "ops/scene/subsurface.h"
+#include "ops/scene/surface_steps.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
-#include "pipeline/operator_list.h"
 
 namespace hdrgrade {
 
+template <class... Each>
+struct TypeList {};
+
+// Parts of a preset that several operators read through the set-up, and that do nothing of their own.
+using SharedSettings = TypeList<Geometry, Mattes>;
+
 // clang-format off
-using Operators = OperatorList<
-    Geometry,
-    Mattes,
+using Operators = TypeList<
     Decoding,
     Lights,
+    FloatCopy,
+    SurfaceReading,
     ContactShadows,
     AmbientOcclusion,
     Subsurface,
     BounceLight,
     Reflections,
     Fog,
-    // The frame is measured here.
+    Measuring,
     Exposure,
+    ExposedCopy,
     Bloom,
     LocalExposure,
     MattesInUse,
     Lens,
-    // Alpha is divided out here, and the glow is added.
+    LitCopy,
+    DivideAlpha,
+    AddGlow,
     Vignette,
     MeasuredWhiteBalance,
     WhiteBalance,
     Adjust,
     Curves,
     Corrections,
+    GainMap,
     Tonemap,
     LutAsTonemap,
     DisplayCorrections,
     Lut,
     Background,
     Encoding,
-    // Clipping is counted here. Then alpha is put back, or a view takes over.
+    ClippingCount,
+    RestoreAlpha,
     BloomView,
     FalseColorView,
     ClippingView,
     MeterWeightsView,
     EffectView,
     MatteView,
-    // The picture is cropped and resized here.
+    Resize,
     Grain,
-    // And padded here.
+    Pad,
+    Reencoding,
     BurnIn,
     Dither,
     DropNegatives>;

@@ -1,212 +1,192 @@
 #include "pipeline/output_plan.h"
 
-#include <cmath>
-
 #include "ops/finish/coverage.h"
-#include "ops/finish/premultiply.h"
 #include "ops/finish/transfer.h"
-#include "pipeline/chain.h"
 #include "stage/channel_table.h"
 
 namespace hdrgrade {
-
 namespace {
 
-// Whether clipping can be counted on light, which saves encoding it only to decode it again. HLG's curve mixes the
-// channels, so only its encoded values tell what is clipped.
-bool HasRouteToLight(const Transfer& transfer) {
-  return !transfer.is_linear() && transfer.curve != Transfer::Curve::kHlg;
+bool NeedsWholeFrame(std::span<const Step> steps) {
+  return std::ranges::any_of(steps, &Needs::whole_frame, &Step::needs);
 }
 
-// The grade as far as linear light in the output's primaries, and what the output cannot show cut off.
-Route RouteToLight(const Look& look, const FrameContext& frame, OutputSpec output, const ClipLevels& encoded_levels) {
-  StageList encode;
-  StageList decode;
-  AddEncoding(output.color_space.transfer, encode);
-  AddDecoding(output.color_space.transfer, decode);
-  const auto light = [&](double encoded) { return Float(decode({encoded, encoded, encoded})[0]); };
-  const double top = output.is_integer() ? 1 : encode({kMaxValue, kMaxValue, kMaxValue})[0];
-  output.color_space.transfer = {};
-  Route route{GradeChain(look, frame, output, Scope::kEveryRun),
-              {light(encoded_levels.crushed), light(encoded_levels.clipped)},
-              {}};
-  route.finish.Add(ClampStage(0, light(top)));
-  return route;
+// Takes runs that are covered all over one way, and the others another.
+StageList ByCoverage(const StageList& covered, const StageList& others) {
+  StageList stages;
+  stages.AddPerWorker([covered, others] {
+    return [covered = covered.ForWorker(), others = others.ForWorker()](Pixels& run) {
+      (CoverageOf(run).any_uncovered ? others : covered)(run);
+    };
+  });
+  return stages;
 }
 
 }  // namespace
 
-OutputPlan::OutputPlan(const Look& look, const FrameContext& frame, const OutputSpec& spec, AlphaStorage graded_alpha,
-                       const std::optional<Placement>& placement)
-    : needs(look.needs()), output(spec), display(frame.display()) {
-  output.alpha = graded_alpha;
-  const bool has_sized_phase = !look.Active(Phase::kSized, Phase::kSized).empty();
+OutputPlan::OutputPlan(const Plan& plan, const FrameContext& frame, const OutputSpec& spec, AlphaStorage graded_alpha,
+                       const std::optional<Placement>& placement, int strip_rows)
+    : graded(spec), channels(plan.needs.writes), plan_(plan), frame_(frame), spec_(spec) {
+  graded.alpha = graded_alpha;
+  const bool has_sized_steps = !plan.In(Phase::kSized, Phase::kSized).empty();
   if (placement) {
-    reframing.emplace(*placement, spec, has_sized_phase && frame.input.has_alpha());
-    output.region = output.display = frame.input.display;
-    if (reframing->keeps_coverage()) output.alpha = AlphaStorage::kStraight;
+    const Step& resize = plan.In(Phase::kResize, Phase::kResize).front();
+    placed.emplace(*placement, spec, has_sized_steps && frame.input.has_alpha(),
+                   resize.carried.AlsoIn(resize.read_later));
+    graded.region = graded.display = frame.input.display;
+    if (placed->keeps_coverage()) graded.alpha = AlphaStorage::kStraight;
+    channels.Add(placed->channels);
   }
-  route.grade = GradeChain(look, frame, output, Scope::kEveryRun);
-  const StageList by_color = GradeChain(look, frame, output, Scope::kColorAlone);
-  route.clip_levels = ClipLevelsOf(by_color, needs.tone_maps, output);
-  if (output.alpha != AlphaStorage::kNone && (output.is_integer() || !route.grade.is_linear() || has_sized_phase)) {
-    unpremultiply = UnpremultiplyStage();
-    graded_black = by_color(Vec3{});
-  }
-  Setup setup{frame,    look.working(), nullptr, output, true, &route.grade, route.clip_levels, needs.exact_colors,
-              &warnings};
-  AddPhase(look, Phase::kView, setup, Scope::kEveryRun, view);
-  setup.output = spec;
-  AddPhase(look, Phase::kFinish, setup, Scope::kEveryRun, reframing ? reframing->finish : route.finish);
-  if (has_sized_phase && !needs.is_view) AddSizedPhase(look, setup);
-  const bool resizes = reframing && reframing->placement.resizes();
-  if (has_sized_phase && needs.is_view && !resizes && HasRouteToLight(output.color_space.transfer)) {
-    // Clipping is counted on light, as in the grade that the view stands in for, or rounding would change the figures.
-    CountOnLight(look, frame);
-    AddEncoding(output.color_space.transfer, route.sized);
-  }
-  if (reframing) {
-    route.finish = reframing->decode;
-    route.finish.Append(reframing->weigh);
-  }
-  if (resizes && !needs.is_view && HasRouteToLight(spec.color_space.transfer)) {
-    short_cut = RouteToLight(look, frame, output, route.clip_levels);
-    short_cut->finish.Append(reframing->weigh);
-  }
-  if (needs.adds_background && output.alpha == AlphaStorage::kNone && frame.input.has_alpha()) {
-    FrameContext opaque = frame;
-    opaque.input.alpha = ImageSpec::kAbsent;
-    // A view shows no background, and must mark what is counted.
-    (needs.is_view ? route : foreground.emplace(route)).grade =
-        counts_on_light_ ? RouteToLight(look, opaque, output, {}).grade
-                         : GradeChain(look, opaque, output, Scope::kEveryRun);
-  }
-  // By the display window, so that a crop or a smaller data window has the whole picture's bytes.
-  if (spec.type == PixelType::kUint8 && display.area() >= kLeastPixelsForTable) UseTables();
-}
+  channels.Add(plan.needs.reads);
 
-void OutputPlan::UseTables() {
-  route.grade.TabulateEnd();
-  route.sized.TabulateEnd();
-  if (foreground) foreground->grade.TabulateEnd();
-  if (short_cut) short_cut->grade.TabulateEnd();
-}
+  Route& plain = routes_.emplace_back(Route{.figures = &figures,
+                                            .warnings = &warnings,
+                                            .strip_rows = placed ? StripSink::kUsualStripRows : strip_rows,
+                                            .result = plan.needs.result,
+                                            .placed = placed ? &*placed : nullptr,
+                                            .sized_window = placed ? placed->SizedWindow() : frame.display(),
+                                            .divides_alpha = graded.alpha != AlphaStorage::kNone});
+  PrepareGrade(plain);
+  StageList by_color;
+  plan.Prepare(Phase::kColor, Phase::kEncode, SetupFor(Phase::kColor, plain), by_color, Plan::Scope::kColorAlone);
+  const auto tone_maps = [](const Step& step) { return step.needs.result >= Result::kDisplayLight; };
+  plain.clip_levels =
+      ClipLevelsOf(by_color, std::ranges::any_of(plan.In(Phase::kScene, Phase::kEncode), tone_maps), graded);
+  plain.black = by_color(Vec3{});
+  plain.shown = {plain.grade, plain.clip_levels};
 
-void OutputPlan::CountOnLight(const Look& look, const FrameContext& frame) {
-  const Route to_light = RouteToLight(look, frame, output, route.clip_levels);
-  route.grade = to_light.grade;
-  route.clip_levels = to_light.clip_levels;
-  counts_on_light_ = true;
-}
+  // Short cut: a grade that only scales gives the same whether alpha is divided out or not.
+  if (plan.takes_short_cuts && !graded.is_integer() && plain.grade.is_linear() && !has_sized_steps)
+    plain.divides_alpha = false;
+  // Short cut: a picture that is going to be decoded again need not be encoded first. HLG's curve mixes the channels,
+  // so there only encoded values tell what is clipped.
+  const Transfer& transfer = graded.color_space.transfer;
+  const bool may_stay_light = plan.takes_short_cuts && !transfer.is_linear() && transfer.curve != Transfer::Curve::kHlg;
 
-// `setup` has the sink's own spec.
-void OutputPlan::AddSizedPhase(const Look& look, Setup setup) {
-  const bool has_alpha = output.alpha != AlphaStorage::kNone;
-  if (reframing && reframing->placement.resizes()) {
-    if (has_alpha) setup.output.alpha = AlphaStorage::kPremultiplied;
-    setup.sized = reframing->placement.visible();
-    return AddPhase(look, Phase::kSized, setup, Scope::kEveryRun, reframing->sized);
-  }
-  setup.output = output;
-  if (has_alpha) setup.output.alpha = AlphaStorage::kStraight;
-  setup.sized = reframing ? reframing->placement.source : display;
-  if (reframing) {
-    const Window kept = reframing->placement.visible().From(reframing->placement.picture);
-    setup.sized = {setup.sized.x + kept.x, setup.sized.y + kept.y, kept.width, kept.height};
-  }
-  const Transfer& transfer = output.color_space.transfer;
-  if (HasRouteToLight(transfer)) {
-    CountOnLight(look, setup.frame);
+  Prepare(Phase::kAlpha, Phase::kAlpha, plain, stages);
+  if (has_sized_steps && !resizes()) {
+    Route& route = may_stay_light ? OnLight(plain) : plain;
+    PrepareSizedSteps(route);
+    stages.Append(StagesOf(route));
+  } else if (!resizes() || !may_stay_light || plan.needs.is_view() ||
+             NeedsWholeFrame(plan.In(Phase::kAlpha, Phase::kView))) {
+    stages.Append(StagesOf(plain));
   } else {
-    AddDecoding(transfer, route.sized);
+    // Alpha is put back into encoded values, so runs with holes cannot take the short cut.
+    const StageList on_light = StagesOf(OnLight(plain));
+    stages.Append(plain.divides_alpha ? ByCoverage(on_light, StagesOf(plain)) : on_light);
   }
-  AddPhase(look, Phase::kSized, setup, Scope::kEveryRun, route.sized);
-  AddEncoding(transfer, route.sized);
+  if (resizes() && !plan.needs.is_view()) Prepare(Phase::kSized, Phase::kSized, plain, placed_stages);
+  Prepare(Phase::kPad, Phase::kFinish, plain, placed ? placed_stages : stages);
 }
 
-OutputWorker::OutputWorker(const OutputPlan& plan)
-    : plan_(plan),
-      route_(plan.route.ForWorker()),
-      short_cut_(plan.short_cut ? std::optional(plan.short_cut->ForWorker()) : std::nullopt),
-      foreground_(plan.foreground ? std::optional(plan.foreground->ForWorker()) : std::nullopt),
-      view_(plan.view.ForWorker()),
-      faint_areas_(plan.output.region.From(plan.output.display)) {
-  for (int c = 0; c < 3; ++c) graded_black_.channel(c).values.fill(Float(plan.graded_black[Size(c)]));
+Setup OutputPlan::SetupFor(Phase phase, const Route& route) const {
+  Setup setup = plan_.SetupFor(frame_);
+  setup.route = &route;
+  setup.warnings = route.warnings;
+  setup.output = phase >= Phase::kPad || (phase == Phase::kSized && resizes()) ? spec_ : graded;
+  if (phase == Phase::kSized && graded.alpha != AlphaStorage::kNone)
+    setup.output.alpha = resizes() ? AlphaStorage::kPremultiplied : AlphaStorage::kStraight;
+  if (phase <= Phase::kEncode && route.is_light) setup.output.color_space.transfer = {};
+  return setup;
 }
 
-void OutputWorker::Grade(Pixels& pixels) {
-  const Needs& needs = plan_.needs;
-  SideChannels& side = *pixels.side;
-  if (needs.reads_lit) {
-    side.lit.CopyColor(pixels);
-    if (needs.makes_glow) AddLight(side.lit, side.glow);
-  }
-  const Coverage coverage = plan_.unpremultiply ? CoverageOf(pixels) : Coverage();
-  if (coverage.any_partial) {
-    faint_areas_.Add(pixels);
-    plan_.unpremultiply(pixels);
-  }
-  if (needs.makes_glow) AddLight(pixels, side.glow);
-  if (plan_.reframing && plan_.reframing->keeps_coverage()) side.coverage = pixels.alpha;
-  const Route& route = short_cut_ && !coverage.any_uncovered ? *short_cut_ : route_;
-  const bool counts_aside = foreground_ && CoverageOf(pixels).any_partial;
-  if (counts_aside) {
-    Pixels bare = pixels;
-    foreground_->grade(bare);
-    CountClipping(bare, foreground_->clip_levels, plan_.display, counts_);
-  }
-  route.grade(pixels);
-  if (!counts_aside) CountClipping(pixels, route.clip_levels, plan_.display, counts_);
-  route.sized(pixels);
-  if (needs.is_view) {
-    view_(pixels);
-  } else if (coverage.any_uncovered) {
-    PutAlphaBack(pixels, needs.makes_glow && coverage.any_partial);
-  }
-  route.finish(pixels);
+void OutputPlan::Prepare(Phase first, Phase last, const Route& route, StageList& list) const {
+  plan_.Prepare(first, last, SetupFor(first, route), list);
 }
 
-// Only partly covered pixels under a glow need the grade a second time.
-void OutputWorker::PutAlphaBack(Pixels& pixels, bool under_glow) {
-  const auto grade = [&](Pixels& light) {
-    route_.grade(light);
-    route_.sized(light);
-  };
-  if (under_glow) {
-    graded_glow_.CopyColor(pixels.side->glow);
-    grade(graded_glow_);
+void OutputPlan::PrepareGrade(Route& route) const {
+  const Setup setup = SetupFor(Phase::kColor, route);
+  if (graded.gain_map_peak)
+    plan_.Prepare(Phase::kDisplay, Phase::kEncode, setup, route.to_display, Plan::Scope::kColorAlone);
+  Prepare(Phase::kColor, Phase::kDisplay, route, route.grade);
+  const auto applies = [&](const Step& step) { return Applies(step, setup); };
+  // A view shows no plate, and must mark what is counted.
+  if (!plan_.needs.is_view() && std::ranges::any_of(plan_.In(Phase::kPlate, Phase::kPlate), applies)) {
+    Prepare(Phase::kEncode, Phase::kEncode, route, route.foreground.emplace(route.grade));
+    Prepare(Phase::kPlate, Phase::kPlate, route, route.grade);
   }
-  // A lifted black has grain, and may follow a matte. Neither must show where nothing is.
-  if (plan_.needs.mattes > 0 || (!route_.sized.empty() && plan_.graded_black != Vec3{})) {
-    graded_black_ = {};
-    graded_black_.PlaceLike(pixels);
-    grade(graded_black_);
-  }
-  ComposeAlpha(pixels, under_glow ? &graded_glow_ : nullptr, graded_black_, plan_.output);
+  Prepare(Phase::kEncode, Phase::kEncode, route, route.grade);
 }
 
-EmptyPixel::EmptyPixel(const Look& look, const FrameContext& frame, const OutputPlan& plan) {
-  ImageSpec nothing = frame.input;
+// The same route, with a grade that stops at linear light in the output's primaries.
+Route& OutputPlan::OnLight(const Route& plain) {
+  Route& route = routes_.emplace_back(plain);
+  route.is_light = true;
+  route.grade = route.to_display = {};
+  route.clip_levels = LevelsAsLight(plain.clip_levels, graded.color_space.transfer);
+  PrepareGrade(route);
+  return route;
+}
+
+// In a picture that is not resized, these come before alpha is put back, while it is still divided out. A view shows
+// none of their work.
+void OutputPlan::PrepareSizedSteps(Route& route) const {
+  if (plan_.needs.is_view() && !route.is_light) return;
+  if (!route.is_light) AddDecoding(graded.color_space.transfer, route.sized);
+  if (!plan_.needs.is_view()) Prepare(Phase::kSized, Phase::kSized, route, route.sized);
+  AddEncoding(graded.color_space.transfer, route.sized);
+}
+
+StageList OutputPlan::StagesOf(Route& route) const {
+  // Short cut: a table stands in for the last curves. It goes by the display window, so that a crop or a smaller data
+  // window has the whole picture's bytes.
+  if (plan_.takes_short_cuts && spec_.type == PixelType::kUint8 && frame_.display().area() >= kLeastPixelsForTable) {
+    route.grade.TabulateEnd();
+    route.sized.TabulateEnd();
+    if (route.foreground) route.foreground->TabulateEnd();
+  }
+  StageList list = route.grade;
+  Prepare(Phase::kCount, Phase::kCount, route, list);
+  list.Append(route.sized);
+  Prepare(Phase::kView, Phase::kResize, route, list);
+  return list;
+}
+
+std::vector<const Step*> OutputPlan::Steps() const {
+  using enum Phase;
+  // A picture is listed as encoded only where that is done for the last time.
+  std::vector order = {kAlpha, kColor, kDisplay, kPlate, kEncode, kCount, kView, kResize, kPad, kFinish};
+  if (resizes()) {
+    order = {kAlpha, kColor, kDisplay, kPlate, kCount, kView, kResize, kSized, kPad, kFinish};
+  } else if (!routes_.back().sized.empty()) {
+    order = {kAlpha, kColor, kDisplay, kPlate, kCount, kSized, kEncode, kView, kResize, kPad, kFinish};
+  }
+  std::vector<const Step*> steps;
+  for (const Phase phase : order) {
+    if (plan_.needs.is_view() && (phase == kPlate || phase == kSized)) continue;
+    for (const Step& step : plan_.In(phase, phase)) {
+      if (Applies(step, SetupFor(phase, routes_.front()))) steps.push_back(&step);
+    }
+  }
+  return steps;
+}
+
+OutputPlan::EmptyPixel OutputPlan::GradeEmptyPixel() {
+  constexpr float kLargestZeroHalf = 0x1p-25F;
+  ImageSpec nothing = frame_.input;
   nothing.data = {};
-  const StageList exposed = SceneChain(look, frame, Phase::kExposure);
+  StageList exposed;
+  plan_.Prepare(Phase::kScene, Phase::kExposure, plan_.SetupFor(frame_), exposed);
   const Planes no_planes;
-  RunReader reader(nothing, exposed);
-  std::vector<Run> mattes(plan.needs.mattes);
+  RunReader reader(nothing, exposed, channels);
+  const Channels mattes = channels.Where([](const Channel& c) { return c.content == Channel::Content::kMatte; });
+  EmptyPixel empty;
   // Outside every matte, and then inside.
   for (int inside = 0; inside <= (mattes.empty() ? 0 : 1); ++inside) {
     // In the middle, which a vignette darkens least.
     Pixels& pixel = reader.Read(no_planes, nothing.display.x + nothing.display.width / 2,
                                 nothing.display.y + nothing.display.height / 2, 1);
-    for (Run& matte : mattes) matte[0] = Float(inside);
-    pixel.side->mattes = mattes;
-    OutputWorker worker(plan);
-    worker.Grade(pixel);
-    if (inside == 0) counts = worker.counts();
-    stays_zero = stays_zero && counts == worker.counts();
-    constexpr float kLargestZeroHalf = 0x1p-25F;
-    for (const float value : pixel.color(0))
-      stays_zero = stays_zero && std::abs(value) <= (plan.output.type == PixelType::kHalf ? kLargestZeroHalf : 0);
+    for (const Channel& matte : mattes) pixel.Plane(matte)[0] = Float(inside);
+    stages.ForWorker()(pixel);
+    const ClipCounts counts = figures.TakeSum().counts;
+    if (inside == 0) empty.counts = counts;
+    const auto is_zero = [&](float v) {
+      return std::abs(v) <= (graded.type == PixelType::kHalf ? kLargestZeroHalf : 0);
+    };
+    empty.stays_zero = empty.stays_zero && counts == empty.counts && std::ranges::all_of(pixel.color(0), is_zero);
   }
+  return empty;
 }
 
 }  // namespace hdrgrade

@@ -1,87 +1,58 @@
-// The part of a grade that is each output's own: from exposed light to the values that it stores.
 #pragma once
 
-#include <optional>
+#include <deque>
 
-#include "measure/clipping.h"
-#include "measure/faint_areas.h"
-#include "pipeline/look.h"
-#include "pipeline/reframing.h"
+#include "ops/finish/placed_picture.h"
+#include "ops/finish/route.h"
+#include "pipeline/plan.h"
 
 namespace hdrgrade {
 
-// One way from a run's own colours to its sink.
-struct Route {
-  StageList grade;
-  ClipLevels clip_levels;
-  StageList finish;
-  // Phase::kSized, for a picture that is not resized. It comes once clipping is counted, and ends with the encoding.
-  StageList sized = {};
-
-  Route ForWorker() const { return {grade.ForWorker(), clip_levels, finish.ForWorker(), sized.ForWorker()}; }
-};
-
-// What is fixed for one frame and shared by its workers.
-struct OutputPlan {
+// One output's own steps, prepared for one frame: from Phase::kAlpha to the values that it stores. GradeFrame makes one
+// for each output, and its workers share it until the sink is finished. Its stages refer to it, so it cannot move.
+//
+// The plain plan takes the steps as they are listed. Each short cut rewrites a part of that, and changes the result by
+// no more than rounding does.
+class OutputPlan {
+ public:
   // A view's own `spec` has no alpha, and `graded_alpha` is that of the grade which it stands in for.
-  OutputPlan(const Look& look, const FrameContext& frame, const OutputSpec& spec, AlphaStorage graded_alpha,
-             const std::optional<Placement>& placement = std::nullopt);
+  OutputPlan(const Plan& plan, const FrameContext& frame, const OutputSpec& spec, AlphaStorage graded_alpha,
+             const std::optional<Placement>& placement = std::nullopt, int strip_rows = StripSink::kUsualStripRows);
+  OutputPlan(const OutputPlan&) = delete;
+  OutputPlan& operator=(const OutputPlan&) = delete;
 
-  Needs needs;
-  OutputSpec output;  // Of the picture as it is graded, before any reframing.
-  Window display;
-  // Empty if colours are graded as they are: when flattening, or when the grade is linear.
-  Stage unpremultiply;
-  Vec3 graded_black{};
-  StageList view;
-  Route route;
-  std::optional<Reframing> reframing;
-  // For opaque runs that are to be resized. It saves encoding them only to decode them again.
-  std::optional<Route> short_cut;
-  // The grade without the output's background, on which partly covered runs are counted.
-  std::optional<Route> foreground;
+  // Those that have something to do, in the order in which they run.
+  std::vector<const Step*> Steps() const;
+
+  // What becomes of a pixel where nothing is stored, under a look that does not fill such pixels. It takes the figures.
+  struct EmptyPixel {
+    bool stays_zero = true;  // In the output's samples.
+    ClipCounts counts;
+  };
+  EmptyPixel GradeEmptyPixel();
+
+  OutputSpec graded;  // Of the picture as it is graded, before it is placed.
+  std::optional<PlacedPicture> placed;
+  StageList stages;         // Up to the sink, or up to Phase::kResize if the picture is placed.
+  StageList placed_stages;  // From there on.
+  Channels channels;        // All that they use.
+  Figures figures;
   std::vector<std::string> warnings;
 
  private:
-  void CountOnLight(const Look& look, const FrameContext& frame);
-  void AddSizedPhase(const Look& look, Setup setup);
-  void UseTables();
+  bool resizes() const { return placed && placed->placement.resizes(); }
+  // For a step of this phase.
+  Setup SetupFor(Phase phase, const Route& route) const;
+  void Prepare(Phase first, Phase last, const Route& route, StageList& list) const;
+  void PrepareGrade(Route& route) const;
+  Route& OnLight(const Route& plain);
+  void PrepareSizedSteps(Route& route) const;
+  StageList StagesOf(Route& route) const;
 
-  bool counts_on_light_ = false;
-};
-
-// One worker's state.
-class OutputWorker {
- public:
-  explicit OutputWorker(const OutputPlan& plan);
-
-  // Takes the region's runs in reading order, strip by strip.
-  void Grade(Pixels& pixels);
-  void StartStrip() { faint_areas_.StartStrip(); }
-
-  const ClipCounts& counts() const { return counts_; }
-  bool found_faint_areas() const { return faint_areas_.found(); }
-
- private:
-  void PutAlphaBack(Pixels& pixels, bool under_glow);
-
-  Pixels graded_glow_;
-  Pixels graded_black_;
-  const OutputPlan& plan_;
-  Route route_;
-  std::optional<Route> short_cut_;
-  std::optional<Route> foreground_;
-  StageList view_;
-  FaintAreaFinder faint_areas_;
-  ClipCounts counts_;
-};
-
-// What becomes of a pixel where nothing is stored, under a look that does not fill such pixels.
-struct EmptyPixel {
-  EmptyPixel(const Look& look, const FrameContext& frame, const OutputPlan& plan);
-
-  bool stays_zero = true;  // In the output's samples.
-  ClipCounts counts;
+  const Plan& plan_;
+  const FrameContext& frame_;
+  const OutputSpec spec_;
+  std::deque<Route> routes_;  // The first is the plain one.
 };
 
 }  // namespace hdrgrade

@@ -177,7 +177,6 @@ Settings SettingsBuilder::Build() const {
     const auto source = sources_.find(rule->key);
     FailRule(table, *rule, source != sources_.end() ? source->second : "preset");
   }
-  settings.look.Link();
   if (settings.keyframes.empty()) return settings;
   SettingsCursor cursor(settings);
   for (const int64_t frame : settings.KeyedFrames()) cursor.MoveTo(frame);

@@ -56,6 +56,13 @@ std::vector<std::string> IdleKeyWarnings(std::span<const Settings> uses) {
   return warnings;
 }
 
+Settings AsUsed(Settings settings, std::string_view view, std::string_view format) {
+  settings.look = settings.look.WithView(view);
+  settings.output.format = format;
+  const bool shows_meter = std::ranges::count(settings.look.needs().settings, std::type_index(typeid(Exposure))) > 0;
+  return shows_meter ? WithMetering(std::move(settings)) : settings;
+}
+
 Settings WithMetering(Settings settings) {
   if (auto& exposure = settings.look.get<Exposure>(); !exposure.meters()) {
     exposure.enabled = true;

@@ -18,5 +18,7 @@ std::vector<std::string> IdleKeyWarnings(std::span<const Settings> uses);
 
 // The settings as they are for measuring: those that do not meter are metered by histogram.
 Settings WithMetering(Settings settings);
+// As an output of this format uses them under a view, or with an empty one under none.
+Settings AsUsed(Settings settings, std::string_view view, std::string_view format);
 
 }  // namespace hdrgrade

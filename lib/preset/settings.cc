@@ -149,7 +149,7 @@ Settings Settings::AtFrame(std::optional<int64_t> frame, const Look& loaded) con
   if (keyframes.empty()) return ConstantCopy(*this, loaded);
   SettingsCursor cursor(*this, loaded);
   cursor.MoveTo(frame);
-  return cursor.Linked();
+  return cursor.settings();
 }
 
 std::vector<int64_t> Settings::KeyedFrames() const {
@@ -163,6 +163,15 @@ std::vector<int64_t> Settings::ExtremeFrames() const {
   for (const auto& [key, keyed] : keyframes)
     std::ranges::copy(keyed.ExtremeFrames(), std::inserter(frames, frames.end()));
   return {frames.begin(), frames.end()};
+}
+
+void Settings::ForEachExtreme(const std::function<void(const Look&)>& visit) const {
+  if (keyframes.empty()) return;
+  SettingsCursor cursor(*this);
+  for (const int64_t frame : ExtremeFrames()) {
+    cursor.MoveTo(frame);
+    visit(cursor.settings().look);
+  }
 }
 
 void FailRule(const FieldTable& table, const FieldTable::Rule& rule, std::string_view source, std::string_view when) {
@@ -183,11 +192,6 @@ void SettingsCursor::MoveTo(std::optional<int64_t> frame) {
   for (const auto& [field, keys] : keyed_) keys->SetField(*field, frame, working);
   if (const FieldTable::Rule* rule = table_.BrokenRule())
     FailRule(table_, *rule, "keyframes", frame ? fmt::format(" at frame {}", *frame) : "");
-}
-
-const Settings& SettingsCursor::Linked() {
-  now_.look.Link();
-  return now_;
 }
 
 }  // namespace hdrgrade

@@ -68,6 +68,8 @@ struct Settings {
   // Those of them at which some number is at its least or its most. Between two keys a value lies between theirs, so
   // an operator that acts in any frame nearly always does so in one of these.
   std::vector<int64_t> ExtremeFrames() const;
+  // Calls `visit` with the look at each of those.
+  void ForEachExtreme(const std::function<void(const Look&)>& visit) const;
 };
 
 // Throws the usage error for a broken rule. `source` is what gave the value, and `when` follows it in the message.
@@ -83,9 +85,9 @@ class SettingsCursor {
   SettingsCursor(const SettingsCursor&) = delete;
   SettingsCursor& operator=(const SettingsCursor&) = delete;
 
-  // As Settings::AtFrame, but that operators do not yet follow each other.
+  // As Settings::AtFrame.
   void MoveTo(std::optional<int64_t> frame);
-  const Settings& Linked();
+  const Settings& settings() const { return now_; }
   const FieldTable& table() const { return table_; }
 
  private:

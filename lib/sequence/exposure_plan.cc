@@ -22,7 +22,7 @@ ExposurePlan::ExposurePlan(const Settings& settings, MeasurementSet needed, Meas
       measure_file_(std::move(measure_file)),
       max_pixels_(max_pixels) {
   if (!needed) return;
-  readings_ = std::make_shared<Readings>();
+  readings_ = std::make_unique<Readings>();
   readings_->of_items.resize(items.size());
   for (size_t i = 0; i < items.size(); ++i) {
     if (items[i].sequence != Item::kStill)
@@ -80,13 +80,6 @@ std::string ExposurePlan::TrackWarning() const {
                      NamesOf(lacking));
 }
 
-void ExposurePlan::ShareReadingsOf(const ExposurePlan& other) {
-  const auto same = [](const KeyValue& a, const KeyValue& b) { return a.key == b.key && a.json == b.json; };
-  if (readings_ && needed_ == other.needed_ && wanted_ == other.wanted_ &&
-      std::ranges::equal(MeasuringSettings(settings_, wanted_), MeasuringSettings(other.settings_, wanted_), same))
-    readings_ = other.readings_;
-}
-
 void ExposurePlan::Store(size_t item, const Measurements& reading, const std::string& fault) {
   const std::lock_guard lock(readings_->mutex);
   if (readings_->of_items[item]) return;
@@ -115,7 +108,7 @@ void ExposurePlan::MeasureSeparately(size_t item, std::shared_ptr<const InputFil
   const std::string& path = items_[item].path;
   try {
     if (!file) file = InputFile::Open(path);
-    Measure(item, *file, [&](MeasurementSet wanted) { return measure_file_(items_[item], file, wanted); });
+    Measure(item, *file, [&](MeasurementSet wanted) { return measure_file_(item, file, wanted); });
   } catch (const Error& error) {
     Store(item, {}, error.what());
   } catch (const std::bad_alloc&) {
@@ -135,7 +128,7 @@ void ExposurePlan::NoteFailure(size_t item, const std::shared_ptr<const InputFil
   if (file) MeasureSeparately(item, file);
   Store(item, {}, items_[item].path + ": cannot be read");
   const std::lock_guard lock(readings_->mutex);
-  reported_.insert(item);
+  readings_->reported.insert(item);
 }
 
 std::vector<std::string> ExposurePlan::UnreportedFailures() const {
@@ -143,7 +136,7 @@ std::vector<std::string> ExposurePlan::UnreportedFailures() const {
   if (!readings_) return warnings;
   const std::lock_guard lock(readings_->mutex);
   for (const auto& [item, fault] : readings_->faults) {
-    if (!reported_.contains(item) && items_[item].fault == Item::Fault::kNone)
+    if (!readings_->reported.contains(item) && items_[item].fault == Item::Fault::kNone)
       warnings.push_back(fault + "; so it was not metered, and the exposure is worked out without it");
   }
   return warnings;
@@ -171,6 +164,11 @@ std::vector<size_t> ExposurePlan::NeededAhead(const std::vector<size_t>& graded)
     }
   }
   return needed;
+}
+
+AppliedExposure ExposurePlan::Expose(size_t item, const Look& look, FrameContext& context) {
+  FillContext(item, look.get<Exposure>(), context);
+  return look.get<Exposure>().AppliedTo(context);
 }
 
 void ExposurePlan::FillContext(size_t item, const Exposure& exposure, FrameContext& context) {

@@ -1,4 +1,3 @@
-// A batch's measurements, and how they are smoothed along its sequences.
 #pragma once
 
 #include <functional>
@@ -10,6 +9,7 @@
 #include <vector>
 
 #include "measure/adaptation.h"
+#include "ops/scene/applied_exposure.h"
 #include "sequence/inputs.h"
 #include "sequence/track.h"
 
@@ -17,10 +17,12 @@ namespace hdrgrade {
 
 struct Exposure;
 
+// One output's measurements of a batch's frames, and how they are smoothed along its sequences. The output owns it for
+// the length of the job. It keeps a reading of every frame, since adaptation looks back and ahead.
 class ExposurePlan {
  public:
   // Opens and measures a frame that is needed only for its neighbours' sake. It may throw.
-  using MeasureFile = std::function<Measurements(const Item&, const std::shared_ptr<const InputFile>&, MeasurementSet)>;
+  using MeasureFile = std::function<Measurements(size_t item, const std::shared_ptr<const InputFile>&, MeasurementSet)>;
 
   // `extra` are taken along with the `needed` ones, but no frame is read for their sake. The settings and the items
   // must outlive the plan, which may not move once it is in use.
@@ -31,16 +33,14 @@ class ExposurePlan {
   void LoadTrack(const std::string& path);
   // Says what the tracks lack; else empty.
   std::string TrackWarning() const;
-  // If both plans measure alike, a frame that is measured for one is from now on known to the other.
-  void ShareReadingsOf(const ExposurePlan& other);
 
   // Calls `measure` for what is neither known of the item nor in a track, and returns whether it did. Safe for
   // different items side by side.
   bool Measure(size_t item, const InputFile& file, const std::function<Measurements(MeasurementSet)>& measure);
-  // For an item whose failure is told. Its neighbours, and plans that share the readings, need its reading as in any
-  // other run, so it is measured if `file` is given and that can be done. Else its reading is empty.
+  // For an item whose failure is reported. Its neighbours need its reading as in any other run, so it is measured if
+  // `file` is given and that can be done. Else its reading is empty.
   void NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file = nullptr);
-  // A warning for each frame that could not be metered, and whose failure has not been told.
+  // A warning for each frame that could not be metered, and whose failure has not been reported.
   std::vector<std::string> UnreportedFailures() const;
 
   // The readings that must be taken before the `graded` items can go through in order, each measured as it comes.
@@ -48,9 +48,9 @@ class ExposurePlan {
   // Opens and measures the item if its reading is not known yet.
   Measurements Reading(size_t item);
 
-  // Fills in what was measured and what adaptation makes of it, if the look measures. `exposure` is this frame's: it
-  // counts for the whole sequence, as a constant one would. From one thread at a time.
-  void FillContext(size_t item, const Exposure& exposure, FrameContext& context);
+  // Fills in what was measured and what adaptation makes of it, and returns the frame's exposure. `look` is this
+  // frame's: its exposure settings count for the whole sequence, as constant ones would. From one thread at a time.
+  AppliedExposure Expose(size_t item, const Look& look, FrameContext& context);
 
  private:
   struct Sequence {
@@ -67,8 +67,10 @@ class ExposurePlan {
     std::mutex mutex;
     std::vector<std::optional<Measurements>> of_items;
     std::map<size_t, std::string> faults;  // Why some of those are empty.
+    std::set<size_t> reported;
   };
 
+  void FillContext(size_t item, const Exposure& exposure, FrameContext& context);
   Sequence* SequenceOf(size_t item);
   void Adapt(Sequence& sequence, const Exposure& exposure);
   // Without a file it opens one.
@@ -82,8 +84,7 @@ class ExposurePlan {
   MeasureFile measure_file_;
   int64_t max_pixels_;
   std::map<int, Sequence> sequences_;
-  std::set<size_t> reported_;           // Under the readings' lock.
-  std::shared_ptr<Readings> readings_;  // Null if the look measures nothing.
+  std::unique_ptr<Readings> readings_;  // Null if the look measures nothing.
 };
 
 }  // namespace hdrgrade

@@ -54,6 +54,8 @@ double FrameRateOf(std::span<const Item> frames, const AdaptationSettings& setti
   return settings.fps;
 }
 
+bool TakesHeaderRate(const Settings& settings) { return settings.look.get<Exposure>().takes_header_rate(); }
+
 double CheckedRateOf(std::span<const Item> frames, const Settings& settings, int64_t max_pixels) {
   const double fps = FrameRateOf(frames, settings.look.get<Exposure>(), max_pixels);
   if (const std::string& timecode = settings.output.movie.timecode; !IsTimecodeSetting(timecode, fps)) {

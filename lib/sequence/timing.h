@@ -23,6 +23,7 @@ struct HeaderTiming {
   std::string timecode;
 };
 
+bool TakesHeaderRate(const Settings& settings);
 // The rate that is given, or else that of the first header that can be read, or else the default.
 double FrameRateOf(std::span<const Item> frames, const AdaptationSettings& settings, int64_t max_pixels);
 // The same. Throws a usage error if output.movie.timecode does not exist at that rate.

@@ -20,7 +20,8 @@ struct FrameLabels {
   std::optional<double> ev100 = std::nullopt;
 };
 
-// All that is known of a frame, besides its pixels.
+// All that is known of a frame besides its pixels, as one output sees it. A job fills one in while it opens and exposes
+// the frame, and keeps it until the picture is delivered. It points into the opened input.
 struct FrameContext {
   // The default is for colours that belong to no frame.
   ImageSpec input = FloatImageSpec(1, 1, 3);
@@ -33,9 +34,6 @@ struct FrameContext {
   std::optional<FrameLabels> labels = std::nullopt;       // Set on the way to a file, and only then is text burnt in.
 
   std::optional<Vec3> illuminant() const { return adapted_illuminant ? adapted_illuminant : measured.illuminant; }
-  bool SharesAdaptationWith(const FrameContext& other) const {
-    return adapted_ev100 == other.adapted_ev100 && measured.metered_ev100 == other.measured.metered_ev100;
-  }
 
   // Operators count places from the display window's top left, and never see the data window: where nothing is
   // stored, they get zeros.

@@ -15,9 +15,9 @@ struct Measurements {
   std::optional<Vec3> illuminant = std::nullopt;  // In linear Rec.709, with luminance 1.
   bool illuminant_is_uncertain = false;
 
-  // Takes over those that this lacks.
-  void FillFrom(const Measurements& other) {
-    const MeasurementSet added = other.taken - taken;
+  // Takes over those of the `wanted` that this lacks.
+  void FillFrom(const Measurements& other, MeasurementSet wanted = MeasurementSet::All()) {
+    const MeasurementSet added = (other.taken & wanted) - taken;
     taken = taken | added;
     if (added.Has(Measurement::kMetered)) metered_ev100 = other.metered_ev100;
     if (added.Has(Measurement::kHighlight)) highlight_ev100 = other.highlight_ev100;

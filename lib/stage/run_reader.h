@@ -8,7 +8,8 @@ namespace hdrgrade {
 // One worker's way from stored pixels through some stages.
 class RunReader {
  public:
-  RunReader(const ImageSpec& spec, const StageList& stages);
+  // `channels` are those that the stages use, and any that the caller is going to.
+  RunReader(const ImageSpec& spec, const StageList& stages, const Channels& channels = {});
   RunReader(const RunReader&) = delete;
   RunReader& operator=(const RunReader&) = delete;
 
@@ -21,6 +22,7 @@ class RunReader {
   Pixels pixels_;
   SideChannels side_;
   const ImageSpec& spec_;
+  ImageSpec alpha_alone_;  // For runs whose colours the stages replace.
   StageList stages_;
   float gain_;  // It comes before them, and costs nothing while unpacking.
 };

@@ -35,9 +35,9 @@ void MixInto(Pixels& pixels, const Pixels& other, float share) {
   }
 }
 
-Stage MattedStage(const StageList& effect, float strength, size_t slot) {
-  return [effect, strength, slot](Pixels& pixels) HWY_ATTR {
-    const Run& matte = pixels.side->mattes[slot];
+Stage MattedStage(const StageList& effect, float strength, const Channel& channel) {
+  return [effect, strength, channel](Pixels& pixels) HWY_ATTR {
+    const Run& matte = pixels.Plane(channel);
     const int count = pixels.count;
     V most = Splat(0);
     for (int i = 0; i < count; i += kLanes) most = hn::Max(most, OrZero(InRun(pixels, i), Load(matte, i)));
@@ -84,7 +84,13 @@ void StageList::AddMatrix(const Mat3& matrix) {
 }
 
 void StageList::Append(const StageList& later) {
-  for (const Entry& entry : later.entries_) entry.matrix ? AddMatrix(*entry.matrix) : entries_.push_back(entry);
+  for (const Entry& entry : later.entries_) {
+    if (entry.matrix) {
+      AddMatrix(*entry.matrix);
+    } else {
+      entries_.push_back(entry);
+    }
+  }
   if (later.encoding) encoding = later.encoding;
 }
 
@@ -92,6 +98,38 @@ void StageList::AddReadOnly(const std::function<Stage(const Mat3&)>& make) {
   const std::optional<Mat3> closing = entries_.empty() ? std::nullopt : entries_.back().matrix;
   entries_.insert(entries_.end() - (closing ? 1 : 0),
                   {.stage = Shared(make(closing.value_or(Mat3()))), .linear = true});
+}
+
+void StageList::AddFrame(const std::shared_ptr<const FloatFrame>& frame, bool replaces) {
+  if (replaces) {
+    const Window window = frame->window;
+    std::erase_if(entries_, [&](const Entry& entry) { return entry.frame && window.Contains(entry.frame->window); });
+    StageList outside;
+    outside.entries_.swap(entries_);
+    AddPerWorker([outside, window] {
+      return [own = outside.ForWorker(), window](Pixels& run) {
+        if (!window.Contains(run.window())) own(run);
+      };
+    });
+    replaced_ = window;
+  }
+  entries_.push_back({.stage = Shared([frame](Pixels& run) { frame->Load(run); }), .frame = frame});
+}
+
+void StageList::StartAfresh() {
+  constexpr int kFar = 1 << 29;  // See Window.
+  entries_.clear();
+  replaced_ = {-kFar, -kFar, 2 * kFar, 2 * kFar};
+}
+
+StageList::Deferred StageList::SplitAtLastDeferred(StageList& rest) {
+  const auto is_deferred = [](const Entry& entry) { return entry.deferred != nullptr; };
+  const auto after = std::find_if(entries_.rbegin(), entries_.rend(), is_deferred).base();
+  if (after == entries_.begin()) return nullptr;
+  Deferred deferred = std::prev(after)->deferred;
+  rest.entries_.assign(after, entries_.end());
+  entries_.erase(std::prev(after), entries_.end());
+  return deferred;
 }
 
 float StageList::TakeOpeningGain() {
@@ -109,7 +147,8 @@ void StageList::TabulateEnd() {
     end.entries_.assign(first, entries_.end());
     if (std::optional<Stage> table = ChannelTableOf(end)) {
       entries_.erase(first, entries_.end());
-      return Add(std::move(*table));
+      Add(std::move(*table));
+      return;
     }
   }
 }
@@ -138,7 +177,7 @@ bool StageList::is_linear() const {
 Stage ClampStage(float low, float high) { return HWY_DYNAMIC_DISPATCH(ClampStage)(low, high); }
 Stage ClippedMatrixStage(const Mat3& matrix) { return HWY_DYNAMIC_DISPATCH(ClippedMatrixStage)(matrix); }
 
-Stage MattedStage(const StageList& effect, double strength, size_t matte) {
+Stage MattedStage(const StageList& effect, double strength, const Channel& matte) {
   return HWY_DYNAMIC_DISPATCH(MattedStage)(effect, Float(strength), matte);
 }
 

@@ -7,13 +7,16 @@
 #include <vector>
 
 #include "color/color_space.h"
-#include "image/pixels.h"
+#include "image/float_frame.h"
 
 namespace hdrgrade {
 
 // Takes finite values within +-1e12 and leaves them so. It never allocates, locks or throws.
 using Stage = std::function<void(Pixels&)>;
 
+struct WholeFrame;
+
+// The stages of some steps, in order. It is a value: copies share their stages, which own all that they read.
 class StageList {
  public:
   void Add(Stage stage) { entries_.push_back({Shared(std::move(stage))}); }
@@ -32,6 +35,21 @@ class StageList {
   // still merges with the next and no result changes.
   void AddReadOnly(const std::function<Stage(const Mat3& yet_to_apply)>& make);
 
+  // Gives runs the frame's channels inside its window. If it `replaces` all that the stages so far make, they are
+  // skipped there.
+  void AddFrame(const std::shared_ptr<const FloatFrame>& frame, bool replaces);
+  // Drops every stage, for one that makes each run from nothing.
+  void StartAfresh();
+
+  // A place for an output's step that needs the whole frame. It is prepared once the stages before it have made that
+  // frame, and does nothing where the list is run as it is.
+  using Deferred = std::function<void(const WholeFrame& picture, StageList& stages)>;
+  void Defer(Deferred prepare) {
+    entries_.push_back({.stage = Shared([](Pixels&) {}), .deferred = std::move(prepare)});
+  }
+  // Takes out the last such step, and moves the stages after it to `rest`. Null if there is none.
+  Deferred SplitAtLastDeferred(StageList& rest);
+
   // Takes out a first stage that multiplies all channels alike, and returns its factor; else 1.
   float TakeOpeningGain();
   // Puts one table in the place of as many closing stages from AddByChannel as it can follow. See channel_table.h.
@@ -49,6 +67,10 @@ class StageList {
   bool empty() const { return entries_.empty(); }
   size_t size() const { return entries_.size(); }
   bool is_linear() const;
+  // The frame that the list ends with; else null.
+  std::shared_ptr<const FloatFrame> closing_frame() const { return empty() ? nullptr : entries_.back().frame; }
+  // Where the colours that go in do not matter.
+  const Window& replaced() const { return replaced_; }
 
   // What the stages leave, once that is no longer light in the working space.
   std::optional<ColorSpace> encoding;
@@ -60,11 +82,14 @@ class StageList {
     std::optional<Mat3> matrix = std::nullopt;
     bool linear = false;
     bool by_channel = false;
+    std::shared_ptr<const FloatFrame> frame = nullptr;
+    Deferred deferred = nullptr;
   };
 
   static std::shared_ptr<const Stage> Shared(Stage stage) { return std::make_shared<const Stage>(std::move(stage)); }
 
   std::vector<Entry> entries_;
+  Window replaced_;
 };
 
 Stage ClampStage(float low, float high);
@@ -72,7 +97,7 @@ Stage ClampStage(float low, float high);
 Stage ClippedMatrixStage(const Mat3& matrix);
 // mix(first(c), second(c), share).
 Stage MixedStage(StageList first, StageList second, double share);
-// mix(c, effect(c), strength * matte), with the matte at that place in SideChannels::mattes.
-Stage MattedStage(const StageList& effect, double strength, size_t matte);
+// mix(c, effect(c), strength * matte).
+Stage MattedStage(const StageList& effect, double strength, const Channel& matte);
 
 }  // namespace hdrgrade

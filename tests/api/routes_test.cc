@@ -200,17 +200,17 @@ class RoutesTest : public testing::Test {
 TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
   std::map<std::string, int> uses;
   const auto count = [&] {
-    for (const ActiveOperator& op : core().look().Active()) uses[op.name] += extension_ == ".png" ? 1 : 0;
+    for (const Step& step : core().look().Steps()) uses[step.name] += extension_ == ".png" ? 1 : 0;
     uses["keyframes"] += extension_ == ".png" && core().is_keyed() ? 1 : 0;
   };
   ForEachLook(count, /*stride=*/1);
   EXPECT_GE(uses["keyframes"], kLooks / 4);
-  const auto check = [&]<class Op>(const Op& /*op*/) {
-    constexpr bool kOnlyHoldsSettings = std::is_same_v<Op, Geometry> || std::is_same_v<Op, Mattes>;
-    EXPECT_TRUE(Op::kPhase == Phase::kView || kOnlyHoldsSettings || uses[Op::kName] >= 8) << Op::kName;
+  // No preset switches a view on, or what only a view reads.
+  const auto check = [&]<class... Each>(TypeList<Each...> /*list*/) {
+    for (const auto& [name, phase] : {std::pair(Each::kName, Each::kPhase)...})
+      EXPECT_TRUE(phase == Phase::kView || name == LitCopy::kName || uses[name] >= 8) << name;
   };
-  const Operators operators;
-  Operators::ForEach(operators, check);
+  check(Operators());
 }
 
 TEST_F(RoutesTest, CroppedIsAsPadded) {
@@ -238,8 +238,7 @@ TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
     Settings settings = core().settings();
     settings.output.gain_map = true;
     settings.output.color_space = "srgb";
-    GraderCore gain_map(settings);
-    gain_map.ShareLightOf(core());
+    const GraderCore gain_map(settings);
     settings = core().settings();
     Matte& matte = settings.look.get<Mattes>().entries.emplace_back();
     Correction& correction = settings.look.get<Corrections>().entries.emplace_back();
@@ -272,8 +271,7 @@ TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
 TEST_F(RoutesTest, AKeyedSequenceBesideItsLastValuesIsAsAlone) {
   ForEachLook([&] {
     if (!core().is_keyed() || extension_ != ".png" || IsWide(seed_)) return;
-    GraderCore constant(core().settings().AtFrame(kFrame));
-    constant.ShareLightOf(core());
+    const GraderCore constant(core().settings().AtFrame(kFrame));
     Scene("whole", 1);
     std::string frames = Scene("whole");
     frames.replace(frames.size() - std::string_view("5.exr").size(), 1, "#");
@@ -287,7 +285,7 @@ TEST_F(RoutesTest, AKeyedSequenceBesideItsLastValuesIsAsAlone) {
 
 TEST_F(RoutesTest, NoViewChangesAFigure) {
   std::vector<std::string> views = Look::ViewNames();
-  std::replace(views.begin(), views.end(), std::string(MatteView::kName), std::string("matte:e1"));
+  std::replace(views.begin(), views.end(), std::string(MatteView::kViews.front()), std::string("matte:e1"));
   size_t turn = 0;
   ForEachLook([&] {
     const std::string& view = views[(turn++ / 2) % views.size()];
@@ -304,7 +302,7 @@ TEST_F(RoutesTest, StreamedIsAsHeld) {
       const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(look, frame, hold)};
       MemorySink sink({windows().display, windows().display, 1, PixelType::kFloat, AlphaStorage::kPremultiplied});
       GradeFrame(frame, {look, context, sink});
-      EXPECT_EQ(frame.is_held(), hold || look.needs().whole_frame);
+      EXPECT_EQ(frame.is_held(), hold || look.needs().whole_frame());
       return sink.bytes();
     };
     EXPECT_TRUE(graded(false) == graded(true));

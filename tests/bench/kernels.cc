@@ -13,8 +13,8 @@
 #include "ops/finish/lookup.h"
 #include "ops/finish/transfer.h"
 #include "ops/tone/tonemap.h"
-#include "pipeline/chain.h"
-#include "pipeline/light.h"
+#include "pipeline/plan.h"
+#include "pipeline/shared_steps.h"
 #include "preset/builder.h"
 #include "simd/targets.h"
 
@@ -81,9 +81,11 @@ void AddLook(const std::string& name, const std::string& keys) {
     Frame frame(SampleFrame(look.needs().passes));
     frame.Hold();
     const FrameContext context{frame.spec()};
-    Remarks remarks;
-    StageList stages = PrepareLight(look, context, frame, frame.spec().display, remarks);
-    stages.Add(GradeChain(look, context, {}, Scope::kEveryRun));
+    const Plan plan(look);
+    StageList stages = PrepareShared(plan, Phase::kLens, frame, context, frame.spec().display).stages;
+    StageList grade;
+    plan.Prepare(Phase::kColor, Phase::kEncode, plan.SetupFor(context), grade);
+    stages.Add(grade);
     return stages.ForWorker();
   });
 }
@@ -113,7 +115,7 @@ void AddOperators() {
   }
   Add("dither", [] {
     StageList stages;
-    Dither().Prepare({.frame = {}, .output = {.type = PixelType::kUint8}}, stages);
+    Dither().Prepare({.look = Look(), .frame = {}, .output = {.type = PixelType::kUint8}}, stages);
     return stages;
   });
   Add("lut_33", [] {
@@ -141,7 +143,7 @@ void AddCodecKernels() {
   spec.planes.assign(4, SampleType::kHalf);
   static Planes planes;
   planes.Reset(spec, 0, 1);
-  std::fill_n(planes.Row(0, 0), planes.stride(), 0x38);
+  std::fill_n(planes.Row(0, 0), planes.stride(0), 0x38);
   static const Buffer bytes(Size(kRunPixels) * 16);
   std::fill_n(bytes.data(), Size(kRunPixels) * 16, 0);
   const auto add = [](const char* name, const Stage& stage) { Add(name, [stage] { return stage; }); };

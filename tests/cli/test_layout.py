@@ -41,14 +41,30 @@ def test_includes_point_down():
             if header not in MODULE_TABLES and layer_of(header) != "base"] == []
 
 
+@cache
+def operator_headers():
+    """Those that define a step."""
+    return sorted(str(path.relative_to(LIB)) for path in LIB.glob("ops/*/*.h")
+                  if re.search(r"Phase kPhase|: NamedView<", path.read_text()))
+
+
+def operators_named_in(path):
+    names = re.findall(r"^    (\w+)[,>]", (LIB / "pipeline/operators.h").read_text(), re.M)
+    assert "Bloom" in names and "DropNegatives" in names
+    code = re.sub(r'//.*|"(?:\\.|[^"\\])*"', "", path.read_text())
+    return re.findall(rf"\b({'|'.join(names)})\b", code)
+
+
 def test_the_pipeline_names_operators_in_its_list_and_nowhere_else():
-    listed = [header for path, header in includes(LIB) if path == "pipeline/operators.h" and "ops/" in header]
-    defined = [str(path.relative_to(LIB)) for path in LIB.glob("ops/*/*.h") if "Phase kPhase" in path.read_text()]
-    assert sorted(listed) == sorted(defined)
-    names = [name for header in listed for name in re.findall(r"^struct (\w+)", (LIB / header).read_text(), re.M)]
-    for path in LIB.glob("pipeline/*"):
-        code = re.sub(r"//.*", "", path.read_text())
-        assert path.name == "operators.h" or not re.findall(rf"\b({'|'.join(names)})\b", code), path
+    listed = {header for path, header in includes(LIB) if path == "pipeline/operators.h"}
+    assert listed - {"ops/color/geometry.h"} == set(operator_headers())
+    assert [path.name for path in LIB.glob("pipeline/*") if operators_named_in(path)] == ["operators.h"]
+
+
+def test_jobs_name_no_operator_unless_it_is_their_subject():
+    """inspect charts the exposure and the curves, and match fits a correction."""
+    jobs = [path for path in (LIB / "jobs").rglob("*") if path.is_file() and path.parent.name not in ("inspect", "match")]
+    assert len(jobs) > 20 and [path for path in jobs if operators_named_in(path)] == []
 
 
 def test_the_tests_mirror_the_library():

@@ -8,7 +8,7 @@
 #include "hdrgrade/error.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 #include "preset/builder.h"
 #include "preset/listings.h"
 
@@ -32,8 +32,18 @@ void FuzzPreset(const std::string& input) {
   Look look = settings.AtFrame(5).look;
   look.get<Lut>().enabled = false;
   if (look.get<Tonemap>().op == Tonemap::Operator::kOcio) look.get<Tonemap>().enabled = false;
-  const StageList grade = GradeChain(look, {}, {.color_space = NamedColorSpace("srgb")},
-                                     look.needs().mattes > 0 ? Scope::kColorAlone : Scope::kEveryRun);
+  const StageList grade = [&] {
+    const Plan plan(look);
+    const FrameContext no_frame;
+    Setup setup = plan.SetupFor(no_frame);
+    setup.output.color_space = NamedColorSpace("srgb");
+    // A lone colour has a place, but no mattes.
+    const bool has_mattes = plan.needs.writes.Has(Channel::Content::kMatte);
+    StageList stages;
+    plan.Prepare(Phase::kColor, Phase::kEncode, setup, stages,
+                 has_mattes ? Plan::Scope::kColorAlone : Plan::Scope::kFrame);
+    return stages;
+  }();
   for (const Vec3& color : {Vec3{}, Vec3{0.18, 0.2, 0.1}, Vec3{1e12, -1e12, 1e-30}, Vec3{1e12, 1e12, 1e12}}) {
     for (const double value : grade(color)) {
       if (!std::isfinite(value)) std::abort();

@@ -16,6 +16,15 @@ using Metering = Exposure::Metering;
 std::optional<double> Metered(const Picture& picture, const Exposure& exposure) {
   Look look;
   look.get<Exposure>() = exposure;
+  Loader loader;
+  loader.first_channel = [](const std::string& /*path*/) {
+    Grid mask(2, 1, 1);
+    mask.Clear();
+    mask.Row(0, 0)[0] = 1;
+    mask.Row(0, 0)[1] = 0.2F;
+    return mask;
+  };
+  look.Load(loader, Phase::kExposure);
   Frame frame(picture.Source());
   return MeasureFrame(look, frame, false).metered_ev100;
 }
@@ -63,12 +72,7 @@ SUITE_ON_EACH_TARGET(MeterTest);
 
 TEST_P(MeterTest, MatchesTheEveryPixelDefinition) {
   const Picture picture = Picture::Noise(411, 97, true);
-  Grid mask(2, 1, 1);
-  mask.Clear();
-  mask.Row(0, 0)[0] = 1;
-  mask.Row(0, 0)[1] = 0.2F;
   Exposure e;
-  e.mask_image = std::make_shared<const Grid>(std::move(mask));
   e.center = {0.3, 0.6};
   e.radii = {0.4, 0.2};
   e.floor = 0.1;

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <deque>
 
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 #include "support/colors.h"
 #include "support/parse.h"
 #include "support/picture.h"
@@ -32,9 +32,13 @@ TEST(GradeTest, NeutralAndDisabledStagesCostNothing) {
           R"({"extends": "sci-fi", "bloom": {"enabled": false}, "vignette": {"enabled": false}, "curves": {"enabled": false},
       "white_balance": {"enabled": false}, "tonemap": {"enabled": false}})")
           .look;
-  EXPECT_FALSE(look.needs().whole_frame);
-  EXPECT_EQ(SceneChain(look, {FloatImageSpec(1, 1, 4)}, Phase::kExposure).size(), 0);
-  EXPECT_EQ(GradeChain(look, {}, {}, Scope::kEveryRun).size(), 0);
+  EXPECT_FALSE(look.needs().whole_frame());
+  const Plan plan(look);
+  const FrameContext frame{FloatImageSpec(1, 1, 4)};
+  StageList stages;
+  plan.Prepare(Phase::kScene, Phase::kLens, plan.SetupFor(frame), stages);
+  plan.Prepare(Phase::kColor, Phase::kEncode, plan.SetupFor(frame), stages);
+  EXPECT_EQ(stages.size(), 0);
 }
 
 TEST(GradeTest, ThePlainPathStreams) {

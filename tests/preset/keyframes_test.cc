@@ -50,8 +50,8 @@ TEST(KeyframesTest, ColoursMixAsLightAndWholeNumbersRound) {
   EXPECT_EQ(look.get<Bloom>().pyramid.levels, 4);
   EXPECT_EQ(look.get<Vignette>().center, (Pair{0.5, 0.75}));
   EXPECT_EQ(look.get<Exposure>().shutter, 0.75);
-  EXPECT_EQ(look.get<DisplayCorrections>().entries.front().wheels.gain, (Vec3{2, 1, 0.5}));
-  EXPECT_EQ(look.get<MeasuredWhiteBalance>().share, 0.5);
+  EXPECT_EQ(look.get<Corrections>().entries.front().wheels.gain, (Vec3{2, 1, 0.5}));
+  EXPECT_EQ(look.get<WhiteBalance>().automatic, 0.5);
   EXPECT_EQ(ResolvedJson(Parse(ResolvedJson(settings)).AtFrame(1)), ResolvedJson(settings.AtFrame(1)));
 }
 

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "ops/finish/transfer.h"
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 #include "support/colors.h"
 #include "support/parse.h"
 #include "support/targets.h"
@@ -14,7 +14,7 @@ namespace {
 StageList GradeOf(const std::string& preset) {
   OutputSpec output;
   output.color_space.transfer.curve = Transfer::Curve::kSrgb;
-  return GradeChain(Parse(preset).look, {}, output, Scope::kColorAlone);
+  return ColorChain(Parse(preset).look, {}, output);
 }
 
 StageList Tabulated(StageList stages) {

@@ -7,7 +7,7 @@
 #include <functional>
 #include <vector>
 
-#include "stage/operator.h"
+#include "pipeline/look.h"
 
 namespace hdrgrade {
 
@@ -44,7 +44,7 @@ testing::AssertionResult IsNear(const Vec3& actual, const Vec3& expected, double
 template <IsOperator Op>
 StageList Prepared(const Op& op, const Primaries& working = kRec709, const OutputSpec& output = {}) {
   StageList stages;
-  if (op.active()) op.Prepare({.frame = {}, .working = working, .output = output}, stages);
+  if (op.active()) op.Prepare({.look = Look(), .frame = {}, .working = working, .output = output}, stages);
   return stages;
 }
 

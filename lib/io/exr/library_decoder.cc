@@ -32,7 +32,7 @@ class LibraryDecoder final : public RowDecoder {
                                        : is_integer ? Imf::UINT
                                                     : Imf::FLOAT,
                                        out.Row(plane, begin), Imath::V2i(part.data.x, begin), part.data.width,
-                                       end - begin, bytes, out.stride()));
+                                       end - begin, bytes, out.stride(plane)));
       }
       input_.setFrameBuffer(buffer);
       input_.readPixels(begin, end - 1);

@@ -49,7 +49,7 @@ class GainMapSink final : public StripSink {
     void Put(const Pixels& pixels, int column, int row) override {
       base_->Put(pixels, column, row);
       grey_.PlaceLike(pixels);
-      HWY_DYNAMIC_DISPATCH(EncodeGain)(pixels.side->gain, per_stop_, grey_);
+      HWY_DYNAMIC_DISPATCH(EncodeGain)(pixels.Plane(kGain), per_stop_, grey_);
       map_->Put(grey_, column, row);
     }
 

@@ -12,7 +12,7 @@ class TurnedSource final : public RowSource {
     Hold(stored);
     using enum Orientation;
     across_ = 1;
-    down_ = static_cast<ptrdiff_t>(planes_.stride() / BytesPerSample(spec.planes.front()));
+    down_ = static_cast<ptrdiff_t>(planes_.stride(0) / BytesPerSample(spec.planes.front()));
     if (SwapsAxes(orientation)) std::swap(across_, down_);
     const auto reverse = [&](ptrdiff_t& step, int count) {
       corner_ += step * (count - 1);

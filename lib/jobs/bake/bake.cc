@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "io/lut/cube_file.h"
 #include "jobs/output_choice.h"
-#include "ops/tone/lut.h"
 #include "pipeline/bake.h"
 
 namespace hdrgrade {
@@ -13,16 +12,15 @@ std::vector<std::string> BakeToFile(const GraderCore& grader, int size, const st
   grader.Guard().Check(path);
   const Look& look = grader.look();
   // A LUT's result is encoded, whatever the output that it is loaded for.
-  const ColorSpace space = DeclaredEncoding(grader.settings().output).value_or(DisplaySpace(look));
+  const ColorSpace space = DeclaredEncoding(grader.settings().output).value_or(look.display().space);
 
   const std::vector<std::string> left_out = StagesLeftOutOfBake(look);
-  const OcioTransform* ocio = OcioInUse(look);
   const bool can_be_named = std::ranges::count(field::OutputSpace(nullptr).names, space.name) > 0;
   std::vector<std::string> comments = {
       "A look baked by hdrgrade.",
       fmt::format("Input: scene-linear {} with the ACEScct curve on each channel, and no change of primaries.",
                   look.working_space),
-      fmt::format("Output: {}, ready to show.", can_be_named ? space.name : "for the display " + ocio->display_name())};
+      fmt::format("Output: {}, ready to show.", can_be_named ? space.name : "for the display " + look.display().name)};
   if (can_be_named) {
     comments.push_back(
         fmt::format("In hdrgrade: -s lut.path=THIS_FILE -s lut.input=log -s working_space={0} -s lut.color_space={1} "
@@ -35,12 +33,7 @@ std::vector<std::string> BakeToFile(const GraderCore& grader, int size, const st
 
   std::vector<std::string> warnings;
   if (!left_out.empty()) warnings.push_back("a LUT cannot hold these, so they are left out: " + Join(left_out));
-  if (const std::string& warning = look.get<Lut>().warning; !warning.empty()) warnings.push_back(warning);
-  if (ocio != nullptr && ocio->UntaggedPrimaries()) {
-    warnings.emplace_back(
-        "the LUT takes Rec.709, which is not the OpenColorIO config's scene_linear; working_space chooses what it "
-        "takes");
-  }
+  look.Warn({Review::Topic::kBake, warnings});
   return warnings;
 }
 

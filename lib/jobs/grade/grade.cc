@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "base/stopwatch.h"
+#include "jobs/explain/plan_lines.h"
 #include "jobs/grade/job_output.h"
 #include "preset/idle_keys.h"
 
 namespace hdrgrade {
 namespace {
 
+// One run of a grade job. Frames go through four steps: open, expose, grade and deliver. The second and the last take
+// them in order, and the others side by side.
 class GradeRun {
  public:
   GradeRun(const GradeJob& job, const Observer& observer)
@@ -18,9 +21,10 @@ class GradeRun {
       if (report_) report_->MarkLost(output, error);
       observer.lost(output, error);
     };
-    for (const GradeJob::Output& wanted : job.outputs) {
-      JobOutput& added = outputs_.emplace_back(job, wanted, list_, observer_);
-      for (size_t i = 0; i + 1 < outputs_.size(); ++i) added.plan().ShareReadingsOf(outputs_[i].plan());
+    if (job.outputs.size() > 1) cache_ = std::make_shared<Cache>();
+    for (const GradeJob::Output& wanted : job.outputs) outputs_.emplace_back(job, wanted, list_, observer_, cache_);
+    for (size_t i = 0; i < list_.items.size(); ++i) {
+      if (list_.items[i].selected) selected_.push_back(i);
     }
     for (const std::string& track : job.tracks) LoadTrack(track);
     CheckPaths();
@@ -36,10 +40,27 @@ class GradeRun {
     WarnOnce(IdleKeyWarnings(in_use));
   }
 
-  int Run() {
-    for (size_t i = 0; i < list_.items.size(); ++i) {
-      if (list_.items[i].selected) selected_.push_back(i);
+  int Explain(const std::function<void(const std::string&)>& print) {
+    if (selected_.empty()) return 0;
+    const auto is_picture = [&](size_t item) { return list_.items[item].is_picture(); };
+    const auto first = std::ranges::find_if(selected_, is_picture);
+    Slot slot;
+    OpenLayers(first != selected_.end() ? *first : selected_.front(), slot);
+    for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].SkipWriting(slot.tasks[i]);
+    for (OpenFrame::Layer& layer : slot.frame->layers()) {
+      const auto [begun, wanted] = BeginLayer(layer, slot.tasks);
+      std::vector<const FrameReport*> reports;
+      for (const size_t i : begun) reports.push_back(&slot.tasks[i].report);
+      std::ranges::for_each(PlanLines(wanted, reports), print);
     }
+    std::vector<FrameReport> reports;
+    for (FrameTask& task : slot.tasks) reports.push_back(std::move(task.report));
+    const FrameReport report = FrameReport::OfOutputs(std::move(reports));
+    observer_.frame(report);
+    return report.exit_code;
+  }
+
+  int Run() {
     if (!job_.report.empty() && !job_.dry_run) report_.emplace(job_.report, false);
     std::vector<size_t> graded;
     std::vector<OutputLoad> loads;
@@ -114,14 +135,19 @@ class GradeRun {
     RunAssemblyLine(items.size(), FramesInFlight(list_.items, items, output.grader().needs(), max_pixels()), steps);
   }
 
-  void Open(size_t n, Slot& slot) {
+  void OpenLayers(size_t item, Slot& slot) {
     std::vector<ReadOptions> wanted;
     for (const JobOutput& output : outputs_) {
-      if (slot.tasks.emplace_back(output.Start(selected_[n])).report.status == FrameReport::Status::kOk)
-        wanted.push_back(slot.tasks.back().read_options);
+      if (slot.tasks.emplace_back(output.Start(item)).is_wanted) wanted.push_back(slot.tasks.back().read_options);
     }
-    slot.frame = std::make_unique<OpenFrame>(list_.items[selected_[n]].path, std::move(wanted));
+    slot.frame = std::make_unique<OpenFrame>(item, list_.items[item].path, std::move(wanted), cache_);
     for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.tasks[i], *slot.frame);
+  }
+
+  // Every output opens the frame before any measures it, so that the frame knows what they share.
+  void Open(size_t n, Slot& slot) {
+    OpenLayers(selected_[n], slot);
+    for (size_t i = 0; i < outputs_.size() && !job_.dry_run; ++i) outputs_[i].Measure(slot.tasks[i], *slot.frame);
   }
 
   void Expose(size_t /*n*/, Slot& slot) {
@@ -133,15 +159,22 @@ class GradeRun {
     slot.frame.reset();
   }
 
-  void GradeLayer(OpenFrame::Layer& layer, std::vector<FrameTask>& tasks) {
+  // The outputs that take their picture from this layer: their places, and what they want.
+  std::pair<std::vector<size_t>, std::vector<FrameOutput>> BeginLayer(const OpenFrame::Layer& layer,
+                                                                      std::vector<FrameTask>& tasks) {
     std::vector<size_t> begun;
     std::vector<FrameOutput> outputs;
     for (size_t i = 0; i < tasks.size(); ++i) {
-      const auto output = tasks[i].layer == &layer ? outputs_[i].Begin(tasks[i]) : std::nullopt;
+      auto output = tasks[i].layer == &layer ? outputs_[i].Begin(tasks[i]) : std::nullopt;
       if (!output) continue;
       begun.push_back(i);
-      outputs.push_back(*output);
+      outputs.push_back(std::move(*output));
     }
+    return {std::move(begun), std::move(outputs)};
+  }
+
+  void GradeLayer(OpenFrame::Layer& layer, std::vector<FrameTask>& tasks) {
+    const auto [begun, outputs] = BeginLayer(layer, tasks);
     const Stopwatch watch;
     const std::vector<GradeResult> results = GradeFrame(layer.frame, outputs);
     const double seconds = watch.Seconds();
@@ -168,6 +201,7 @@ class GradeRun {
   const GradeJob& job_;
   Observer observer_;
   InputList list_;
+  std::shared_ptr<Cache> cache_;  // For what several outputs share.
   std::deque<JobOutput> outputs_;
   std::vector<size_t> selected_;
   std::vector<Slot> slots_;
@@ -179,5 +213,10 @@ class GradeRun {
 }  // namespace
 
 int RunGradeJob(const GradeJob& job, const Observer& observer) { return GradeRun(job, observer).Run(); }
+
+int ExplainGradeJob(GradeJob job, const Observer& observer, const std::function<void(const std::string&)>& print) {
+  job.dry_run = job.skip_existing = false;
+  return GradeRun(job, observer).Explain(print);
+}
 
 }  // namespace hdrgrade

@@ -7,10 +7,6 @@
 #include "io/exr/kept_layers.h"
 #include "jobs/grade/movie_destination.h"
 #include "jobs/grade/picture_destination.h"
-#include "ops/finish/burn_in.h"
-#include "ops/finish/views.h"
-#include "ops/scene/exposure.h"
-#include "ops/scene/fog.h"
 #include "pipeline/measure.h"
 #include "preset/idle_keys.h"
 #include "sequence/timing.h"
@@ -18,7 +14,7 @@
 namespace hdrgrade {
 
 JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const InputList& inputs,
-                     const Observer& observer)
+                     const Observer& observer, const std::shared_ptr<Cache>& cache)
     : job_(job),
       grader_(output.grader),
       inputs_(inputs),
@@ -26,14 +22,15 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
       names_(output.path, output.format, inputs),
       encoding_(ChooseEncoding(look_, grader_.settings().output, names_.format())),
       chooser_{look_, grader_.settings().output, names_.format(), encoding_, grader_.max_pixels()},
-      segments_(look_.get<BurnIn>().active() || names_.format().is_movie() || !inputs.patterns.empty()
+      segments_(grader_.needs().captions || names_.format().is_movie() || !inputs.patterns.empty()
                     ? names_.Segments()
                     : std::vector<Segment>()),
       // A report has the highlight level of any frame that is metered.
       plan_(grader_.PlanFor(inputs.items, {},
-                            !job.report.empty() && look_.get<Exposure>().meters()
+                            !job.report.empty() && grader_.needs().measurements.Has(Measurement::kMetered)
                                 ? MeasurementSet{Measurement::kHighlight}
-                                : MeasurementSet())),
+                                : MeasurementSet(),
+                            cache)),
       is_done_(inputs.items.size()) {
   CheckFixedSize(chooser_.output.framing, names_.format(), grader_.max_pixels());
   if (keeps_layers()) CheckLayersCanBeKept(grader_.needs(), chooser_.output);
@@ -42,7 +39,7 @@ JobOutput::JobOutput(const GradeJob& job, const GradeJob::Output& output, const 
     SettingsCursor cursor(grader_.settings());
     for (const Item& item : inputs.items) cursor.MoveTo(item.number_in_name());
   }
-  for (size_t i = 0; i < segments_.size() && look_.get<BurnIn>().active(); ++i)
+  for (size_t i = 0; i < segments_.size() && grader_.needs().captions; ++i)
     rates_.push_back(CheckedRateOf(segments_[i].In(inputs), grader_.settings(), grader_.max_pixels()));
   if (job.skip_existing && names_.is_stream())
     FailUsage("--skip-existing needs output files, and {} is a stream", output.path);
@@ -60,11 +57,10 @@ std::vector<std::string> JobOutput::Warnings() const {
     warnings.push_back(std::move(hint));
   if (std::string warning = plan_.TrackWarning(); !warning.empty()) warnings.push_back(std::move(warning));
   if (std::string warning = names_.TemplateWarning(); !warning.empty()) warnings.push_back(std::move(warning));
-  if (job_.view == BloomView::kName && !grader_.needs().makes_glow)
-    warnings.emplace_back("--view bloom is black, since the preset has no bloom");
-  if (const auto& fog = look_.get<Fog>();
-      fog.enabled && fog.shafts.acts() && !fog.active() && !grader_.settings().given.contains("fog.shafts.intensity"))
-    warnings.emplace_back("fog.shafts are shadows in the fog, and show only if fog.density is above 0");
+  look_.Warn({.topic = Review::Topic::kLook,
+              .warnings = warnings,
+              .needs = &grader_.needs(),
+              .is_given = [this](const std::string& key) { return grader_.settings().given.contains(key); }});
   return warnings;
 }
 
@@ -74,12 +70,7 @@ Needs JobOutput::needs() const {
   return needs;
 }
 
-Settings JobOutput::SettingsInUse() const {
-  Settings settings = grader_.settings();
-  settings.look = settings.look.WithView(job_.view);
-  settings.output.format = names_.format().name;
-  return job_.view == MeterWeightsView::kName ? WithMetering(std::move(settings)) : settings;
-}
+Settings JobOutput::SettingsInUse() const { return AsUsed(grader_.settings(), job_.view, names_.format().name); }
 
 OutputLoad JobOutput::Load() const { return {names_.format().bytes_per_pixel, chooser_.output.framing}; }
 
@@ -109,12 +100,12 @@ FrameTask JobOutput::Start(size_t item) const {
     if (grader_.is_keyed()) task.keyed_look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
     task.read_options = grader_.ReadOptionsFor(LookOf(task));
   });
+  task.is_wanted = task.report.status == FrameReport::Status::kOk;
   return task;
 }
 
 void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
   FrameReport& report = task.report;
-  if (report.status != FrameReport::Status::kOk) return;
   report.Attempt([&] {
     const Item& item = inputs_.items[task.item];
     item.CheckFault();
@@ -127,21 +118,33 @@ void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
     grader_.AddWarnings(task.layer->input, item.path, report.warnings);
     task.context = ContextOf(task.layer->input, item);
     grader_.CheckFrameNumber(task.context.number, report.warnings);
+    if (job_.outputs.size() > 1) task.layer->frame.Announce(Plan(LookOf(task)).Keys(task.context, {}));
+  });
+}
+
+void JobOutput::Measure(FrameTask& task, OpenFrame& frame) {
+  FrameReport& report = task.report;
+  if (!task.is_wanted) return;
+  report.Attempt([&] {
     const Stopwatch watch;
-    const auto measure = [&](MeasurementSet wanted) {
-      return MeasureFrame(LookOf(task), task.layer->frame, true, wanted);
-    };
-    if (plan_.Measure(task.item, *frame.file(), measure)) report.times.push_back({"decode and meter", watch.Seconds()});
+    Frame& pixels = task.layer->frame;
+    const int scans = pixels.scans();
+    plan_.Measure(task.item, *frame.file(),
+                  [&](MeasurementSet wanted) { return MeasureFrame(LookOf(task), pixels, true, wanted); });
+    if (pixels.scans() > scans) report.times.push_back({"decode and meter", watch.Seconds()});
   });
   if (report.status == FrameReport::Status::kFailed) plan_.NoteFailure(task.item, frame.opened_file());
+}
+
+void JobOutput::SkipWriting(FrameTask& task) {
+  is_done_[task.item] = true;
+  task.has_alpha = task.context.input.has_alpha();
 }
 
 void JobOutput::Expose(FrameTask& task) {
   FrameReport& report = task.report;
   report.Attempt([&] {
-    const auto& exposure = LookOf(task).get<Exposure>();
-    plan_.FillContext(task.item, exposure, task.context);
-    report.exposure = exposure.AppliedTo(task.context);
+    report.exposure = plan_.Expose(task.item, LookOf(task), task.context);
     report.applied_illuminant = task.context.illuminant();
     report.Describe(task.context.measured);
     task.has_alpha = destination_->HasAlpha(task.item, task.context.input.has_alpha());
@@ -153,7 +156,7 @@ void JobOutput::CheckContinuity(FrameTask& task) {
   const Item& item = inputs_.items[task.item];
   const bool is_movie = names_.format().is_movie();
   if (item.sequence == Item::kStill && !is_movie) return;
-  const bool rate_counts = look_.get<Exposure>().takes_header_rate() && is_movie;
+  const bool rate_counts = TakesHeaderRate(grader_.settings()) && is_movie;
   continuity_.Check({item, task.layer->input}, FindSegment(segments_, task.item)->In(inputs_), task.read_options,
                     rate_counts, task.report.warnings);
   const bool could_keep =

@@ -11,10 +11,11 @@
 
 namespace hdrgrade {
 
-// One frame on its way to one output.
+// One frame on its way to one output. It lives in the frame's slot from the first step to the last.
 struct FrameTask {
   FrameReport report;
   size_t item = 0;
+  bool is_wanted = false;  // It is not skipped, and had not failed before it was opened.
   OpenFrame::Layer* layer = nullptr;
   FrameContext context;
   std::optional<Look> keyed_look;
@@ -25,11 +26,13 @@ struct FrameTask {
   std::vector<std::string> job_warnings;
 };
 
-// One of a grade's outputs, and its part in each step of a frame. A failure goes into the task's report.
+// One of a grade's outputs, and its part in each step of a frame. The job owns it for its whole run.
+// A failure goes into the task's report.
 class JobOutput {
  public:
   // Throws a usage error for what cannot work. All that it is given must outlive it.
-  JobOutput(const GradeJob& job, const GradeJob::Output& output, const InputList& inputs, const Observer& observer);
+  JobOutput(const GradeJob& job, const GradeJob::Output& output, const InputList& inputs, const Observer& observer,
+            const std::shared_ptr<Cache>& cache);
 
   const GraderCore& grader() const { return grader_; }
   const OutputNamer& names() const { return names_; }
@@ -48,7 +51,10 @@ class JobOutput {
   // The steps, of which Expose and Deliver take frames in order.
   FrameTask Start(size_t item) const;
   void Open(FrameTask& task, OpenFrame& frame);
+  void Measure(FrameTask& task, OpenFrame& frame);
   void Expose(FrameTask& task);
+  // In the place of those two, for a frame that is only explained.
+  void SkipWriting(FrameTask& task);
   // Nothing, if the task has failed or is skipped.
   std::optional<FrameOutput> Begin(FrameTask& task);
   void Complete(FrameTask& task, const GradeResult& result);

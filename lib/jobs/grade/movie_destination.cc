@@ -7,7 +7,6 @@
 #include "base/timecode.h"
 #include "io/movie/encoders.h"
 #include "jobs/grade/movie_cutter.h"
-#include "pipeline/chain.h"
 #include "sequence/timing.h"
 
 namespace hdrgrade {

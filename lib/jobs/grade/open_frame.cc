@@ -5,9 +5,7 @@
 namespace hdrgrade {
 namespace {
 
-bool SamePicture(const ReadOptions& a, const ReadOptions& b) {
-  return a.layer == b.layer && a.color_space == b.color_space && a.alpha == b.alpha;
-}
+bool SamePicture(const ReadOptions& a, const ReadOptions& b) { return a.PictureChoice() == b.PictureChoice(); }
 
 bool Has(const ReadOptions& options, const PassRequest& pass) { return std::ranges::count(options.passes, pass) > 0; }
 
@@ -37,12 +35,12 @@ OpenFrame::Layer& OpenFrame::LayerFor(const ReadOptions& options) {
     }
   }
   try {
-    return layers_.emplace_back(for_all, OpenImage(file(), for_all));
+    return layers_.emplace_back(for_all, OpenImage(file(), for_all), FrameUseOf(item_, options, cache_));
   } catch (const Error&) {
     if (for_all.passes == options.passes) throw;
   }
   // A pass that the file lacks fails only the outputs that need it.
-  return layers_.emplace_back(options, OpenImage(file(), options));
+  return layers_.emplace_back(options, OpenImage(file(), options), FrameUseOf(item_, options, cache_));
 }
 
 }  // namespace hdrgrade

@@ -3,17 +3,17 @@
 #include <deque>
 #include <exception>
 
-#include "io/reader.h"
-#include "pipeline/frame.h"
+#include "jobs/grader_core.h"
 
 namespace hdrgrade {
 
-// One input file, opened once however many outputs want it, and each of its layers once too.
+// One input file, opened once however many outputs want it, and each of its layers once too. The job keeps it until
+// the frame is graded.
 class OpenFrame {
  public:
   struct Layer {
-    Layer(ReadOptions read_with, Input opened)
-        : options(std::move(read_with)), input(std::move(opened)), frame(input.source) {}
+    Layer(ReadOptions read_with, Input opened, Frame::Use use)
+        : options(std::move(read_with)), input(std::move(opened)), frame(input.source, std::move(use)) {}
 
     const ReadOptions options;
     const Input input;
@@ -21,7 +21,8 @@ class OpenFrame {
   };
 
   // `wanted` is what each output is going to ask for, so that a layer can be opened with all of its passes.
-  OpenFrame(std::string path, std::vector<ReadOptions> wanted) : path_(std::move(path)), wanted_(std::move(wanted)) {}
+  OpenFrame(size_t item, std::string path, std::vector<ReadOptions> wanted, std::shared_ptr<Cache> cache)
+      : item_(item), path_(std::move(path)), wanted_(std::move(wanted)), cache_(std::move(cache)) {}
 
   // Both throw file errors.
   const std::shared_ptr<const InputFile>& file();
@@ -32,8 +33,10 @@ class OpenFrame {
   std::deque<Layer>& layers() { return layers_; }
 
  private:
+  size_t item_;
   std::string path_;
   std::vector<ReadOptions> wanted_;
+  std::shared_ptr<Cache> cache_;
   std::shared_ptr<const InputFile> file_;
   std::exception_ptr failure_;  // A pipe cannot be tried again.
   std::deque<Layer> layers_;

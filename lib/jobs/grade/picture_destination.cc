@@ -43,7 +43,11 @@ class PictureDestination final : public Destination {
     if (pending.file->is_stream()) return;
     pending.sink.reset();
     const std::unique_ptr<OutputFile> file = std::move(pending.file);
-    is_batch_ ? reaper_.Replace(file->name(), [&] { file->Commit(); }) : file->Commit();
+    if (is_batch_) {
+      reaper_.Replace(file->name(), [&] { file->Commit(); });
+    } else {
+      file->Commit();
+    }
   }
 
   void Deliver(size_t item, PendingPicture pending, FrameReport& report) override {
@@ -51,7 +55,7 @@ class PictureDestination final : public Destination {
     if (closed_) return report.FailAgain(refusal_);
     const std::string& path = report.output;
     const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != kNullDevice;
-    if (is_movie && grader_.needs().makes_glow && pending.sink->spec.alpha != AlphaStorage::kNone &&
+    if (is_movie && grader_.needs().writes.Has(kGlow) && pending.sink->spec.alpha != AlphaStorage::kNone &&
         !std::exchange(warned_of_alpha_, true)) {
       observer_.warning(
           "these frames keep their glow in alpha, which a movie encoder drops, leaving a solid disc; for a movie set "

@@ -2,8 +2,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "color/illuminant.h"
 #include "io/exr/exr_file.h"
-#include "ops/color/white_balance.h"
 #include "pipeline/measure.h"
 #include "sequence/measurement_json.h"
 
@@ -77,7 +77,7 @@ Json FileJson(const FileInfo& info) {
 
 }  // namespace
 
-FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBalance& balance) {
+FileInfo InspectFile(const Item& item, const ReadOptions& options, const Look& look) {
   FileInfo info;
   info.report = FrameReport(item);
   info.report.Attempt([&] {
@@ -99,8 +99,6 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBa
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;
-    Look look;
-    look.get<MeasuredWhiteBalance>().Follow(balance);
     const MeasurementSet light =
         frame.spec().color_space.is_color() ? MeasurementSet{Measurement::kIlluminant} : MeasurementSet();
     if (frame.spec().data == frame.spec().display) {

@@ -11,7 +11,7 @@
 
 namespace hdrgrade {
 
-struct WhiteBalance;
+class Look;
 
 struct FileInfo {
   FrameReport report;  // The choices, or why there are none.
@@ -24,8 +24,8 @@ struct FileInfo {
   Measurements measured;
 };
 
-// The light is measured as `balance` would have it.
-FileInfo InspectFile(const Item& item, const ReadOptions& options, const WhiteBalance& balance);
+// The illuminant is measured as `look` would have it.
+FileInfo InspectFile(const Item& item, const ReadOptions& options, const Look& look);
 std::string InfoJson(const std::vector<FileInfo>& files);
 
 }  // namespace hdrgrade

@@ -9,7 +9,7 @@
 #include "ops/color/corrections.h"
 #include "ops/color/curves.h"
 #include "ops/scene/exposure.h"
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 
 namespace hdrgrade {
 namespace {
@@ -113,7 +113,7 @@ std::string HistogramChart(const std::vector<LightHistogram::Bin>& bins, const M
 }
 
 std::string ToneChart(const Look& look) {
-  const StageList grade = GradeChain(look, {}, {.color_space = NamedColorSpace("srgb")}, Scope::kColorAlone);
+  const StageList grade = ColorChain(look, {}, {.color_space = NamedColorSpace("srgb")});
   const Range stops{-8, 8};
   Plot plot({stops, "exposed grey, stops from 0.18"}, {{0, 1}, "sRGB signal"});
   plot.Line(Sampled(stops, [](double x) { return SrgbFromLinear(kMiddleGrey * std::exp2(x)); }), "guide");

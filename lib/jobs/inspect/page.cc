@@ -84,7 +84,7 @@ class PageMaker {
     if (std::vector<std::string> said_in_the_list; input_.exr) passes_ = input_.exr->ListPasses(said_in_the_list);
     grader.CheckFrameNumber(context_.number, report_.warnings);
     // All of them are shown, whether the look uses them or not.
-    const auto meter = look_.get<Exposure>().NewMeter({context_, look_.working()});
+    const auto meter = look_.get<Exposure>().NewMeter({look_, context_, look_.working()});
     report_.measured = context_.measured =
         MeasureFrame(look_, frame_, true, MeasurementSet::All() - MeasurementSet{Measurement::kMetered}, {meter.get()});
     bins_ = meter->bins();
@@ -159,7 +159,7 @@ class PageMaker {
     std::vector<Tonemap::Operator> shown;
     for (size_t i = 0; i < Tonemap::OperatorNames().size(); ++i) {
       const auto op = static_cast<Tonemap::Operator>(i);
-      if (op != Tonemap::Operator::kOcio || look_.get<Tonemap>().view) shown.push_back(op);
+      if (op != Tonemap::Operator::kOcio || look_.files<Tonemap>().ocio) shown.push_back(op);
     }
     return shown;
   }
@@ -171,14 +171,13 @@ class PageMaker {
     plain.working_space = look_.working_space;
     std::vector<PreviewRequest> requests = {{look_, kLargeSide},
                                             {plain, kLargeSide},
-                                            {look_.WithView(FalseColorView::kName), kMediumSide},
-                                            {look_.WithView(ClippingView::kName), kMediumSide}};
+                                            {look_.WithView(FalseColorView::kViews.front()), kMediumSide},
+                                            {look_.WithView(ClippingView::kViews.front()), kMediumSide}};
     for (const Tonemap::Operator op : TonemappersShown()) {
       Look& look = requests.emplace_back(PreviewRequest{look_, kSmallSide}).look;
       look.get<Tonemap>().enabled = true;
       look.get<Tonemap>().op = op;
       look.get<Lut>() = {};
-      look.get<LutAsTonemap>() = {};
     }
     return requests;
   }

@@ -7,7 +7,7 @@
 #include "ops/scene/exposure.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 
 namespace hdrgrade {
 namespace {
@@ -23,15 +23,11 @@ Look UpToTheMatch(Look look) {
   look.get<Background>() = {};
   std::erase_if(look.get<Corrections>().entries,
                 [](const Correction& entry) { return entry.place != Correction::Place::kScene; });
-  look.Link();
   return look;
 }
 
 StageList AfterTheMatch(const Look& look, const FrameContext& frame) {
-  StageList stages;
-  AddPhase(look, Phase::kDisplay,
-           {.frame = frame, .working = look.working(), .output = {.color_space = NamedColorSpace("srgb")}},
-           Scope::kColorAlone, stages);
+  StageList stages = ColorChain(look, frame, {.color_space = NamedColorSpace("srgb")}, Phase::kDisplay);
   stages.Add(ClampStage(0, 1));
   return stages;
 }

@@ -3,7 +3,6 @@
 #include <set>
 
 #include "jobs/grader_core.h"
-#include "ops/scene/exposure.h"
 #include "pipeline/measure.h"
 #include "sequence/budget.h"
 
@@ -47,7 +46,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
       const auto file = InputFile::Open(item.path);
       const Input input = grader.Open(file, item.number_in_name());
       report.Describe(input);
-      Frame frame(input.source);
+      Frame frame(input.source, {.has_one_plan = true});
       const bool surveyed = plan.Measure(chosen[n], *file, [&](MeasurementSet wanted) {
         return MeasureFrame(grader.LookAt(item.number_in_name()), frame, false, wanted);
       });
@@ -78,9 +77,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     if (!partial_sequences.contains(list.items[chosen[n]].sequence)) {
       report.Attempt([&] {
         FrameContext context;
-        const Exposure exposure = grader.LookAt(list.items[chosen[n]].number_in_name()).get<Exposure>();
-        plan.FillContext(chosen[n], exposure, context);
-        report.exposure = exposure.AppliedTo(context);
+        report.exposure = plan.Expose(chosen[n], grader.LookAt(list.items[chosen[n]].number_in_name()), context);
         report.applied_illuminant = context.illuminant();
       });
     }

@@ -7,6 +7,7 @@ namespace hdrgrade {
 // The ASC CDL's slope, offset and power, then contrast about middle grey, then saturation.
 struct Adjust {
   static constexpr const char* kName = "adjust";
+  static constexpr const char* kTitle = "colour: adjust";
   static constexpr Phase kPhase = Phase::kColor;
 
   bool enabled = true;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/text.h"
 #include "ops/color/matte.h"
 #include "ops/color/white_balance.h"
 #include "ops/finish/transfer.h"
@@ -20,8 +19,11 @@ void AddColorTools(const Correction& tools, const Primaries& working, StageList&
   const Vec3 filter = tools.color_filter.In(working);
   stages.Add(tools.split_toning.active() ? SplitToningStage(filter, tools.split_toning, luminance)
                                          : ColorFilterStage(filter));
-  tools.ranges.active() ? stages.Add(ToneRangesStage(tools.channel_mixer, tools.ranges, luminance))
-                        : stages.AddMatrix(tools.channel_mixer);
+  if (tools.ranges.active()) {
+    stages.Add(ToneRangesStage(tools.channel_mixer, tools.ranges, luminance));
+  } else {
+    stages.AddMatrix(tools.channel_mixer);
+  }
   if (tools.wheels.active()) stages.Add(LiftGammaGainStage(tools.wheels));
   Curves no_curves;
   no_curves.preserve = tools.curves.preserve;
@@ -35,17 +37,31 @@ bool AnyActsAt(Place place, const std::vector<Correction>& entries) {
   return std::ranges::any_of(entries, [place](const Correction& entry) { return entry.acts_at(place); });
 }
 
+Channel MatteOf(const Correction& entry, const Setup& setup) {
+  return Mattes::ChannelOf(setup.get<Mattes>().IndexOf(entry.matte));
+}
+
+Needs NeedsAt(Place place, const Setup& setup) {
+  Needs needs{.settings = {typeid(Corrections), typeid(Mattes)}};
+  for (const Correction& entry : setup.get<Corrections>().entries) {
+    if (!entry.matte.empty() && entry.acts_at(place)) needs.reads.Add({MatteOf(entry, setup)});
+  }
+  return needs;
+}
+
+// Lone colours have no mattes, so for them an entry with one is left out.
 void AddEntries(Place place, const std::vector<Correction>& entries, const Setup& setup, StageList& stages) {
-  const std::vector<std::string> mattes = MattesOf(entries);
   for (const Correction& entry : entries) {
     if (!entry.acts_at(place)) continue;
     StageList own;
     entry.AddStages(setup.working, own);
-    if (entry.matte.empty()) {
-      entry.strength == 1 ? stages.Append(own) : stages.Add(MixedStage({}, own, entry.strength));
-    } else if (setup.has_mattes) {
-      stages.Add(
-          MattedStage(own, entry.strength, Size(std::ranges::find(mattes, FoldName(entry.matte)) - mattes.begin())));
+    if (!entry.matte.empty()) {
+      if (const Channel matte = MatteOf(entry, setup); setup.carried.Has(matte))
+        stages.Add(MattedStage(own, entry.strength, matte));
+    } else if (entry.strength == 1) {
+      stages.Append(own);
+    } else {
+      stages.Add(MixedStage({}, own, entry.strength));
     }
   }
 }
@@ -75,7 +91,7 @@ void Correction::Describe(FieldTable& table) {
   table.Add("strength", Number{&strength, kShare}, "Mixes the results with and without the entry.");
   table.RestActIf([this] { return strength > 0; }, table.FullKey("strength") + " is above 0");
   table.Add("matte", field::Text{&matte}, "The name of a matte, which multiplies the strength.");
-  table.RequireEntry(MatteList::kName, matte, "matte");
+  table.RequireEntry(Mattes::kName, matte, "matte");
   table.Add("stage", field::OneOf(&place, {"scene", "display"}), "Before the tone map, or after it.");
   table.Add("space", field::OneOf(&space, {"working", "aces"}),
             "With aces, contrast works in ACEScc and the tools after it in AP1, as in Unity under ACES.");
@@ -129,16 +145,9 @@ void Correction::AddStages(const Primaries& working, StageList& stages) const {
   if (in_aces) stages.AddConversion(kAp1, working);
 }
 
-std::vector<std::string> MattesOf(const std::vector<Correction>& entries) {
-  std::vector<std::string> names;
-  for (const Correction& entry : entries) {
-    const std::string name = FoldName(entry.matte);
-    if (!name.empty() && entry.acts_at(entry.place) && std::ranges::count(names, name) == 0) names.push_back(name);
-  }
-  return names;
-}
-
 bool Corrections::active() const { return AnyActsAt(Place::kScene, entries); }
+
+Needs Corrections::needs(const Setup& setup) const { return NeedsAt(Place::kScene, setup); }
 
 void Corrections::Describe(FieldTable& table) {
   table.AddList(kName, entries,
@@ -149,13 +158,17 @@ void Corrections::Prepare(const Setup& setup, StageList& stages) const {
   AddEntries(Place::kScene, entries, setup, stages);
 }
 
-bool DisplayCorrections::active() const { return AnyActsAt(Place::kDisplay, entries); }
+bool DisplayCorrections::active(const Setup& setup) const {
+  return AnyActsAt(Place::kDisplay, setup.get<Corrections>().entries);
+}
+
+Needs DisplayCorrections::needs(const Setup& setup) const { return NeedsAt(Place::kDisplay, setup); }
 
 // The result is encoded again, since a LUT after it takes that encoding.
 void DisplayCorrections::Prepare(const Setup& setup, StageList& stages) const {
   const ColorSpace working = IdentifyColorSpace(setup.working, Transfer());
   if (stages.encoding) AddRecoding(*stages.encoding, working, stages);
-  AddEntries(Place::kDisplay, entries, setup, stages);
+  AddEntries(Place::kDisplay, setup.get<Corrections>().entries, setup, stages);
   if (stages.encoding) AddRecoding(working, *stages.encoding, stages);
 }
 

@@ -43,18 +43,16 @@ struct Correction {
   void AddStages(const Primaries& working, StageList& stages) const;
 };
 
-// The mattes of the entries that act, each once. This is their order in SideChannels::mattes.
-std::vector<std::string> MattesOf(const std::vector<Correction>& entries);
-
 // The whole list, of which this runs the entries that come before the tone map.
 struct Corrections {
   static constexpr const char* kName = "corrections";
+  static constexpr const char* kTitle = "colour: corrections";
   static constexpr Phase kPhase = Phase::kColor;
 
   std::vector<Correction> entries;
 
   bool active() const;
-  Needs needs() const { return {}; }
+  Needs needs(const Setup& setup) const;
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };
@@ -62,13 +60,11 @@ struct Corrections {
 // The others. They follow whatever stands in the tone map's place, on its decoded result.
 struct DisplayCorrections {
   static constexpr const char* kName = "display corrections";
+  static constexpr const char* kTitle = "colour: display corrections";
   static constexpr Phase kPhase = Phase::kDisplay;
 
-  std::vector<Correction> entries;
-
-  void Follow(const Corrections& all) { entries = all.entries; }
-  bool active() const;
-  Needs needs() const { return {}; }
+  bool active(const Setup& setup) const;
+  Needs needs(const Setup& setup) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

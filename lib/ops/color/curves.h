@@ -15,6 +15,7 @@ struct HueAndSaturation {
 // Unity's eight grading curves: four on hue and saturation, then four on the channels.
 struct Curves {
   static constexpr const char* kName = "curves";
+  static constexpr const char* kTitle = "colour: curves";
   static constexpr Phase kPhase = Phase::kColor;
   enum class Domain { kLinear, kLog, kCompressed };
   enum class Preserve { kLuminance, kValue };

@@ -64,9 +64,9 @@ void Matte::Describe(FieldTable& table) {
   if (!depth.empty()) table.Use({"input.depth", "camera.depth", "camera.fov"});
 }
 
-std::vector<PassRequest> Matte::Passes(const GeometrySettings& geometry) const {
+std::vector<PassRequest> Matte::Passes(const Geometry& geometry) const {
   using enum PassRequest::Role;
-  const std::string user = std::string(MatteList::kName) + "." + name;
+  const std::string user = std::string(Mattes::kName) + "." + name;
   std::vector<PassRequest> passes;
   for (const auto& [kind, pattern] : kKinds) {
     if (!(this->*pattern).empty())
@@ -78,12 +78,12 @@ std::vector<PassRequest> Matte::Passes(const GeometrySettings& geometry) const {
   return passes;
 }
 
-size_t MatteList::IndexOf(const std::string& name) const {
+size_t Mattes::IndexOf(const std::string& name) const {
   const auto folded = [](const Matte& matte) { return FoldName(matte.name); };
   return Size(std::ranges::find(entries, FoldName(name), folded) - entries.begin());
 }
 
-std::vector<size_t> MatteList::PartsOf(size_t index) const {
+std::vector<size_t> Mattes::PartsOf(size_t index) const {
   std::vector<size_t> parts;
   for (const auto& [key, names] : kCombinations) {
     for (const std::string& name : entries[index].*names) parts.push_back(IndexOf(name));
@@ -91,8 +91,8 @@ std::vector<size_t> MatteList::PartsOf(size_t index) const {
   return parts;
 }
 
-std::vector<size_t> MatteList::InOrder(const std::vector<size_t>& wanted,
-                                       const std::function<bool(size_t)>& has_parts) const {
+std::vector<size_t> Mattes::InOrder(const std::vector<size_t>& wanted,
+                                    const std::function<bool(size_t)>& has_parts) const {
   std::vector<size_t> order;
   std::vector<bool> seen(entries.size());
   // Settings are described before they are checked, so there may be loops and unknown names.
@@ -106,20 +106,28 @@ std::vector<size_t> MatteList::InOrder(const std::vector<size_t>& wanted,
   return order;
 }
 
-Needs MatteList::NeedsOf(const std::vector<std::string>& names) const {
-  std::vector<size_t> wanted(names.size());
-  std::ranges::transform(names, wanted.begin(), [&](const std::string& name) { return IndexOf(name); });
-  Needs needs{.position = true};
+Needs Mattes::NeedsOf(const std::vector<size_t>& wanted, const Geometry& geometry) const {
+  Needs needs{.reach = Reach::kPixel, .settings = {typeid(Mattes), typeid(Geometry)}};
   for (const size_t index : InOrder(wanted)) {
-    const bool blurs = entries[index].feather > 0;
-    needs.Add({.passes = entries[index].Passes(geometry),
-               .whole_frame = blurs,
-               .bytes_per_pixel = blurs ? 2 * sizeof(float) : 0});
+    const Matte& matte = entries[index];
+    needs.Add({.passes = matte.Passes(geometry)});
+    if (matte.reads_input()) needs.reads.Add({kStoredColor});
+    if (matte.feather > 0) needs.Add({.reach = Reach::kFrame, .bytes_per_pixel = 2 * sizeof(float)});
   }
   return needs;
 }
 
-void MatteList::DescribeEntries(FieldTable& table) {
+Mattes::Files Mattes::Load(const Loader& loader) const {
+  Files files;
+  for (const Matte& matte : entries) {
+    const auto load = [&] { return std::make_shared<const Grid>(loader.first_channel(matte.image)); };
+    files.images.push_back(matte.image.empty() ? nullptr
+                                               : AsUsageError(fmt::format("{}.{}.image", kName, matte.name), load));
+  }
+  return files;
+}
+
+void Mattes::Describe(FieldTable& table) {
   table.AddList(kName, entries,
                 "What a correction or an effect can be limited to. Only those that are named somewhere are read.");
   for (size_t index = 0; index < entries.size(); ++index) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "stage/geometry_settings.h"
+#include "ops/color/geometry.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
@@ -41,21 +41,24 @@ struct Matte {
   bool invert = false;
   bool optional = false;
 
-  std::shared_ptr<const Grid> loaded_image;
-
   bool operator==(const Matte&) const = default;
   void Describe(FieldTable& table);
-  std::vector<PassRequest> Passes(const GeometrySettings& geometry) const;
+  // Whether it is keyed on the picture as it was decoded.
+  bool reads_input() const { return !(depth.empty() && hue.empty() && saturation.empty() && luminance.empty()); }
+  std::vector<PassRequest> Passes(const Geometry& geometry) const;
 };
 
 // A preset's mattes, which other operators name.
-struct MatteList {
+struct Mattes {
   static constexpr const char* kName = "mattes";
 
-  std::vector<Matte> entries;
-  GeometrySettings geometry;
+  struct Files {
+    std::vector<std::shared_ptr<const Grid>> images;  // One for each entry, which is null if it names none.
+  };
 
-  bool operator==(const MatteList&) const = default;
+  std::vector<Matte> entries;
+
+  bool operator==(const Mattes&) const = default;
   // entries.size() if there is none.
   size_t IndexOf(const std::string& name) const;
   // The mattes that this one is combined with.
@@ -65,8 +68,11 @@ struct MatteList {
   std::vector<size_t> InOrder(const std::vector<size_t>& wanted,
                               const std::function<bool(size_t)>& has_parts = {}) const;
   // What reading these takes.
-  Needs NeedsOf(const std::vector<std::string>& names) const;
-  void DescribeEntries(FieldTable& table);
+  Needs NeedsOf(const std::vector<size_t>& wanted, const Geometry& geometry) const;
+  // The channel that carries a matte to the corrections.
+  static constexpr Channel ChannelOf(size_t index) { return {"matte", 1, Channel::Content::kMatte, true, index}; }
+  void Describe(FieldTable& table);
+  Files Load(const Loader& loader) const;
 };
 
 }  // namespace hdrgrade

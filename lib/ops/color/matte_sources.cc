@@ -176,8 +176,7 @@ void AddShapes(const Matte& matte, const Window& display, std::vector<MatteSourc
 
 }  // namespace
 
-std::vector<MatteSource> SourcesOf(const Matte& matte, const GeometrySettings& geometry, const Setup& setup,
-                                   bool over_alpha) {
+std::vector<MatteSource> SourcesOf(const Matte& matte, const Geometry& geometry, const Setup& setup, bool over_alpha) {
   std::vector<MatteSource> sources;
   for (const PassRequest& request : matte.Passes(geometry)) {
     const Pass pass = setup.frame.PassFor(request);
@@ -201,8 +200,7 @@ namespace hdrgrade {
 HWY_EXPORT(SourcesOf);
 HWY_EXPORT(Combine);
 
-std::vector<MatteSource> SourcesOf(const Matte& matte, const GeometrySettings& geometry, const Setup& setup,
-                                   bool over_alpha) {
+std::vector<MatteSource> SourcesOf(const Matte& matte, const Geometry& geometry, const Setup& setup, bool over_alpha) {
   return HWY_DYNAMIC_DISPATCH(SourcesOf)(matte, geometry, setup, over_alpha);
 }
 

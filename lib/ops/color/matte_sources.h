@@ -9,8 +9,7 @@ namespace hdrgrade {
 using MatteSource = std::function<void(const Pixels& run, const Pixels& input, Run& matte)>;
 
 // All of a matte's sources but its image. With `over_alpha`, coverage is divided by the run's alpha.
-std::vector<MatteSource> SourcesOf(const Matte& matte, const GeometrySettings& geometry, const Setup& setup,
-                                   bool over_alpha);
+std::vector<MatteSource> SourcesOf(const Matte& matte, const Geometry& geometry, const Setup& setup, bool over_alpha);
 
 enum class Combination { kAdd, kIntersect, kSubtract, kInvert };
 

@@ -6,50 +6,65 @@
 #include "ops/finish/views.h"
 
 namespace hdrgrade {
+namespace {
 
-void Mattes::Load(const Loader& loader) {
-  for (Matte& matte : entries) {
-    if (matte.image.empty()) continue;
-    matte.loaded_image = std::make_shared<const Grid>(
-        AsUsageError(fmt::format("{}.{}.image", kName, matte.name), [&] { return loader.first_channel(matte.image); }));
-  }
+// A matte as a share of the whole pixel, with alpha not divided out.
+constexpr Channel ShownMatte(size_t index) { return {"shown matte", 1, Channel::Content::kData, true, index}; }
+
+Channels WantedMattes(const Setup& setup) {
+  return setup.read_later.Where([](const Channel& channel) {
+    return channel == Mattes::ChannelOf(channel.index) || channel == ShownMatte(channel.index);
+  });
 }
 
-void MatteView::Follow(const Mattes& mattes) {
-  known.resize(mattes.entries.size());
-  std::ranges::transform(mattes.entries, known.begin(), &Matte::name);
+std::vector<size_t> IndicesOf(const Channels& mattes) {
+  std::vector<size_t> indices;
+  for (const Channel& matte : mattes) indices.push_back(matte.index);
+  return indices;
 }
 
-void MatteView::Show(std::string_view view) {
-  constexpr std::string_view kPrefix = "matte:";
-  matte = view.starts_with(kPrefix) ? view.substr(kPrefix.size()) : "";
-  if (!view.starts_with(kPrefix) || std::ranges::count(known, FoldName(matte), FoldName) > 0) return;
-  FailUsage("--view {}: the preset has no such matte; it has {}", view, known.empty() ? "none" : Join(known));
-}
+}  // namespace
 
-void MatteView::Prepare(const Setup& setup, StageList& stages) const { AddShownView(setup, stages); }
+bool MattesInUse::active(const Setup& setup) const { return !WantedMattes(setup).empty(); }
 
-Needs MattesInUse::needs() const {
-  Needs needs = list.NeedsOf(names);
-  needs.Add(list.NeedsOf({shown}));
-  needs.mattes = names.size();
-  needs.makes_shown = !shown.empty();
+Needs MattesInUse::needs(const Setup& setup) const {
+  Needs needs = setup.get<Mattes>().NeedsOf(IndicesOf(WantedMattes(setup)), setup.get<Geometry>());
+  needs.writes = WantedMattes(setup);
   return needs;
 }
 
 void MattesInUse::Prepare(const Setup& setup, StageList& stages) const {
-  const auto add = [&](const std::vector<std::string>& wanted, bool over_alpha,
-                       void (*put)(std::span<Run>, SideChannels&)) {
-    stages.AddPerWorker([put, mattes = std::make_shared<const FrameMattes>(list, wanted, over_alpha, setup)] {
-      return [put, reader = std::make_shared<FrameMattes::Reader>(*mattes)](Pixels& run) {
-        put(reader->Read(run), *run.side);
+  for (const bool over_alpha : {true, false}) {
+    const Channels wanted = WantedMattes(setup).Where(
+        [&](const Channel& channel) { return (channel.content == Channel::Content::kMatte) == over_alpha; });
+    if (wanted.empty()) continue;
+    stages.AddPerWorker([wanted, mattes = std::make_shared<const FrameMattes>(IndicesOf(wanted), over_alpha, setup)] {
+      return [wanted, reader = std::make_shared<FrameMattes::Reader>(*mattes)](Pixels& run) {
+        reader->Read(run);
+        for (const Channel& channel : wanted) run.Plane(channel) = reader->matte(channel.index);
       };
     });
-  };
-  if (!names.empty()) add(names, true, [](std::span<Run> mattes, SideChannels& side) { side.mattes = mattes; });
-  if (shown.empty()) return;
-  add({shown}, false,
-      [](std::span<Run> matte, SideChannels& side) { side.shown.r = side.shown.g = side.shown.b = matte.front(); });
+  }
+}
+
+void MatteView::Show(const Parameters& look, std::string_view view) {
+  constexpr std::string_view kPrefix = "matte:";
+  matte = view.starts_with(kPrefix) ? view.substr(kPrefix.size()) : "";
+  const auto& mattes = look.get<Mattes>();
+  if (!view.starts_with(kPrefix) || mattes.IndexOf(matte) < mattes.entries.size()) return;
+  std::vector<std::string> known(mattes.entries.size());
+  std::ranges::transform(mattes.entries, known.begin(), &Matte::name);
+  FailUsage("--view {}: the preset has no such matte; it has {}", view, known.empty() ? "none" : Join(known));
+}
+
+Needs MatteView::needs(const Setup& setup) const {
+  return {.result = Result::kColorCode,
+          .reads = {ShownMatte(setup.get<Mattes>().IndexOf(matte))},
+          .settings = {typeid(Mattes)}};
+}
+
+void MatteView::Prepare(const Setup& setup, StageList& stages) const {
+  AddViewOf(ShownMatte(setup.get<Mattes>().IndexOf(matte)), setup, stages);
 }
 
 }  // namespace hdrgrade

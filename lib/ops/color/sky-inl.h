@@ -7,14 +7,14 @@
 #endif
 
 #include "image/rgb-inl.h"
-#include "stage/geometry_settings.h"
+#include "ops/color/geometry.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
 // False for the sky: where nothing is covered, or the depth is NaN, not positive, or past the farthest.
 HWY_INLINE Mask IsSurface(V depth, V alpha) {
-  return hn::And(hn::And(depth > 0.F, Splat(GeometrySettings::kFarthest) >= depth), alpha > 0.F);
+  return hn::And(hn::And(depth > 0.F, Splat(Geometry::kFarthest) >= depth), alpha > 0.F);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

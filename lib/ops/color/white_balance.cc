@@ -26,6 +26,9 @@ Vec3 LmsOfWhite(double temperature, double tint) {
 }
 
 double ShareByDefault(const WhiteBalance& keys) { return keys.neutral ? 1 : 0; }
+double MeasuredShare(const WhiteBalance& keys) {
+  return keys.enabled ? keys.automatic.value_or(ShareByDefault(keys)) : 0;
+}
 
 }  // namespace
 
@@ -64,20 +67,22 @@ void WhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
   if (temperature != 0 || tint != 0) stages.AddMatrix(BalanceMatrix(temperature, tint, setup.working));
 }
 
-void MeasuredWhiteBalance::Follow(const WhiteBalance& keys) {
-  share = keys.enabled ? keys.automatic.value_or(ShareByDefault(keys)) : 0;
-  neutral = keys.neutral;
+bool MeasuredWhiteBalance::active(const Setup& setup) const { return MeasuredShare(setup.get<WhiteBalance>()) > 0; }
+
+Key MeasuredWhiteBalance::GaugeKey(const Parameters& look, const Key& key, Measurement measurement) const {
+  return measurement == Measurement::kIlluminant ? key.With(look.get<WhiteBalance>().neutral) : key;
 }
 
 void MeasuredWhiteBalance::AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const {
   if (!wanted.Has(Measurement::kIlluminant)) return;
+  const std::optional<Pair>& neutral = setup.get<WhiteBalance>().neutral;
   gauges.push_back(neutral ? NewSpotIlluminantGauge(*neutral, setup.frame, setup.working)
                            : NewFrameIlluminantGauge(setup.frame, setup.working));
 }
 
 void MeasuredWhiteBalance::Prepare(const Setup& setup, StageList& stages) const {
   if (const std::optional<Vec3> illuminant = setup.frame.illuminant())
-    stages.AddMatrix(CastRemoval(*illuminant, share, setup.working));
+    stages.AddMatrix(CastRemoval(*illuminant, MeasuredShare(setup.get<WhiteBalance>()), setup.working));
 }
 
 }  // namespace hdrgrade

@@ -14,6 +14,7 @@ void DescribeBalance(double& temperature, double& tint, FieldTable& table);
 // Unity's temperature and tint, after an adaptation from the scene's black-body light.
 struct WhiteBalance {
   static constexpr const char* kName = "white_balance";
+  static constexpr const char* kTitle = "colour: white balance";
   static constexpr Phase kPhase = Phase::kColor;
 
   bool enabled = true;
@@ -33,15 +34,13 @@ struct WhiteBalance {
 // Takes away the cast of the light that is measured. It comes earlier.
 struct MeasuredWhiteBalance {
   static constexpr const char* kName = "white balance";
+  static constexpr const char* kTitle = "colour: measured white balance";
   static constexpr Phase kPhase = Phase::kColor;
 
-  double share = 0;
-  std::optional<Pair> neutral;
-
-  void Follow(const WhiteBalance& keys);
-  bool active() const { return share > 0; }
-  Needs needs() const { return {.measurements = {Measurement::kIlluminant}}; }
+  bool active(const Setup& setup) const;
+  Needs needs() const { return {.settings = {typeid(WhiteBalance)}, .measurements = {Measurement::kIlluminant}}; }
   void AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const;
+  Key GaugeKey(const Parameters& look, const Key& key, Measurement measurement) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -24,17 +24,20 @@ namespace hdrgrade {
 
 HWY_EXPORT(BackgroundStage);
 
-std::optional<Vec3> Background::LightIn(const Setup& setup) const {
-  if (setup.output.alpha != AlphaStorage::kNone || !setup.frame.input.has_alpha()) return std::nullopt;
+Vec3 Background::LightOf(const Setup& setup) const {
   return Conversion(setup.working, setup.output.color_space.primaries) * color.In(setup.working);
 }
 
+std::optional<Vec3> Background::LightIn(const Setup& setup) const {
+  if (setup.output.alpha != AlphaStorage::kNone || !setup.frame.input.has_alpha()) return std::nullopt;
+  return LightOf(setup);
+}
+
 void Background::Prepare(const Setup& setup, StageList& stages) const {
-  const std::optional<Vec3> light = LightIn(setup);
-  if (!light) return;
+  const Vec3 light = LightOf(setup);
   ChangeEncoding(setup, IdentifyColorSpace(setup.output.color_space.primaries, Transfer()), stages);
   // Adding black only turns -0 into 0.
-  if (*light != Vec3{} || !setup.output.is_integer()) stages.Add(HWY_DYNAMIC_DISPATCH(BackgroundStage)(*light));
+  if (light != Vec3{} || !setup.output.is_integer()) stages.Add(HWY_DYNAMIC_DISPATCH(BackgroundStage)(light));
 }
 
 }  // namespace hdrgrade

@@ -38,7 +38,7 @@ void LayTextOver(Pixels& p, int begin, int end, const float* ink, float opacity,
     StoreRgb(Select(inside, over, under), p, i);
     Store(Select(inside, covered, alpha), p.alpha, i);
   }
-  if (output.gain_map_peak) std::fill(p.side->gain.data() + begin, p.side->gain.data() + end, 1.F);
+  if (output.gain_map_peak) std::fill_n(p.Plane(kGain).data() + begin, end - begin, 1.F);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -95,12 +95,12 @@ void BurnIn::Describe(FieldTable& table) {
   table.Add("opacity", field::Number{&opacity, {0, 1}}, "Scales the text and its box.");
 }
 
-void BurnIn::Load(const Loader& loader) {
-  if (!active()) return;
-  face = AsUsageError("burn_in.font", [&] {
+BurnIn::Files BurnIn::Load(const Loader& loader) const {
+  if (!active()) return {};
+  return AsUsageError("burn_in.font", [&] {
     const std::string path = font.empty() ? DefaultFont() : font;
     loader.note_read(path);
-    return OpenFont(path);
+    return Files{OpenFont(path)};
   });
 }
 
@@ -113,7 +113,8 @@ void BurnIn::Prepare(const Setup& setup, StageList& stages) const {
   const double em = std::max(size * frame.height, kLeastEm);
   try {
     auto boxes = WithAllItsMemory([&] {
-      return Typeset(*face, texts, {em / setup.output.pixel_aspect, em}, frame.width, frame.height, *setup.warnings);
+      return Typeset(*setup.look.files<BurnIn>().face, texts, {em / setup.output.pixel_aspect, em}, frame.width,
+                     frame.height, *setup.warnings);
     });
     stages.Add(TextBoxStage(std::move(boxes), opacity, setup.output));
   } catch (const std::runtime_error& error) {

@@ -13,7 +13,12 @@ namespace hdrgrade {
 // White text in dark boxes along the output's edges, laid over its encoded values and its alpha.
 struct BurnIn {
   static constexpr const char* kName = "burn_in";
+  static constexpr const char* kTitle = "burn-ins";
   static constexpr Phase kPhase = Phase::kFinish;
+
+  struct Files {
+    std::shared_ptr<const Typeface> face;
+  };
 
   bool enabled = true;
   std::array<std::string, std::tuple_size_v<EdgeTexts>> captions;
@@ -21,13 +26,11 @@ struct BurnIn {
   std::string font;
   double opacity = 1;
 
-  std::shared_ptr<const Typeface> face;  // Once loaded.
-
   bool active() const { return enabled && opacity > 0 && !std::ranges::all_of(captions, &std::string::empty); }
-  Needs needs() const { return {.position = true, .fills = true}; }
+  Needs needs() const { return {.reach = Reach::kPixel, .fills = true, .captions = true}; }
   void Describe(FieldTable& table);
   // Throws a usage error for a bad font.
-  void Load(const Loader& loader);
+  Files Load(const Loader& loader) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

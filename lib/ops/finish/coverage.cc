@@ -1,5 +1,10 @@
 #include "ops/finish/coverage.h"
 
+#include <atomic>
+
+#include "base/parallel.h"
+#include "image/unpack.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/finish/coverage.cc"
 #include <hwy/foreach_target.h>
@@ -9,9 +14,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-void AddLight(Pixels& p, const Pixels& light) {
-  for (int i = 0, count = p.count; i < count; i += kLanes) {
-    StoreRgb(Each(LoadRgb(p, i) + LoadRgb(light, i), [](V v) HDRGRADE_KERNEL { return Min(v, kMaxValue); }), p, i);
+void AddLight(Pixels& p, const Channel& from, const Channel& to) {
+  for (int c = 0; c < 3; ++c) {
+    const Run& light = p.Plane(from, c);
+    Run& sum = p.Plane(to, c);
+    for (int i = 0, count = p.count; i < count; i += kLanes)
+      Store(Min(Load(sum, i) + Load(light, i), kMaxValue), sum, i);
   }
 }
 
@@ -24,6 +32,26 @@ Coverage CoverageOf(const Pixels& p) {
     most_partial = hn::Max(most_partial, OrZero(alpha < 1.F, alpha));
   }
   return {Any(least < 1.F), Any(most_partial > 0.F)};
+}
+
+bool IsOpaque(const ImageSpec& spec, const Planes& planes) {
+  std::atomic<bool> opaque = true;
+  RunWorkers(spec.has_alpha() ? spec.display.height : 0, [&](Tasks& tasks) {
+    Run alpha;
+    for (auto row = tasks.Next(); row && opaque; row = tasks.Next()) {
+      const int y = spec.display.y + *row;
+      const Window whole_row{spec.display.x, y, spec.display.width, 1};
+      if (Intersection(whole_row, spec.data) == whole_row && planes.marks(y).opaque) continue;
+      ForEachRun(spec.display.x, spec.display.right(), [&](int x, int count) HWY_ATTR {
+        UnpackPass(spec, planes, spec.alpha, x, y, count, alpha);
+        Store(Splat(1), alpha, count);
+        Mask covered = Splat(1) >= 1;
+        for (int i = 0; i < count; i += kLanes) covered = hn::And(covered, Load(alpha, i) >= 1);
+        if (!All(covered)) opaque = false;
+      });
+    }
+  });
+  return opaque;
 }
 
 void ComposeAlpha(Pixels& p, const Pixels* graded_glow, const Pixels& black, const OutputSpec& output) {
@@ -55,11 +83,15 @@ namespace hdrgrade {
 
 HWY_EXPORT(AddLight);
 HWY_EXPORT(CoverageOf);
+HWY_EXPORT(IsOpaque);
 HWY_EXPORT(ComposeAlpha);
 
-void AddLight(Pixels& pixels, const Pixels& light) { HWY_DYNAMIC_DISPATCH(AddLight)(pixels, light); }
+void AddLight(Pixels& pixels, const Channel& from, const Channel& to) {
+  HWY_DYNAMIC_DISPATCH(AddLight)(pixels, from, to);
+}
 Coverage CoverageOf(const Pixels& pixels) { return HWY_DYNAMIC_DISPATCH(CoverageOf)(pixels); }
 
+bool IsOpaque(const ImageSpec& spec, const Planes& planes) { return HWY_DYNAMIC_DISPATCH(IsOpaque)(spec, planes); }
 void ComposeAlpha(Pixels& graded, const Pixels* graded_glow, const Pixels& black, const OutputSpec& output) {
   HWY_DYNAMIC_DISPATCH(ComposeAlpha)(graded, graded_glow, black, output);
 }

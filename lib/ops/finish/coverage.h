@@ -2,17 +2,20 @@
 #pragma once
 
 #include "image/sink.h"
+#include "image/source.h"
 
 namespace hdrgrade {
 
-// Adds the colours of `light`.
-void AddLight(Pixels& pixels, const Pixels& light);
+// Adds one channel of light to another.
+void AddLight(Pixels& pixels, const Channel& from, const Channel& to);
 
 struct Coverage {
   bool any_uncovered = false;  // Alpha is below 1 somewhere.
   bool any_partial = false;    // It lies between 0 and 1 somewhere.
 };
 Coverage CoverageOf(const Pixels& pixels);
+// Whether the stored alpha of a held frame is 1 all over the display window.
+bool IsOpaque(const ImageSpec& spec, const Planes& planes);
 
 // With G the grade and g the glow: `graded` holds G(c / a + g), or G(c + g) where a is 0; `graded_glow` holds G(g) or
 // is null; `black` holds G(0). Leaves the stored colour and alpha in `graded`.

@@ -1,5 +1,7 @@
 #include "ops/finish/dither.h"
 
+#include "ops/finish/route.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/finish/dither.cc"
 #include <hwy/foreach_target.h>
@@ -34,9 +36,12 @@ namespace hdrgrade {
 
 HWY_EXPORT(DitherStage);
 
+bool Dither::Applies(const Setup& setup) const {
+  return setup.output.is_integer() && setup.route->result != Result::kColorCode;
+}
+
 void Dither::Prepare(const Setup& setup, StageList& stages) const {
-  if (setup.output.is_integer() && !setup.exact_colors)
-    stages.Add(HWY_DYNAMIC_DISPATCH(DitherStage)(TopCode(setup.output.type)));
+  stages.Add(HWY_DYNAMIC_DISPATCH(DitherStage)(TopCode(setup.output.type)));
 }
 
 }  // namespace hdrgrade

@@ -13,7 +13,8 @@ struct Dither {
   bool enabled = false;
 
   bool active() const { return enabled; }
-  Needs needs() const { return {.position = true}; }
+  Needs needs() const { return {.reach = Reach::kPixel}; }
+  bool Applies(const Setup& setup) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -14,8 +14,6 @@ void ChangeEncoding(const Setup& setup, const ColorSpace& target, StageList& sta
   stages.encoding = target;
 }
 
-void DropNegatives::Prepare(const Setup& setup, StageList& stages) const {
-  if (setup.output.drops_negatives) stages.Add(DropNegativesStage());
-}
+void DropNegatives::Prepare(const Setup& /*setup*/, StageList& stages) const { stages.Add(DropNegativesStage()); }
 
 }  // namespace hdrgrade

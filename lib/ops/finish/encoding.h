@@ -9,8 +9,8 @@ namespace hdrgrade {
 void ChangeEncoding(const Setup& setup, const ColorSpace& target, StageList& stages);
 
 struct Encoding {
-  static constexpr const char* kName = "encoding";
-  static constexpr Phase kPhase = Phase::kDisplay;
+  static constexpr const char* kName = "encode";
+  static constexpr Phase kPhase = Phase::kEncode;
 
   bool active() const { return true; }
   Needs needs() const { return {}; }
@@ -19,11 +19,12 @@ struct Encoding {
 
 // For floats that are stored without a sign.
 struct DropNegatives {
-  static constexpr const char* kName = "drop_negatives";
+  static constexpr const char* kName = "drop negatives";
   static constexpr Phase kPhase = Phase::kFinish;
 
   bool active() const { return true; }
   Needs needs() const { return {}; }
+  bool Applies(const Setup& setup) const { return setup.output.drops_negatives; }
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -16,7 +16,6 @@ struct Placement {
   Window picture;  // What that becomes, in the output. It may reach past the edges.
   Window frame;    // The output, at the origin.
   float pixel_aspect = 1;
-  Vec3 padding{};  // Light in the output's primaries, for an output without alpha.
 
   bool resizes() const { return source.width != picture.width || source.height != picture.height; }
   Window visible() const { return Intersection(picture, frame); }

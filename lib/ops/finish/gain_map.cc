@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "ops/finish/route.h"
+#include "ops/finish/transfer.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/finish/gain_map.cc"
 #include <hwy/foreach_target.h>
@@ -15,30 +18,35 @@ namespace hdrgrade::HWY_NAMESPACE {
 Stage GainStage(const Mat3& matrix, const std::vector<float>& table, int entries_per_stop) {
   return [table, matrix = Matrix(Scaling(1 / kMiddleGrey) * matrix), per_stop = Float(entries_per_stop),
           last = Float(table.size() - 2)](Pixels& p) HWY_ATTR {
+    Run& gains = p.Plane(kGain);
     for (int i = 0; i < p.count; i += kLanes) {
       const V place = Min(Log2(Max(Largest(matrix * LoadRgb(p, i)), 1)) * per_stop, last);
       const VInt entry = Truncated(place);
-      Store(Mix(Gather(table.data(), entry), Gather(table.data() + 1, entry), place - ToFloat(entry)), p.side->gain, i);
+      Store(Mix(Gather(table.data(), entry), Gather(table.data() + 1, entry), place - ToFloat(entry)), gains, i);
     }
   };
 }
 
 Stage WeighGainStage(const Primaries& shown) {
   return [weights = Triple(LuminanceWeights(shown))](Pixels& p) HWY_ATTR {
+    Run& gains = p.Plane(kGain);
+    Run& luminances = p.Plane(kGainWeight);
     for (int i = 0; i < p.count; i += kLanes) {
       const V luminance = Dot(weights, LoadRgb(p, i));
-      Store(luminance, p.side->luminance, i);
-      Store(luminance * Load(p.side->gain, i), p.side->gain, i);
+      Store(luminance, luminances, i);
+      Store(luminance * Load(gains, i), gains, i);
     }
   };
 }
 
 Stage UnweighGainStage(double peak) {
   return [peak = Float(peak)](Pixels& p) HWY_ATTR {
+    Run& gains = p.Plane(kGain);
+    const Run& luminances = p.Plane(kGainWeight);
     for (int i = 0; i < p.count; i += kLanes) {
-      const V luminance = Load(p.side->luminance, i);
-      const V gain = Clamp(Load(p.side->gain, i) / Max(luminance, kLeastAlpha), 1, peak);
-      Store(Select(luminance > kLeastAlpha, gain, Splat(1)), p.side->gain, i);
+      const V luminance = Load(luminances, i);
+      const V gain = Clamp(Load(gains, i) / Max(luminance, kLeastAlpha), 1, peak);
+      Store(Select(luminance > kLeastAlpha, gain, Splat(1)), gains, i);
     }
   };
 }
@@ -75,6 +83,12 @@ void AddGain(const StageList& to_light, const Primaries& shown, double peak, Sta
   }
   stages.AddReadOnly(
       [&](const Mat3& matrix) { return HWY_DYNAMIC_DISPATCH(GainStage)(matrix, table, kEntriesPerStop); });
+}
+
+void GainMap::Prepare(const Setup& setup, StageList& stages) const {
+  StageList to_light = setup.route->to_display;
+  AddDecoding(setup.output.color_space.transfer, to_light);
+  AddGain(to_light, setup.output.color_space.primaries, setup.output.gain_map_peak.value_or(1), stages);
 }
 
 Stage WeighGainStage(const Primaries& shown) { return HWY_DYNAMIC_DISPATCH(WeighGainStage)(shown); }

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "ops/finish/grain_pattern.h"
+#include "ops/finish/route.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/finish/grain.cc"
@@ -51,10 +52,11 @@ void Grain::Describe(FieldTable& table) {
 
 void Grain::Prepare(const Setup& setup, StageList& stages) const {
   const OutputSpec& output = setup.output;
-  const auto pattern = std::make_shared<const GrainPattern>(size, setup.frame.number.value_or(0), setup.sized,
-                                                            output.pixel_aspect, output.region.From(output.display));
+  const auto pattern =
+      std::make_shared<const GrainPattern>(size, setup.frame.number.value_or(0), setup.route->sized_window,
+                                           output.pixel_aspect, output.region.From(output.display));
   stages.AddPerWorker([grain = *this, pattern, luminance = LuminanceWeights(output.color_space.primaries),
-                       backdrop = background.LightIn(setup).value_or(Vec3{}),
+                       backdrop = setup.get<Background>().LightIn(setup).value_or(Vec3{}),
                        premultiplied = output.alpha == AlphaStorage::kPremultiplied] {
     return [=, cursor = std::make_shared<GrainPattern::Cursor>(*pattern)](Pixels& pixels) {
       HWY_DYNAMIC_DISPATCH(AddNoise)

@@ -5,7 +5,7 @@
 
 namespace hdrgrade {
 
-// Film grain, with Unity's response to brightness and the noise of GrainPattern.
+// Film grain, with Unity's response to brightness and the noise of GrainPattern. The background gets none.
 struct Grain {
   static constexpr const char* kName = "grain";
   static constexpr Phase kPhase = Phase::kSized;
@@ -15,11 +15,8 @@ struct Grain {
   double size = 1;
   double response = 0.8;
 
-  Background background;  // It gets none.
-
-  void Follow(const Background& before) { background = before; }
   bool active() const { return enabled && intensity > 0; }
-  Needs needs() const { return {.position = true}; }
+  Needs needs() const { return {.reach = Reach::kPixel, .settings = {typeid(Background)}}; }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

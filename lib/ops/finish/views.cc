@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "ops/finish/premultiply.h"
+#include "ops/finish/coverage.h"
+#include "ops/finish/route.h"
 #include "ops/finish/transfer.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -49,60 +50,52 @@ namespace hdrgrade {
 HWY_EXPORT(ClippingStage);
 HWY_EXPORT(FalseColorStage);
 
-namespace {
+Vec3 LinearFromBytes(const SrgbBytes& color) {
+  const auto linear = [](int code) { return LinearFromSrgb(Double(code) / TopCode(PixelType::kUint8)); };
+  return {linear(color[0]), linear(color[1]), linear(color[2])};
+}
 
-// From linear Rec.709 to the output's values, with no grade.
 StageList PlainEncoding(const Setup& setup) {
   StageList stages;
   AddRecoding(ColorSpace(), setup.output.color_space, stages);
   return stages;
 }
 
-}  // namespace
-
-Vec3 LinearFromBytes(const SrgbBytes& color) {
-  const auto linear = [](int code) { return LinearFromSrgb(Double(code) / TopCode(PixelType::kUint8)); };
-  return {linear(color[0]), linear(color[1]), linear(color[2])};
+void AddViewOf(const Channel& channel, const Setup& setup, StageList& stages) {
+  stages.Add([channel](Pixels& pixels) { pixels.CopyColorFrom(channel); });
+  AddRecoding(IdentifyColorSpace(setup.working, Transfer()), setup.output.color_space, stages);
 }
 
-void AddShownView(const Setup& setup, StageList& stages) {
-  stages.Add([](Pixels& pixels) {
-    pixels.side->shown.PlaceLike(pixels);
-    pixels.CopyColor(pixels.side->shown);
-  });
-  AddRecoding(IdentifyColorSpace(setup.working, Transfer()), setup.output.color_space, stages);
+void BloomView::Warn(const Parameters& /*look*/, const Review& review) const {
+  if (review.topic == Review::Topic::kLook && shown && !review.needs->writes.Has(kGlow))
+    review.Add("--view bloom is black, since the preset has no bloom");
 }
 
 void BloomView::Prepare(const Setup& setup, StageList& stages) const {
   stages.Add([](Pixels& pixels) {
-    pixels.side->glow.PlaceLike(pixels);
-    pixels.CopyColor(pixels.side->glow);
+    pixels.CopyColorFrom(kGlow);
     pixels.alpha.values.fill(1);
   });
-  stages.Append(*setup.grade);
+  stages.Append(setup.route->shown.grade);
+}
+
+void LitCopy::Prepare(const Setup& setup, StageList& stages) const {
+  stages.Add([has_glow = setup.carried.Has(kGlow)](Pixels& pixels) {
+    pixels.CopyColorTo(kLit);
+    if (has_glow) AddLight(pixels, kGlow, kLit);
+  });
 }
 
 void FalseColorView::Prepare(const Setup& setup, StageList& stages) const {
-  stages.Add([](Pixels& pixels) { pixels.CopyColor(pixels.side->lit); });
+  stages.Add([](Pixels& pixels) { pixels.CopyColorFrom(kLit); });
   stages.Add(HWY_DYNAMIC_DISPATCH(FalseColorStage)(LuminanceWeights(setup.working)));
   stages.Append(PlainEncoding(setup));
 }
 
 void ClippingView::Prepare(const Setup& setup, StageList& stages) const {
   const StageList plain = PlainEncoding(setup);
-  stages.Add(HWY_DYNAMIC_DISPATCH(ClippingStage)(setup.clip_levels, plain(LinearFromBytes(kClippedColor)),
+  stages.Add(HWY_DYNAMIC_DISPATCH(ClippingStage)(setup.route->shown.clip_levels, plain(LinearFromBytes(kClippedColor)),
                                                  plain(LinearFromBytes(kCrushedColor))));
-}
-
-void MeterWeightsView::Prepare(const Setup& setup, StageList& stages) const {
-  stages.AddPerWorker([weights = std::make_shared<const MeterWeights>(meter, setup.frame.display())] {
-    return [cursor = std::make_shared<MeterWeights::Cursor>(*weights)](Pixels& pixels) {
-      cursor->Read(pixels, pixels.r);
-      pixels.g = pixels.b = pixels.r;
-    };
-  });
-  stages.Add(PremultiplyStage(false));
-  stages.Append(PlainEncoding(setup));
 }
 
 }  // namespace hdrgrade

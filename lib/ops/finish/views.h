@@ -3,7 +3,6 @@
 
 #include <array>
 
-#include "measure/meter_weights.h"
 #include "stage/operator.h"
 
 namespace hdrgrade {
@@ -28,56 +27,60 @@ inline constexpr std::array<FalseColorBand, 9> kFalseColorBands = {{{-1000, {48,
                                                                     {4.5F, {225, 25, 25}},
                                                                     {6.5F, {255, 255, 255}}}};
 
-// For a view of SideChannels::shown, as light with no grade.
-void AddShownView(const Setup& setup, StageList& stages);
-
-// The glow alone, graded.
-struct BloomView {
-  static constexpr const char* kName = "bloom";
+// What a view that is switched on by its name has in common. `Self` lists its names in kViews.
+template <class Self>
+struct NamedView {
   static constexpr Phase kPhase = Phase::kView;
 
   bool shown = false;
 
+  void Show(const Parameters& /*look*/, std::string_view view) { shown = std::ranges::count(Self::kViews, view) > 0; }
   bool active() const { return shown; }
-  Needs needs() const { return {.is_view = true}; }
+};
+
+// From linear Rec.709 to the output's values, with no grade.
+StageList PlainEncoding(const Setup& setup);
+// For a view of one channel, as light in the working space with no grade.
+void AddViewOf(const Channel& channel, const Setup& setup, StageList& stages);
+
+// The glow alone, graded.
+struct BloomView : NamedView<BloomView> {
+  static constexpr const char* kName = "view: bloom";
+  static constexpr std::array kViews = {"bloom"};
+
+  Needs needs() const { return {.result = Result::kView, .reads = {kGlow}}; }
+  void Warn(const Parameters& look, const Review& review) const;
+  void Prepare(const Setup& setup, StageList& stages) const;
+};
+
+// The colours and their glow, just before the grade.
+inline constexpr Channel kLit{"lit", 3, Channel::Content::kLight};
+
+struct LitCopy {
+  static constexpr const char* kName = "keep the exposed light and its glow";
+  static constexpr Phase kPhase = Phase::kAlpha;
+  static constexpr bool kIsHelper = true;
+
+  bool active(const Setup& setup) const { return setup.read_later.Has(kLit); }
+  Needs needs() const { return {.writes = {kLit}}; }
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 
 // Each pixel's band of exposed luminance.
-struct FalseColorView {
-  static constexpr const char* kName = "false_color";
-  static constexpr Phase kPhase = Phase::kView;
+struct FalseColorView : NamedView<FalseColorView> {
+  static constexpr const char* kName = "view: false colour";
+  static constexpr std::array kViews = {"false_color"};
 
-  bool shown = false;
-
-  bool active() const { return shown; }
-  Needs needs() const { return {.reads_lit = true, .is_view = true, .exact_colors = true}; }
+  Needs needs() const { return {.result = Result::kColorCode, .reads = {kLit}}; }
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 
 // The graded picture in grey, with two colours on what is clipped and what is crushed.
-struct ClippingView {
-  static constexpr const char* kName = "clipping";
-  static constexpr Phase kPhase = Phase::kView;
+struct ClippingView : NamedView<ClippingView> {
+  static constexpr const char* kName = "view: clipping";
+  static constexpr std::array kViews = {"clipping"};
 
-  bool shown = false;
-
-  bool active() const { return shown; }
-  Needs needs() const { return {.is_view = true, .exact_colors = true}; }
-  void Prepare(const Setup& setup, StageList& stages) const;
-};
-
-// How much each pixel counts for the light meter.
-struct MeterWeightsView {
-  static constexpr const char* kName = "meter_weights";
-  static constexpr Phase kPhase = Phase::kView;
-
-  bool shown = false;
-  MeterSettings meter;
-
-  void Follow(const MeterSettings& settings) { meter = settings; }
-  bool active() const { return shown; }
-  Needs needs() const { return {.position = true, .is_view = true, .exact_colors = true}; }
+  Needs needs() const { return {.result = Result::kColorCode}; }
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -22,7 +22,7 @@ Grid LoadKernel(const Bloom::Convolution& settings, const Loader& loader) {
 Needs Bloom::needs() const {
   // Three square grids of three floats: the source, its blur and the smaller levels, or their spectra.
   constexpr uint64_t kGridBytes = uint64_t{kGridSide} * kGridSide * 3 * 3 * sizeof(float);
-  return {.whole_frame = true, .border = 0.5, .working_bytes = kGridBytes, .fills = true, .makes_glow = true};
+  return {.reach = Reach::kFrame, .writes = {kGlow}, .fills = true, .border = 0.5, .working_bytes = kGridBytes};
 }
 
 void Bloom::Describe(FieldTable& table) {
@@ -65,19 +65,19 @@ void Bloom::Describe(FieldTable& table) {
       .Fixed();
 }
 
-void Bloom::Load(const Loader& loader) {
-  if (!active() || method != Method::kConvolution) return;
-  loaded_kernel = std::make_shared<const ConvolutionKernel>(
-      AsUsageError("bloom.convolution.kernel", [&] { return LoadKernel(convolution, loader); }));
+Bloom::Files Bloom::Load(const Loader& loader) const {
+  if (!active() || method != Method::kConvolution) return {};
+  return {std::make_shared<const ConvolutionKernel>(
+      AsUsageError("bloom.convolution.kernel", [&] { return LoadKernel(convolution, loader); }))};
 }
 
 void Bloom::Prepare(const Setup& setup, StageList& stages) const {
   const auto glow = std::make_shared<const Glow>(MakeGlow(*this, setup));
   stages.AddPerWorker([glow, region = setup.picture->region] {
     return [region, cursor = std::make_shared<StretchedGrid::Cursor>(glow->light)](Pixels& pixels) {
-      Pixels& out = pixels.side->glow;
-      out.PlaceLike(pixels);
-      cursor->Read(pixels.x - region.x, pixels.y - region.y, pixels.count, {out.r.data(), out.g.data(), out.b.data()});
+      const std::span<Run> out = (*pixels.side)[kGlow];
+      cursor->Read(pixels.x - region.x, pixels.y - region.y, pixels.count,
+                   {out[0].data(), out[1].data(), out[2].data()});
     };
   });
   if (blend == Blend::kConserve) stages.Add(glow->take_source);

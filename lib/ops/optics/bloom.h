@@ -39,6 +39,10 @@ struct Bloom {
     bool operator==(const Convolution&) const = default;
   };
 
+  struct Files {
+    std::shared_ptr<const ConvolutionKernel> kernel;
+  };
+
   bool enabled = true;
   double intensity = 0;
   Method method = Method::kPyramid;
@@ -51,16 +55,14 @@ struct Bloom {
   Gaussian gaussian;
   Convolution convolution;
 
-  std::shared_ptr<const ConvolutionKernel> loaded_kernel;
-
   bool operator==(const Bloom&) const = default;
   bool active() const { return enabled && intensity > 0; }
   // Half the width of the threshold's soft edge. Light starts to bloom this far below the threshold.
   double knee_width() const { return knee * threshold; }
   Needs needs() const;
   void Describe(FieldTable& table);
-  void Load(const Loader& loader);
-  // Fills SideChannels::glow, and takes from the picture what a conserving blend moves.
+  Files Load(const Loader& loader) const;
+  // Adds to kGlow, and takes from the picture what a conserving blend moves.
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -89,7 +89,7 @@ Glow PyramidGlow(const Bloom& bloom, const Setup& setup) {
 Glow ConvolvedGlow(const Bloom& bloom, const Setup& setup) {
   BloomSource source = SourceOnFixedGrid(bloom, setup);
   Grid light = std::move(source.light).Whole();
-  bloom.loaded_kernel->Convolve(light);
+  setup.look.files<Bloom>().kernel->Convolve(light);
   return {FitToRegion(std::move(light), *setup.picture), source.take};
 }
 

@@ -1,12 +1,10 @@
 #include "ops/optics/lens.h"
 
 #include <algorithm>
-#include <atomic>
 #include <memory>
 #include <utility>
 
-#include "base/parallel.h"
-#include "image/unpack.h"
+#include "ops/finish/coverage.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/optics/lens.cc"
@@ -109,131 +107,67 @@ void Sample(const Grid& plane, const Places& places, int count, float* out) {
   }
 }
 
-bool IsOpaque(const WholeFrame& picture) {
-  const ImageSpec& spec = picture.spec;
-  std::atomic<bool> opaque = true;
-  RunWorkers(spec.has_alpha() ? spec.display.height : 0, [&](Tasks& tasks) {
-    Run alpha;
-    for (auto row = tasks.Next(); row && opaque; row = tasks.Next()) {
-      const int y = spec.display.y + *row;
-      const Window whole_row{spec.display.x, y, spec.display.width, 1};
-      if (Intersection(whole_row, spec.data) == whole_row && picture.planes.marks(y).opaque) continue;
-      ForEachRun(spec.display.x, spec.display.right(), [&](int x, int count) HWY_ATTR {
-        UnpackPass(spec, picture.planes, spec.alpha, x, y, count, alpha);
-        Store(Splat(1), alpha, count);
-        Mask covered = Splat(1) >= 1;
-        for (int i = 0; i < count; i += kLanes) covered = hn::And(covered, Load(alpha, i) >= 1);
-        if (!All(covered)) opaque = false;
-      });
-    }
-  });
-  return opaque;
-}
-
-// The display window as the earlier stages leave it. Where nothing is transparent, the glow is added to the colour at
-// once, and three planes do instead of seven.
-class Source {
- public:
-  Source(const Lens& lens, const WholeFrame& picture)
-      : opaque_(IsOpaque(picture)),
-        merges_glow_(picture.has_glow && opaque_ && !picture.shows_glow),
-        fringe_(Float(lens.chromatic_aberration * kFringePerIntensity)) {
-    const Window display = picture.spec.display;
-    // The row and the column past the last get no weight, and need only be finite.
-    const auto add = [&](Kind kind, int channel) {
-      layers_.push_back({kind, channel, Grid(display.width, display.height + 1, 1)});
-      std::fill_n(layers_.back().plane.Row(0, display.height), display.width + 1, 0.F);
-    };
-    for (int channel = 0; channel < 3; ++channel) {
-      add(Kind::kColor, channel);
-      if (picture.has_glow && !merges_glow_) add(Kind::kGlow, channel);
-      if (channel != kGreen) continue;
-      if (!opaque_) add(Kind::kAlpha, 0);
-      for (size_t matte = 0; matte < picture.mattes; ++matte) add(Kind::kMatte, Int(matte));
-      for (int c = 0; c < 3 && picture.has_shown; ++c) add(Kind::kShown, c);
-    }
-    RunWorkers(DivideUp(display.height, kBandRows), [&](Tasks& tasks) {
-      WholeFrame::Reader reader(picture);
-      while (const auto band = tasks.Next()) {
-        for (int y = *band * kBandRows; y < std::min((*band + 1) * kBandRows, display.height); ++y)
-          ForEachRun(0, display.width, [&](int x, int count) { Keep(reader.Read(x, y, count)); });
-      }
-    });
-  }
-
-  size_t stride() const { return layers_.front().plane.stride(); }
-
-  void Show(const Locator& locator, Pixels& pixels) const {
-    Pixels& glow = pixels.side->glow;
-    glow.PlaceLike(pixels);
-    for (int i = 0, count = pixels.count; i < count; i += kLanes) {
-      if (merges_glow_) StoreRgb(Grey(Splat(0)), glow, i);
-      if (opaque_) Store(Splat(1), pixels.alpha, i);
-    }
-    Places places;
-    std::optional<float> located;
-    for (const Layer& layer : layers_) {
-      const float fringe =
-          fringe_ * Float(layer.kind == Kind::kColor || layer.kind == Kind::kGlow ? layer.channel : kGreen);
-      if (std::exchange(located, fringe) != fringe) locator.Locate(pixels, fringe, places);
-      Sample(layer.plane, places, pixels.count, layer.In(pixels));
-    }
-    for (Run& matte : pixels.side->mattes) {
-      for (int i = 0; i < pixels.count; i += kLanes) Store(Saturate(Load(matte, i) / MatteWeight(pixels, i)), matte, i);
-    }
-  }
-
- private:
-  static constexpr double kFringePerIntensity = 1.0 / 60;  // URP's 0.05, over its three samples.
-  static constexpr int kBandRows = 32;
-
-  enum class Kind { kColor, kGlow, kAlpha, kMatte, kShown };
-
-  struct Layer {
-    Kind kind;
-    int channel;  // Or the matte's number.
-    Grid plane;
-
-    template <class MaybeConstPixels>
-    auto In(MaybeConstPixels& pixels) const -> decltype(pixels.r.data()) {
-      SideChannels& side = *pixels.side;
-      if (kind == Kind::kAlpha) return pixels.alpha.data();
-      if (kind == Kind::kMatte) return side.mattes[Size(channel)].data();
-      if (kind == Kind::kColor) return pixels.channel(channel).data();
-      return (kind == Kind::kGlow ? side.glow : side.shown).channel(channel).data();
-    }
-  };
-
-  void Keep(const Pixels& run) const {
-    for (const Layer& layer : layers_) {
-      const float* from = layer.In(run);
-      const float* glow =
-          merges_glow_ && layer.kind == Kind::kColor ? run.side->glow.channel(layer.channel).data() : nullptr;
-      float* to = layer.plane.Row(0, run.y) + run.x;
-      for (int i = 0, count = run.count; i < count; i += kLanes)
-        Store(glow != nullptr ? Min(Load(from + i) + Load(glow + i), kMaxValue) : Load(from + i), to + i);
-      for (int i = 0; layer.kind == Kind::kMatte && i < run.count; i += kLanes)
-        Store(Load(to + i) * MatteWeight(run, i), to + i);
-      to[run.count] = 0;
-    }
-  }
-
-  bool opaque_;
-  bool merges_glow_;
-  float fringe_;
-  std::vector<Layer> layers_;  // Those that are read at the same places follow each other.
+// One plane of the picture, and how far towards the centre it is read.
+struct Layer {
+  Channel channel;
+  int plane;
+  float fringe;
 };
+
+// Those that are read at the same places follow each other.
+std::vector<Layer> LayersOf(const Lens& lens, const Channels& channels) {
+  constexpr double kFringePerIntensity = 1.0 / 60;  // URP's 0.05, over its three samples.
+  const auto fringe = Float(lens.chromatic_aberration * kFringePerIntensity);
+  std::vector<Layer> layers;
+  for (const Channel& channel : channels) {
+    const bool is_light = channel.content == Channel::Content::kLight || channel.content == Channel::Content::kGlow;
+    for (int plane = 0; plane < channel.planes; ++plane)
+      layers.push_back({channel, plane, fringe * Float(is_light ? plane : kGreen)});
+  }
+  std::ranges::stable_sort(layers, {}, &Layer::fringe);
+  return layers;
+}
 
 }  // namespace
 
-void AddLensStage(const Lens& lens, const WholeFrame& picture, StageList& stages) {
-  const auto source = std::make_shared<const Source>(lens, picture);
-  const Locator locator(lens, picture.spec.display, source->stride());
-  stages.AddPerWorker([source, locator, count = picture.mattes] {
-    return [source, locator, mattes = std::make_shared<std::vector<Run>>(count)](Pixels& pixels) {
-      pixels.side->mattes = *mattes;
-      source->Show(locator, pixels);
-    };
+void AddLensStage(const Lens& lens, const Setup& setup, StageList& stages) {
+  const WholeFrame& picture = *setup.picture;
+  const bool opaque = IsOpaque(picture.spec, picture.planes);
+  // Where nothing is transparent, a glow that no step wants by itself is added to the colour at once. Then three planes
+  // do instead of seven.
+  const Channels merged = picture.channels.Where([&](const Channel& channel) {
+    return opaque && channel.content == Channel::Content::kGlow && !setup.read_later.Has(channel);
+  });
+  Channels moved = opaque ? Channels{kColor} : Channels{kColor, kAlpha};
+  moved.Add(picture.channels.Where([&](const Channel& c) { return c.moves && c != kAlpha && !merged.Has(c); }));
+  const Channels mattes =
+      moved.Where([](const Channel& channel) { return channel.content == Channel::Content::kMatte; });
+
+  const auto before_copying = [&](Pixels& run) HWY_ATTR {
+    for (const Channel& glow : merged) AddLight(run, glow, kColor);
+    for (const Channel& channel : mattes) {
+      Run& matte = run.Plane(channel);
+      for (int i = 0; i < run.count; i += kLanes) Store(Load(matte, i) * MatteWeight(run, i), matte, i);
+    }
+  };
+  const auto source = picture.Copy(moved, [&] { return before_copying; });
+  const Locator locator(lens, picture.window, source->Plane(kColor).stride());
+  stages.StartAfresh();
+  stages.Add([=, layers = LayersOf(lens, moved)](Pixels& run) HWY_ATTR {
+    for (const Channel& glow : merged) {
+      for (Run& plane : (*run.side)[glow]) std::fill_n(plane.data(), run.count, 0.F);
+    }
+    for (int i = 0; opaque && i < run.count; i += kLanes) Store(Splat(1), run.alpha, i);
+    Places places;
+    std::optional<float> located;
+    for (const auto& [channel, plane, fringe] : layers) {
+      if (std::exchange(located, fringe) != fringe) locator.Locate(run, fringe, places);
+      Sample(source->Plane(channel, plane), places, run.count, run.Plane(channel, plane).data());
+    }
+    for (const Channel& channel : mattes) {
+      Run& matte = run.Plane(channel);
+      for (int i = 0; i < run.count; i += kLanes) Store(Saturate(Load(matte, i) / MatteWeight(run, i)), matte, i);
+    }
   });
 }
 
@@ -257,7 +191,7 @@ void Lens::Describe(FieldTable& table) {
 }
 
 void Lens::Prepare(const Setup& setup, StageList& stages) const {
-  HWY_DYNAMIC_DISPATCH(AddLensStage)(*this, *setup.picture, stages);
+  HWY_DYNAMIC_DISPATCH(AddLensStage)(*this, setup, stages);
 }
 
 }  // namespace hdrgrade

@@ -21,11 +21,7 @@ struct Lens {
   bool active() const { return distorts() || (enabled && chromatic_aberration > 0); }
   Needs needs() const {
     constexpr uint64_t kMostPlanes = 7;  // Colour, alpha and glow.
-    return {.whole_frame = true,
-            .bytes_per_pixel = kMostPlanes * sizeof(float),
-            .position = true,
-            .fills = true,
-            .moves_pixels = true};
+    return {.reach = Reach::kMoves, .writes = {kAlpha}, .fills = true, .bytes_per_pixel = kMostPlanes * sizeof(float)};
   }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;

@@ -30,8 +30,8 @@ constexpr int kSumsPerLevel = 2;
 constexpr int kSumsPerCell = kLevels * kSumsPerLevel;
 
 // Each pixel's place among the levels.
-HWY_INLINE V LevelOf(const Pixels& p, V alpha, int i, const Triple& luminance) {
-  V y = Dot(luminance, LoadRgb(p, i));
+HWY_INLINE V LevelOf(const Rgb& color, V alpha, const Triple& luminance) {
+  V y = Dot(luminance, color);
   if (Any(alpha < 1.F)) y = Select(alpha > 0.F, y / Max(alpha, kLeastMeteredAlpha), y);
   const V stops = Log2(Max(y, kLeastLuminance) * (1 / Float(kMiddleGrey)));
   return ClampNan((stops - kLowestStop) * kLevelsPerStop, 0, kLevels - kShortOfEnd);
@@ -45,7 +45,7 @@ void SplatRun(const Pixels& p, const Vec3& luminance, float cells_per_pixel, flo
   alignas(64) int32_t places[kRunPixels];
   alignas(64) float shares[Size(kRunPixels) * 4];
   for (int i = 0; i < p.count; i += kLanes) {
-    const V level = LevelOf(p, Load(p.alpha, i), i, y_of);
+    const V level = LevelOf(LoadRgb(p, i), Load(p.alpha, i), y_of);
     const V lower = hn::Floor(level);
     const V above = (level - lower) * Load(p.alpha, i);
     const V below = Load(p.alpha, i) - above;
@@ -68,8 +68,9 @@ void SliceRun(Pixels& p, const LocalExposure& settings, const Vec3& luminance, f
   const auto shadows = Float(settings.shadows);
   const auto highlights = Float(settings.highlights);
   const auto limit = Float(settings.limit);
+  const std::span<const Run> exposed = (*p.side)[kExposed];
   for (int i = 0; i < p.count; i += kLanes) {
-    const V level = LevelOf(p.side->exposed, Load(p.alpha, i), i, y_of);
+    const V level = LevelOf(LoadRgb(exposed, i), Load(p.alpha, i), y_of);
     const V x = Clamp(CentreX(p, i) * cells_per_pixel, 0, Float(columns) - kShortOfEnd);
     const V lower = hn::Floor(level);
     const V left = hn::Floor(x);
@@ -207,7 +208,7 @@ class RowCache {
 Needs LocalExposure::needs() const {
   const double cells_a_side = kSigma / radius + 2;
   const auto bytes = static_cast<uint64_t>(cells_a_side * cells_a_side) * (kSumsPerCell + kLevels) * sizeof(float);
-  return {.whole_frame = true, .working_bytes = bytes, .reads_exposed = true};
+  return {.reach = Reach::kFrame, .reads = {kExposed}, .working_bytes = bytes};
 }
 
 void LocalExposure::Describe(FieldTable& table) {

@@ -9,7 +9,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Stage VignetteStage(const Vignette& vignette, const Vec3& color, const FrameContext& context) {
+Stage VignetteStage(const Vignette& vignette, const Lens& lens, const Vec3& color, const FrameContext& context) {
   // How Unity scales its two sliders.
   constexpr double kScalePerIntensity = 3;
   constexpr double kPowerPerSmoothness = 5;
@@ -25,14 +25,14 @@ Stage VignetteStage(const Vignette& vignette, const Vec3& color, const FrameCont
   const auto down = Float(scale);
   const auto u0 = Float(vignette.center[0]);
   const auto v0 = Float(vignette.center[1]);
-  if (!vignette.lens.distorts()) {
+  if (!lens.distorts()) {
     return PerPixel([=](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
       const V du = (frame.Across(p, i) - u0) * across;
       const float dv = (frame.Down(p) - v0) * down;
       return darken(c, (1 - dv * dv) - du * du);
     });
   }
-  return PerPixel([=, distortion = Distortion(vignette.lens)](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
+  return PerPixel([=, distortion = Distortion(lens)](const Rgb& c, const Pixels& p, int i) HDRGRADE_KERNEL {
     const Uv place{frame.Across(p, i), Splat(frame.Down(p))};
     const Uv offset = distortion.OffsetAt({place.u - 0.5F, place.v - 0.5F});
     const V du = (place.u + offset.u - u0) * across;
@@ -59,7 +59,7 @@ void Vignette::Describe(FieldTable& table) {
 }
 
 void Vignette::Prepare(const Setup& setup, StageList& stages) const {
-  stages.AddLinear(HWY_DYNAMIC_DISPATCH(VignetteStage)(*this, color.In(setup.working), setup.frame));
+  stages.AddLinear(HWY_DYNAMIC_DISPATCH(VignetteStage)(*this, setup.get<Lens>(), color.In(setup.working), setup.frame));
 }
 
 }  // namespace hdrgrade

@@ -5,7 +5,7 @@
 
 namespace hdrgrade {
 
-// Unity's classic vignette.
+// Unity's classic vignette. It is distorted with the picture.
 struct Vignette {
   static constexpr const char* kName = "vignette";
   static constexpr Phase kPhase = Phase::kColor;
@@ -17,11 +17,8 @@ struct Vignette {
   Color color;
   bool rounded = false;
 
-  Lens lens;  // It is distorted with the picture.
-
-  void Follow(const Lens& before) { lens = before; }
   bool active() const { return enabled && intensity > 0; }
-  Needs needs() const { return {.position = true}; }
+  Needs needs() const { return {.reach = Reach::kPixel, .settings = {typeid(Lens)}}; }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

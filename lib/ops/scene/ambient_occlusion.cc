@@ -41,10 +41,9 @@ void AmbientOcclusion::Describe(FieldTable& table) {
 }
 
 void AmbientOcclusion::Prepare(const Setup& setup, StageList& stages) const {
-  Screen& screen = ScreenFor(kName, setup);
+  const Screen& screen = Screen::In(setup);
   const Plane open = OpenShare(screen, {radius, thickness, quality});
-  EffectRunner(*this, setup, screen)
-      .Apply(HWY_DYNAMIC_DISPATCH(OcclusionKernel)(screen, open, LightFor(kName, setup)), stages);
+  EffectRunner(*this, setup).Apply(HWY_DYNAMIC_DISPATCH(OcclusionKernel)(screen, open, LightFor(kName, setup)), stages);
 }
 
 }  // namespace hdrgrade

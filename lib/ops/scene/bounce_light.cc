@@ -38,11 +38,11 @@ void BounceLight::Describe(FieldTable& table) {
 }
 
 void BounceLight::Prepare(const Setup& setup, StageList& stages) const {
-  Screen& screen = ScreenFor(kName, setup);
+  const Screen& screen = Screen::In(setup);
   const Plane incoming = IncomingLight(screen, {radius, thickness, quality}, BuildPyramid(screen, *setup.picture),
                                        fallback.In(setup.working));
-  const EffectRunner pass(*this, setup, screen);
-  pass.Apply(HWY_DYNAMIC_DISPATCH(BounceKernel)(screen, incoming, pass.AlbedoStage()), stages);
+  const EffectRunner runner(*this, setup);
+  runner.Apply(HWY_DYNAMIC_DISPATCH(BounceKernel)(screen, incoming, runner.AlbedoStage()), stages);
 }
 
 }  // namespace hdrgrade

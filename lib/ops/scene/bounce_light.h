@@ -7,6 +7,7 @@ namespace hdrgrade {
 // One diffuse bounce of the light that the picture shows.
 struct BounceLight : ScreenEffect {
   static constexpr const char* kName = "bounce_light";
+  static constexpr const char* kTitle = "screen-space effects: bounce light";
   static constexpr Phase kPhase = Phase::kScene;
 
   double radius = 10;
@@ -14,12 +15,8 @@ struct BounceLight : ScreenEffect {
   Color fallback;
 
   bool operator==(const BounceLight&) const = default;
-  void Show(std::string_view view) { shown = view == kName; }
-  Needs needs() const {
-    Needs needs = NeedsFor(kName);
-    needs.passes.push_back(Albedo());
-    return needs;
-  }
+  void Show(const Parameters& /*look*/, std::string_view view) { shown = view == kName; }
+  Needs needs(const Setup& setup) const { return NeedsWithAlbedo(kName, setup); }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

@@ -14,11 +14,10 @@ struct Attitude {
   double height = FileCamera::kEyeHeight;
 };
 
-Attitude AttitudeOf(const FileCamera::Pose& pose, GeometrySettings::Up vertical) {
+Attitude AttitudeOf(const FileCamera::Pose& pose, Geometry::Up vertical) {
   constexpr double kLeastLevel = 1e-5;  // Straight up or down, yaw and roll are one.
-  const Mat3 level_from_world = pose.is_y_up || vertical == GeometrySettings::Up::kY
-                                    ? Diagonal({1, 1, -1})
-                                    : FromRows({1, 0, 0}, {0, 0, 1}, {0, 1, 0});
+  const Mat3 level_from_world =
+      pose.is_y_up || vertical == Geometry::Up::kY ? Diagonal({1, 1, -1}) : FromRows({1, 0, 0}, {0, 0, 1}, {0, 1, 0});
   const auto [right, up, forward] = (pose.axes * Transposed(level_from_world)).rows;
   const double level = std::hypot(forward[0], forward[2]);
   return {(level > kLeastLevel ? std::atan2(forward[0], forward[2]) : std::atan2(-right[2], right[0])) / kDegree,
@@ -37,7 +36,7 @@ Mat3 Turn(size_t from, size_t to, double degrees) {
 
 }  // namespace
 
-Camera::Camera(const GeometrySettings& settings, const FileCamera& file) {
+Camera::Camera(const Geometry& settings, const FileCamera& file) {
   constexpr size_t kRight = 0, kUp = 1, kForward = 2;
   const Attitude own = file.pose ? AttitudeOf(*file.pose, settings.up) : Attitude();
   const auto from_level = [](double yaw, double pitch, double roll) {
@@ -47,7 +46,7 @@ Camera::Camera(const GeometrySettings& settings, const FileCamera& file) {
       from_level(settings.yaw.value_or(own.yaw), settings.pitch.value_or(own.pitch), settings.roll.value_or(own.roll));
   tangent = std::tan(settings.fov.value_or(file.fov.value_or(0)) * kDegree / 2);
   height = settings.height.value_or(own.height);
-  has_radial_depth = settings.depth_kind == GeometrySettings::Depth::kRadial;
+  has_radial_depth = settings.depth_kind == Geometry::Depth::kRadial;
   up = axes * Vec3{0, 1, 0};
   sun = axes * from_level(settings.sun_azimuth, settings.sun_elevation, 0)[kForward];
 }

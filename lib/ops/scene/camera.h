@@ -1,8 +1,8 @@
 #pragma once
 
 #include "image/file_camera.h"
+#include "ops/color/geometry.h"
 #include "stage/frame_context.h"
-#include "stage/geometry_settings.h"
 
 namespace hdrgrade {
 
@@ -14,7 +14,7 @@ struct Rays {
 
 // The settings' camera, with what they leave open taken from the file's.
 struct Camera {
-  Camera(const GeometrySettings& settings, const FileCamera& file);
+  Camera(const Geometry& settings, const FileCamera& file);
 
   Rays RaysOf(const FrameContext& frame) const;
 

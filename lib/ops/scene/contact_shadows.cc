@@ -29,7 +29,8 @@ Plane Softened(const Screen& screen, const Plane& distances) {
 
 }  // namespace
 
-void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen& screen, StageList& stages) {
+void AddContactShadows(const ContactShadows& shadows, const Setup& setup, StageList& stages) {
+  const Screen& screen = Screen::In(setup);
   const Vec3 sun = screen.camera.sun;
   const Marcher marcher(screen.full, screen.grid(),
                         {shadows.length, shadows.thickness, 1 / shadows.quality, Marcher::Backs::kHit});
@@ -61,7 +62,7 @@ void AddContactShadows(const ContactShadows& shadows, const Setup& setup, Screen
                run, i);
     }
   };
-  EffectRunner(shadows, setup, screen).Apply(kernel, stages);
+  EffectRunner(shadows, setup).Apply(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -83,7 +84,7 @@ void ContactShadows::Describe(FieldTable& table) {
 }
 
 void ContactShadows::Prepare(const Setup& setup, StageList& stages) const {
-  HWY_DYNAMIC_DISPATCH(AddContactShadows)(*this, setup, ScreenFor(kName, setup), stages);
+  HWY_DYNAMIC_DISPATCH(AddContactShadows)(*this, setup, stages);
 }
 
 }  // namespace hdrgrade

@@ -7,10 +7,9 @@ namespace hdrgrade {
 
 // From stored values to premultiplied light in the working space.
 struct Decoding {
-  static constexpr const char* kName = "decoding";
+  static constexpr const char* kName = "to the working space";
   static constexpr Phase kPhase = Phase::kScene;
 
-  bool operator==(const Decoding&) const = default;
   bool active() const { return true; }
   Needs needs() const { return {}; }
   void Prepare(const Setup& setup, StageList& stages) const {

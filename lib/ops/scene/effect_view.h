@@ -11,18 +11,13 @@
 namespace hdrgrade {
 
 // A screen-space effect's own term, as light.
-struct EffectView {
-  static constexpr const char* kName = "effect view";
-  static constexpr Phase kPhase = Phase::kView;
+struct EffectView : NamedView<EffectView> {
+  static constexpr const char* kName = "view: screen-space effect";
   static constexpr std::array kViews = {ContactShadows::kName, AmbientOcclusion::kName, Subsurface::kName,
                                         BounceLight::kName,    Reflections::kName,      Shafts::kView};
 
-  bool shown = false;
-
-  void Show(std::string_view view) { shown = std::find(kViews.begin(), kViews.end(), view) != kViews.end(); }
-  bool active() const { return shown; }
-  Needs needs() const { return {.is_view = true}; }
-  void Prepare(const Setup& setup, StageList& stages) const { AddShownView(setup, stages); }
+  Needs needs() const { return {.result = Result::kView, .reads = {kEffectTerm}}; }
+  void Prepare(const Setup& setup, StageList& stages) const { AddViewOf(kEffectTerm, setup, stages); }
 };
 
 }  // namespace hdrgrade

@@ -17,10 +17,6 @@ AppliedExposure FromEv(double ev, double lens_attenuation) {
   return {ev, lens_attenuation / (kSaturationExposure * std::exp2(ev))};
 }
 
-}  // namespace
-
-namespace {
-
 void GateKeys(const Exposure& e, FieldTable& table) {
   using Mode = Exposure::Mode;
   using enum MeterSettings::Metering;
@@ -139,14 +135,10 @@ void Exposure::Describe(FieldTable& table) {
   GateKeys(*this, table);
 }
 
-void Exposure::Load(const Loader& loader) {
-  if (metering != Metering::kMask) return;
-  if (enabled) {
-    mask_image =
-        std::make_shared<const Grid>(AsUsageError("exposure.mask", [&] { return loader.first_channel(mask); }));
-  } else {
-    metering = Metering::kAverage;  // The file need not exist, and views of the meter show even weights.
-  }
+// If exposure is switched off the file need not exist, and views of the meter show even weights.
+Exposure::Files Exposure::Load(const Loader& loader) const {
+  if (metering != Metering::kMask || !enabled) return {};
+  return {std::make_shared<const Grid>(AsUsageError("exposure.mask", [&] { return loader.first_channel(mask); }))};
 }
 
 Needs Exposure::needs() const {
@@ -161,9 +153,17 @@ void Exposure::AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gaug
     gauges.push_back(std::make_unique<HighlightMeter>(*this, setup.frame.display()));
 }
 
+Key Exposure::GaugeKey(const Parameters& /*look*/, const Key& key, Measurement measurement) const {
+  if (measurement == Measurement::kIlluminant) return key;
+  return key.With(std::tuple(static_cast<const MeterSettings&>(*this), enabled ? mask : "", AveragedPercentiles()));
+}
+
+MeterWeights Exposure::Weights(const Setup& setup) const {
+  return {*this, setup.look.files<Exposure>().mask, setup.frame.display()};
+}
+
 std::unique_ptr<LightMeter> Exposure::NewMeter(const Setup& setup) const {
-  return std::make_unique<LightMeter>(*this, mode == Mode::kAuto ? Pair{0, 100} : percentiles, setup.working,
-                                      setup.frame.display());
+  return std::make_unique<LightMeter>(*this, AveragedPercentiles(), setup.working, Weights(setup));
 }
 
 std::optional<double> Exposure::Target(const Measurements& measured) const {

@@ -12,11 +12,25 @@
 
 namespace hdrgrade {
 
+// Where the gauges read the frame, if some step needs a measurement. It changes no pixel.
+struct Measuring {
+  static constexpr const char* kName = "measure";
+  static constexpr Phase kPhase = Phase::kMeasure;
+
+  bool active() const { return true; }
+  Needs needs() const { return {}; }
+  void Prepare(const Setup& /*setup*/, StageList& /*stages*/) const {}
+};
+
 struct Exposure : MeterSettings, AdaptationSettings {
   static constexpr const char* kName = "exposure";
   static constexpr Phase kPhase = Phase::kExposure;
   static constexpr Range kFrameRates{0.001, 10000};
   enum class Mode { kManual, kEv100, kCamera, kAuto, kHistogram };
+
+  struct Files {
+    std::shared_ptr<const Grid> mask;
+  };
 
   bool enabled = true;
   Mode mode = Mode::kManual;
@@ -36,14 +50,17 @@ struct Exposure : MeterSettings, AdaptationSettings {
   bool active() const { return enabled; }
   Needs needs() const;
   void Describe(FieldTable& table);
-  void Load(const Loader& loader);
+  Files Load(const Loader& loader) const;
   void AddGauges(const Setup& setup, MeasurementSet wanted, Gauges& gauges) const;
+  Key GaugeKey(const Parameters& look, const Key& key, Measurement measurement) const;
+  MeterWeights Weights(const Setup& setup) const;
   std::unique_ptr<LightMeter> NewMeter(const Setup& setup) const;
   void Prepare(const Setup& setup, StageList& stages) const {
     stages.AddMatrix(Scaling(AppliedTo(setup.frame).multiplier));
   }
 
   bool meters() const { return enabled && (mode == Mode::kAuto || mode == Mode::kHistogram); }
+  Pair AveragedPercentiles() const { return mode == Mode::kAuto ? Pair{0, 100} : percentiles; }
   // The EV that a frame's measurements ask for, before adaptation and limits.
   std::optional<double> Target(const Measurements& measured) const;
   // A metered mode falls back to manual when nothing has weight.

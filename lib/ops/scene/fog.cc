@@ -21,7 +21,9 @@ Stage FogStage(const Air& air, const Rays& rays, int plane, const Vec3& fog_colo
     UnpackPass(p, plane, depths);
     Run sunlit;
     sunlit.values.fill(1);
-    if (gains) CopyOverlap(*gains, 0, p, sunlit);
+    if (const Window part = gains ? Intersection(p.window(), {0, 0, gains->width(), gains->height()}) : Window();
+        !part.empty())
+      std::copy_n(gains->At(0, part.x, part.y), part.width, sunlit.data() + (part.x - p.x));
     for (int i = 0, count = p.count; i < count; i += kLanes) {
       const RayInAir ray(own, Ramp(Float(p.x + i)) * rays.per_column + rays.x0, y);
       const V depth = Load(depths, i);
@@ -48,21 +50,35 @@ HWY_EXPORT(FogStage);
 
 namespace {
 
-PassRequest DepthOf(const Fog& fog) {
-  return {PassRequest::Role::kDepth, fog.geometry().depth, Fog::kName, "input.depth or fog.depth_channel"};
+PassRequest DepthOf(const Geometry& geometry) {
+  return {PassRequest::Role::kDepth, geometry.depth, Fog::kName, "input.depth or fog.depth_channel"};
 }
 
 // Plain fog does without, so that a preset gives the same picture whatever a file says of its camera.
-bool ReadsFileCamera(const Fog& fog) { return !fog.geometry().fov && (fog.top_height || fog.shafts.acts()); }
+bool ReadsFileCamera(const Fog& fog, const Geometry& geometry) {
+  return !geometry.fov && (fog.top_height || fog.shafts.acts());
+}
 
 }  // namespace
 
-Needs Fog::needs() const {
-  Needs needs{.passes = {DepthOf(*this)}, .position = true, .fills = acts()};
-  if (ReadsFileCamera(*this))
-    needs.passes.push_back(GeometrySettings::FieldOfViewFor(top_height ? "fog.top_height" : Shafts::kName));
-  if (shafts.active()) needs.Add(shafts.NeedsFor(Shafts::kName, false));
+Needs Fog::needs(const Setup& setup) const {
+  const auto& geometry = setup.get<Geometry>();
+  Needs needs{.reach = Reach::kPixel,
+              .writes = {kAlpha},
+              .passes = {DepthOf(geometry)},
+              .settings = {typeid(Geometry)},
+              .fills = acts()};
+  if (ReadsFileCamera(*this, geometry))
+    needs.passes.push_back(Geometry::FieldOfViewFor(top_height ? "fog.top_height" : Shafts::kName));
+  if (shafts.active()) needs.Add(shafts.NeedsFor(Shafts::kName, setup, {kSurfaces}));
   return needs;
+}
+
+// A key from the command line has the warning about keys without effect.
+void Fog::Warn(const Parameters& /*look*/, const Review& review) const {
+  if (review.topic == Review::Topic::kLook && enabled && shafts.acts() && !active() &&
+      !review.is_given("fog.shafts.intensity"))
+    review.Add("fog.shafts are shadows in the fog, and show only if fog.density is above 0");
 }
 
 void Fog::Describe(FieldTable& table) {
@@ -93,8 +109,9 @@ void Fog::Describe(FieldTable& table) {
 
 void Fog::Prepare(const Setup& setup, StageList& stages) const {
   constexpr float kThinnest = 1e-12F;  // For the view of shafts where there is no fog.
-  const Camera camera(geometry(), ReadsFileCamera(*this) ? setup.frame.input.camera : FileCamera());
-  if (top_height && !ReadsFileCamera(*this) && setup.frame.input.camera.pose && !geometry().pitch &&
+  const auto& geometry = setup.get<Geometry>();
+  const Camera camera(geometry, ReadsFileCamera(*this, geometry) ? setup.frame.input.camera : FileCamera());
+  if (top_height && !ReadsFileCamera(*this, geometry) && setup.frame.input.camera.pose && !geometry.pitch &&
       setup.warnings != nullptr) {
     setup.warnings->emplace_back(
         "with camera.fov set, fog takes the camera as level, and leaves out the pose in the header; give camera.pitch "
@@ -110,8 +127,8 @@ void Fog::Prepare(const Setup& setup, StageList& stages) const {
   const auto gains = shafts.active() ? shafts.Prepare(air, setup, stages) : nullptr;
   if (!acts()) return;
   stages.Add(HWY_DYNAMIC_DISPATCH(FogStage)(air, camera.RaysOf(setup.frame),
-                                            setup.frame.PassFor(DepthOf(*this)).planes.front(), color.In(setup.working),
-                                            gains));
+                                            setup.frame.PassFor(DepthOf(geometry)).planes.front(),
+                                            color.In(setup.working), gains));
 }
 
 }  // namespace hdrgrade

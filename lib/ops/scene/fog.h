@@ -20,16 +20,14 @@ struct Fog {
   Shafts shafts;
 
   bool operator==(const Fog&) const = default;
-  void Follow(const MatteList& mattes) { shafts.Follow(mattes); }
-  void Show(std::string_view view) { shafts.shown = view == Shafts::kView; }
+  void Show(const Parameters& /*look*/, std::string_view view) { shafts.shown = view == Shafts::kView; }
   bool acts() const { return enabled && density > 0; }
   bool active() const { return acts() || shafts.shown; }
-  Needs needs() const;
+  Needs needs(const Setup& setup) const;
+  void Warn(const Parameters& look, const Review& review) const;
   void Describe(FieldTable& table);
   // Changes the premultiplied colour and alpha.
   void Prepare(const Setup& setup, StageList& stages) const;
-
-  const GeometrySettings& geometry() const { return shafts.mattes.geometry; }
 };
 
 }  // namespace hdrgrade

@@ -85,7 +85,7 @@ Vec3 LightGain::Gain(const Primaries& working) const {
 }
 
 Needs Lights::needs() const {
-  Needs needs{.position = true};
+  Needs needs{.reach = Reach::kPixel};
   for (const LightGain& entry : entries) {
     if (entry.enabled) needs.passes.push_back(entry.Request());
     if (entry.enabled && entry.solo) needs.passes.push_back(EveryGroupFor(entry));
@@ -110,7 +110,10 @@ std::vector<Lights::Term> Lights::TermsFor(const Setup& setup) const {
   std::vector<Term> terms;
   const auto multiply = [&](const Term& factor) {
     const auto known = std::ranges::find(terms, factor.planes, &Term::planes);
-    if (known == terms.end()) return terms.push_back(factor);
+    if (known == terms.end()) {
+      terms.push_back(factor);
+      return;
+    }
     for (size_t c = 0; c < 3; ++c) known->gain[c] = std::min(known->gain[c] * factor.gain[c], Double(kMaxValue));
   };
   std::vector<Term> soloed;

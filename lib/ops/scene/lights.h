@@ -29,6 +29,7 @@ struct LightGain {
 // The light mix: c + sum of (gain - 1) * pass, so light that is in no group stays.
 struct Lights {
   static constexpr const char* kName = "lights";
+  static constexpr const char* kTitle = "light mix";
   static constexpr Phase kPhase = Phase::kScene;
 
   // A layer's red, green and blue planes, and what they are multiplied by.

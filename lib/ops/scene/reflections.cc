@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "ops/finish/coverage.h"
 #include "ops/finish/premultiply.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -42,31 +43,20 @@ struct Sight {
   V x, y, z, trust;
 };
 
-// Each surface's own colour, at the frame's size.
-Plane ColorsOf(const WholeFrame& picture, const Surfaces& full) {
-  Plane colors(full.width(), full.height(), 3, 1);
-  const Stage unpremultiply = UnpremultiplyStage();
-  RunWorkers(full.height(), [&](Tasks& tasks) {
-    WholeFrame::Reader reader(picture);
-    Pixels run;
-    while (const auto y = tasks.Next()) {
-      ForEachRun(0, full.width(), [&](int x, int count) {
-        unpremultiply(run = reader.Read(x, *y, count));
-        for (int c = 0; c < 3; ++c) std::copy_n(run.channel(c).data(), count, colors.At(c, x, *y));
-      });
-    }
-  });
-  return colors;
+// Each surface's own colour. Those of an opaque picture need no copy.
+std::shared_ptr<const FloatFrame> OwnColors(const WholeFrame& picture) {
+  const bool is_opaque = !picture.channels.Has(kAlpha) && IsOpaque(picture.spec, picture.planes);
+  return picture.Copy({kColor}, is_opaque ? nullptr : UnpremultiplyStage);
 }
 
-HWY_INLINE Rgb Bilinear(const Plane& colors, V x, V y) {
-  x = ClampNan(x, 0, Float(colors.width() - 1));
-  y = ClampNan(y, 0, Float(colors.height() - 1));
-  const VInt index = Truncated(y) * SplatInt(colors.stride()) + Truncated(x);
+HWY_INLINE Rgb Bilinear(const std::array<const Grid*, 3>& colors, V x, V y) {
+  x = ClampNan(x, 0, Float(colors[0]->width() - 1));
+  y = ClampNan(y, 0, Float(colors[0]->height() - 1));
+  const VInt index = Truncated(y) * SplatInt(Int(colors[0]->stride())) + Truncated(x);
   const auto channel = [&](int c) HDRGRADE_KERNEL {
     const auto row = [&](int down) HDRGRADE_KERNEL {
       V pair[2];
-      GatherAdjacent(colors.At(c, 0, down), index, pair);
+      GatherAdjacent(colors[Size(c)]->Row(0, down), index, pair);
       return Mix(pair[0], pair[1], x - hn::Floor(x));
     };
     return Mix(row(0), row(1), y - hn::Floor(y));
@@ -125,7 +115,8 @@ Plane RoughMirror(const Reflections& settings, const Screen& screen, const Pyram
 
 }  // namespace
 
-void AddReflections(const Reflections& settings, const Setup& setup, Screen& screen, StageList& stages) {
+void AddReflections(const Reflections& settings, const Setup& setup, StageList& stages) {
+  const Screen& screen = Screen::In(setup);
   const auto rough_share = Float(std::min(std::pow(settings.roughness / kRoughEnough, 2), 1.0));
   const Plane rough = rough_share > 0 ? RoughMirror(settings, screen, BuildPyramid(screen, *setup.picture)) : Plane();
   const Marcher marcher(screen.full, screen.grid(),
@@ -133,7 +124,9 @@ void AddReflections(const Reflections& settings, const Setup& setup, Screen& scr
   const auto mirrored = [](const Site& site) HDRGRADE_KERNEL { return Mirrored(Normalized(site.ray), site.normal); };
   const Hits traced = rough_share < 1 ? Hits(screen, marcher, mirrored) : Hits();
   const Plane& hits = traced.full();
-  const Plane colors = rough_share < 1 ? ColorsOf(*setup.picture, screen.full) : Plane();
+  const auto source = rough_share < 1 ? OwnColors(*setup.picture) : nullptr;
+  std::array<const Grid*, 3> colors{};
+  for (int c = 0; c < 3 && source; ++c) colors[Size(c)] = &source->Plane(kColor, c);
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
     if (rough_share > 0) Enlarge(screen, rough, Follows::kSlant, run, {&term.r, &term.g, &term.b, &term.alpha});
     for (int i = 0; i < run.count; i += kLanes) {
@@ -159,7 +152,7 @@ void AddReflections(const Reflections& settings, const Setup& setup, Screen& scr
       StoreRgb(LoadRgb(run, i) * (1.F - fresnel * trust) + seen * (fresnel * Load(run.alpha, i)), run, i);
     }
   };
-  EffectRunner(settings, setup, screen).Apply(kernel, stages);
+  EffectRunner(settings, setup).Apply(kernel, stages, source.get());
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -181,7 +174,7 @@ void Reflections::Describe(FieldTable& table) {
 }
 
 void Reflections::Prepare(const Setup& setup, StageList& stages) const {
-  HWY_DYNAMIC_DISPATCH(AddReflections)(*this, setup, ScreenFor(kName, setup), stages);
+  HWY_DYNAMIC_DISPATCH(AddReflections)(*this, setup, stages);
 }
 
 }  // namespace hdrgrade

@@ -7,6 +7,7 @@ namespace hdrgrade {
 // A clear coat that mirrors what the picture shows.
 struct Reflections : ScreenEffect {
   static constexpr const char* kName = "reflections";
+  static constexpr const char* kTitle = "screen-space effects: reflections";
   static constexpr Phase kPhase = Phase::kScene;
 
   double reflectance = 0.04;
@@ -15,8 +16,8 @@ struct Reflections : ScreenEffect {
   double thickness = 0.25;
 
   bool operator==(const Reflections&) const = default;
-  void Show(std::string_view view) { shown = view == kName; }
-  Needs needs() const { return NeedsFor(kName); }
+  void Show(const Parameters& /*look*/, std::string_view view) { shown = view == kName; }
+  Needs needs(const Setup& setup) const { return NeedsFor(kName, setup); }
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

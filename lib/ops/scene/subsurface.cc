@@ -106,7 +106,7 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
       const Facet facet = map.At(u, v);
       const Mask on_screen = hn::And(hn::And(u > -0.5F, u < Float(grid.width()) - 0.5F),
                                      hn::And(v > -0.5F, v < Float(grid.height()) - 0.5F));
-      const Mask counts = hn::And(on_screen, facet.w > 0.5F / GeometrySettings::kFarthest);
+      const Mask counts = hn::And(on_screen, facet.w > 0.5F / Geometry::kFarthest);
       const V z = 1.F / Select(counts, facet.w, Splat(1));
       const Xyz ray = RayAt(rays, u, v);
       const V distance = hn::Max(Length(ray * z + site.ray * hn::Neg(site.z)), site.z * core);
@@ -140,11 +140,12 @@ Plane SpreadOf(const Subsurface& settings, const Screen& screen, const Pyramid& 
 
 }  // namespace
 
-void AddSubsurface(const Subsurface& settings, const Setup& setup, Screen& screen, StageList& stages) {
-  const EffectRunner pass(settings, setup, screen);
-  const Stage read_albedo = pass.AlbedoStage();
+void AddSubsurface(const Subsurface& settings, const Setup& setup, StageList& stages) {
+  const Screen& screen = Screen::In(setup);
+  const EffectRunner runner(settings, setup);
+  const Stage read_albedo = runner.AlbedoStage();
   const auto new_painter = [&] {
-    return [&read_albedo, read_matte = pass.NewMatteReader()](Pixels& run) HWY_ATTR {
+    return [&read_albedo, read_matte = runner.NewMatteReader()](Pixels& run) HWY_ATTR {
       Pixels albedo = run;
       read_albedo(albedo);
       read_matte(albedo, run.alpha);
@@ -164,7 +165,7 @@ void AddSubsurface(const Subsurface& settings, const Setup& setup, Screen& scree
       StoreRgb(Mix(c, light * DividingAlbedo(albedo, i), Saturate(Load(strength, i))), run, i);
     }
   };
-  pass.Apply(kernel, stages);
+  runner.Apply(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -182,7 +183,7 @@ void Subsurface::Describe(FieldTable& table) {
 }
 
 void Subsurface::Prepare(const Setup& setup, StageList& stages) const {
-  HWY_DYNAMIC_DISPATCH(AddSubsurface)(*this, setup, ScreenFor(kName, setup), stages);
+  HWY_DYNAMIC_DISPATCH(AddSubsurface)(*this, setup, stages);
 }
 
 }  // namespace hdrgrade

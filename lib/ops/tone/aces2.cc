@@ -22,27 +22,27 @@ void Aces2::Describe(FieldTable& table) {
             "What colours are kept within. With auto, p3d65 for Display P3, PQ and HLG output, else rec709.");
 }
 
-double Aces2::ChosenPeakNits() const {
+double Aces2::ChosenPeakNits(const std::optional<ColorSpace>& output) const {
   return peak_nits.value_or(output && output->transfer.is_hdr() ? kHdrNits : kReferenceNits);
 }
 
-Primaries Aces2::ChosenGamut() const {
+Primaries Aces2::ChosenGamut(const std::optional<ColorSpace>& output) const {
   if (gamut != Gamut::kAuto) return gamut == Gamut::kRec709 ? kRec709 : gamut == Gamut::kP3D65 ? kP3D65 : kRec2020;
   return output && (output->transfer.is_hdr() || SamePrimaries(output->primaries, kP3D65)) ? kP3D65 : kRec709;
 }
 
-void Aces2::Load(const std::optional<ColorSpace>& declared_output) {
-  output = declared_output;
-  transform = aces2::TransformStage(aces2::Model(ChosenPeakNits(), ChosenGamut()));
+Aces2::Tables Aces2::TablesFor(const std::optional<ColorSpace>& output) const {
+  return {output, aces2::TransformStage(aces2::Model(ChosenPeakNits(output), ChosenGamut(output)))};
 }
 
-void Aces2::AddStages(const Primaries& working, StageList& stages) const {
-  Primaries primaries = ChosenGamut();
+void Aces2::AddStages(const Tables& tables, const Primaries& working, StageList& stages) const {
+  const std::optional<ColorSpace>& output = tables.output;
+  Primaries primaries = ChosenGamut(output);
   stages.AddConversion(working, kAp1);
-  stages.Add(transform ? transform : aces2::TransformStage(aces2::Model(ChosenPeakNits(), primaries)));
+  stages.Add(tables.transform ? tables.transform : TablesFor(output).transform);
   if (output && output->transfer.is_hdr()) {
     stages.AddMatrix(Scaling(kReferenceNits / output->transfer.white_nits));
-  } else if (output && ChosenPeakNits() > kReferenceNits) {
+  } else if (output && ChosenPeakNits(output) > kReferenceNits) {
     // Floats would keep what an SDR display cannot show.
     stages.Add(ClippedMatrixStage(Conversion(primaries, output->primaries)));
     primaries = output->primaries;
@@ -50,13 +50,14 @@ void Aces2::AddStages(const Primaries& working, StageList& stages) const {
   stages.AddConversion(primaries, working);
 }
 
-std::string Aces2::WarningAbout(const Transfer& transfer, bool is_integer) const {
+std::string Aces2::WarningAbout(const Tables& tables, const Transfer& transfer, bool is_integer) const {
+  const std::optional<ColorSpace>& output = tables.output;
   if (transfer.curve == Transfer::Curve::kPq || (transfer.is_linear() && !is_integer)) return {};
   const double most = transfer.is_hdr() ? kHdrNits : kReferenceNits;
-  if (ChosenPeakNits() <= most) return {};
+  if (ChosenPeakNits(output) <= most) return {};
   return fmt::format(
       "tonemap.aces2.peak_nits is {:g}, but this output clips at {:g} nits; output.color_space=rec2100_pq holds it all",
-      ChosenPeakNits(), most);
+      ChosenPeakNits(output), most);
 }
 
 }  // namespace hdrgrade

@@ -12,23 +12,24 @@ namespace hdrgrade {
 struct Aces2 {
   enum class Gamut { kAuto, kRec709, kP3D65, kRec2020 };
 
+  // What is made once for all frames. Without an output it is for sRGB or linear.
+  struct Tables {
+    std::optional<ColorSpace> output;
+    Stage transform;
+  };
+
   std::optional<double> peak_nits;
   Gamut gamut = Gamut::kAuto;
 
-  // Set by Load.
-  std::optional<ColorSpace> output;
-  Stage transform;
-
   void Describe(FieldTable& table);
-  // Makes the tables for an output in this space. Without one it is sRGB or linear.
-  void Load(const std::optional<ColorSpace>& declared_output);
+  Tables TablesFor(const std::optional<ColorSpace>& output) const;
   // The result is not clipped to the working space. In it, 1 is an HDR output's white_nits, and else 100 nits.
-  void AddStages(const Primaries& working, StageList& stages) const;
+  void AddStages(const Tables& tables, const Primaries& working, StageList& stages) const;
   // Why an output with this transfer cannot show the result; else empty.
-  std::string WarningAbout(const Transfer& transfer, bool is_integer) const;
+  std::string WarningAbout(const Tables& tables, const Transfer& transfer, bool is_integer) const;
 
-  double ChosenPeakNits() const;
-  Primaries ChosenGamut() const;
+  double ChosenPeakNits(const std::optional<ColorSpace>& output) const;
+  Primaries ChosenGamut(const std::optional<ColorSpace>& output) const;
 };
 
 }  // namespace hdrgrade

@@ -8,24 +8,29 @@
 #include "ops/finish/lookup.h"
 #include "ops/finish/transfer.h"
 #include "ops/tone/ocio.h"
+#include "ops/tone/tonemap.h"
 
 namespace hdrgrade {
 namespace {
 
 void AddLogEncoding(const std::string& name, const Primaries& working, StageList& stages) {
-  if (name == Lut::kAcesCct) return stages.Add(AcesCctEncoding());
+  if (name == Lut::kAcesCct) {
+    stages.Add(AcesCctEncoding());
+    return;
+  }
   const CameraLog& camera = *std::ranges::find(CameraLogs(), name, &CameraLog::name);
   stages.AddMatrix(camera.GamutFrom(working));
   stages.Add(CameraLogEncoding(camera));
 }
 
 void AddLut(const Lut& lut, const Setup& setup, StageList& stages) {
-  const ColorSpace encoded = lut.space.value_or(stages.encoding.value_or(NamedColorSpace("srgb")));
+  const Lut::Files& files = setup.look.files<Lut>();
+  const ColorSpace encoded = files.space.value_or(stages.encoding.value_or(NamedColorSpace("srgb")));
   ChangeEncoding(setup, encoded, stages);
   const StageList without = lut.replaces_tonemap() ? std::exchange(stages, {}) : StageList();
   StageList with;
   if (lut.input == Lut::Input::kLog) AddLogEncoding(lut.log, setup.working, with);
-  with.Append(lut.lookup);
+  with.Append(files.lookup);
   stages.Add(lut.strength == 1 ? Stage(with) : MixedStage(without, with, lut.strength));
   stages.encoding = encoded;
 }
@@ -55,31 +60,50 @@ void Lut::Describe(FieldTable& table) {
             "Which way green rises in a strip picture: down in Unreal's, up in Unity's.");
 }
 
-void Lut::Load(const Loader& loader) {
-  if (!active()) return;
-  lookup = {};
+Lut::Files Lut::Load(const Loader& loader) const {
+  Files files;
+  if (!active()) return files;
   LutFile file = AsUsageError("lut.path", [&] { return loader.lut(path, strip_green); });
   if (auto* cube = std::get_if<CubeLut>(&file)) {
-    AddLookup(std::make_shared<const CubeLut>(std::move(*cube)), lookup);
+    AddLookup(std::make_shared<const CubeLut>(std::move(*cube)), files.lookup);
   } else {
     const OcioFile loaded = LoadOcioFile(std::get<ForeignLut>(file), path, id);
-    lookup.Add(loaded.stage);
+    files.lookup.Add(loaded.stage);
     if (id.empty() && loaded.ids.size() > 1) {
-      warning = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}", path,
-                            loaded.ids.size(), JoinSome(loaded.ids));
+      files.warning = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}",
+                                  path, loaded.ids.size(), JoinSome(loaded.ids));
     }
   }
-  space = color_space == kAuto ? loader.declared_output : WithWhite(NamedColorSpace(color_space), loader.white_nits);
+  files.space =
+      color_space == kAuto ? loader.declared_output : WithWhite(NamedColorSpace(color_space), loader.white_nits);
+  return files;
 }
 
-void Lut::Prepare(const Setup& setup, StageList& stages) const {
-  if (!replaces_tonemap()) AddLut(*this, setup, stages);
+void Lut::Warn(const Parameters& look, const Review& review) const {
+  using enum Review::Topic;
+  const Files& files = look.files<Lut>();
+  if (review.topic == kInput || review.topic == kBake) review.Add(files.warning);
+  if (review.topic != kOutput || !active() || replaces_tonemap() || color_space != kAuto) return;
+  Display display;
+  look.get<Tonemap>().ChooseDisplay(look, display);
+  if (const ColorSpace fed = files.space.value_or(display.space); fed.is_color() && fed.name != "srgb") {
+    review.Add(fmt::format(
+        "the LUT is fed {}, though most are made for srgb or rec709; lut.color_space says what this one is for",
+        fed.name));
+  }
 }
 
-// So far `stages` hold the tone map and nothing else.
+void Lut::Prepare(const Setup& setup, StageList& stages) const { AddLut(*this, setup, stages); }
+
+Needs LutAsTonemap::needs() const { return {.result = Result::kPicture, .settings = {typeid(Lut), typeid(Tonemap)}}; }
+
+// Below full strength it is mixed with the tone map, so both go in a list of their own.
 void LutAsTonemap::Prepare(const Setup& setup, StageList& stages) const {
-  if (lut.hides_tonemap()) stages = {};
-  AddLut(lut, setup, stages);
+  const auto& lut = setup.get<Lut>();
+  StageList own;
+  if (const auto& tonemap = setup.get<Tonemap>(); tonemap.active() && !lut.hides_tonemap()) tonemap.Prepare(setup, own);
+  AddLut(lut, setup, own);
+  stages.Append(own);
 }
 
 }  // namespace hdrgrade

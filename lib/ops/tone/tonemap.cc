@@ -1,6 +1,7 @@
 #include "ops/tone/tonemap.h"
 
 #include "ops/tone/hable.h"
+#include "ops/tone/lut.h"
 #include "ops/tone/neutral.h"
 #include "ops/tone/pbr_neutral.h"
 #include "ops/tone/reinhard.h"
@@ -51,16 +52,52 @@ void Tonemap::Describe(FieldTable& table) {
   ocio.Describe(table);
 }
 
-void Tonemap::Load(const Loader& loader) {
-  if (chosen() == Operator::kAces2) aces2.Load(loader.declared_output);
-  if (chosen() != Operator::kOcio) return;
+Needs Tonemap::needs() const {
+  return {.result = op == Operator::kOcio ? Result::kPicture : Result::kDisplayLight, .settings = {typeid(Lut)}};
+}
+
+bool Tonemap::Applies(const Setup& setup) const { return !setup.get<Lut>().replaces_tonemap(); }
+
+Tonemap::Files Tonemap::Load(const Loader& loader) const {
+  if (chosen() == Operator::kAces2) return {aces2.TablesFor(loader.declared_output), nullptr};
+  if (chosen() != Operator::kOcio) return {};
   const auto loaded = std::make_shared<OcioTransform>(ocio, loader.working.name);
   loaded->DeclareDisplay(WithWhite(loader.declared_output.value_or(loaded->display()), loader.white_nits));
   std::ranges::for_each(loaded->files(), loader.note_read);
-  view = loaded;
+  return {{}, loaded};
+}
+
+const OcioTransform* OcioInUse(const Parameters& look) {
+  return look.get<Lut>().hides_tonemap() ? nullptr : look.files<Tonemap>().ocio.get();
+}
+
+void Tonemap::ChooseDisplay(const Parameters& look, Display& display) const {
+  if (const OcioTransform* transform = OcioInUse(look)) display = {transform->display(), transform->display_name()};
+}
+
+void Tonemap::Warn(const Parameters& look, const Review& review) const {
+  using enum Review::Topic;
+  if (review.topic == kOutput && chosen() == Operator::kAces2 && !look.get<Lut>().hides_tonemap())
+    review.Add(aces2.WarningAbout(look.files<Tonemap>().aces2, review.space.transfer, review.is_integer));
+  const OcioTransform* transform = OcioInUse(look);
+  if (transform == nullptr) return;
+  if (review.topic == kInput) review.Add(transform->WarningAbout(review.space.meaning, review.path));
+  if (review.topic == kOutput && !transform->display().is_color()) {
+    review.Add(
+        fmt::format("the OpenColorIO display \"{}\" encodes in no way that hdrgrade can recognise, so {}; "
+                    "output.color_space declares it",
+                    transform->display_name(),
+                    review.space.is_color() ? "its result is decoded as sRGB" : "the output gets no colour tag"));
+  }
+  if (review.topic == kBake && transform->UntaggedPrimaries()) {
+    review.Add(
+        "the LUT takes Rec.709, which is not the OpenColorIO config's scene_linear; working_space chooses what it "
+        "takes");
+  }
 }
 
 void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
+  const Files& files = setup.look.files<Tonemap>();
   const auto in_primaries = [&](const Primaries& own, Stage stage) {
     stages.AddConversion(setup.working, own);
     stages.Add(std::move(stage));
@@ -68,30 +105,41 @@ void Tonemap::Prepare(const Setup& setup, StageList& stages) const {
   };
   switch (op) {
     case Operator::kGranTurismo:
-      return stages.AddByChannel(GranTurismoStage(gran_turismo));
+      stages.AddByChannel(GranTurismoStage(gran_turismo));
+      break;
     case Operator::kFilmic:
-      return in_primaries(kAp1, FilmicStage(filmic));
+      in_primaries(kAp1, FilmicStage(filmic));
+      break;
     case Operator::kAces:
-      return in_primaries(kAp1, AcesStage(aces_fit));
+      in_primaries(kAp1, AcesStage(aces_fit));
+      break;
     case Operator::kAces2:
-      return aces2.AddStages(setup.working, stages);
+      aces2.AddStages(files.aces2, setup.working, stages);
+      break;
     case Operator::kNeutral:
-      return stages.Add(NeutralStage());
+      stages.Add(NeutralStage());
+      break;
     case Operator::kAgx:
-      return in_primaries(kRec2020, AgxStage(agx_look));
+      in_primaries(kRec2020, AgxStage(agx_look));
+      break;
     case Operator::kAgxBlender:
-      return in_primaries(kRec2020, BlenderAgxStage());
+      in_primaries(kRec2020, BlenderAgxStage());
+      break;
     case Operator::kPbrNeutral:
-      return stages.Add(PbrNeutralStage());
+      stages.Add(PbrNeutralStage());
+      break;
     case Operator::kHable:
-      return stages.Add(HableStage());
+      stages.Add(HableStage());
+      break;
     case Operator::kReinhard:
-      return stages.AddByChannel(ReinhardStage(reinhard_white));
+      stages.AddByChannel(ReinhardStage(reinhard_white));
+      break;
     case Operator::kOcio:
-      stages.encoding = view->display();
-      return view->AddStages(setup.frame.input.color_space, setup.frame.path, stages);
+      stages.encoding = files.ocio->display();
+      files.ocio->AddStages(setup.frame.input.color_space, setup.frame.path, stages);
+      break;
     case Operator::kNone:
-      return;
+      break;
   }
 }
 

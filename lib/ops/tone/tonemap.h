@@ -17,6 +17,7 @@ namespace hdrgrade {
 // ACES 2 has a gamut of its own, and OpenColorIO alone goes on to its display's encoding.
 struct Tonemap {
   static constexpr const char* kName = "tonemap";
+  static constexpr const char* kTitle = "tone map";
   static constexpr Phase kPhase = Phase::kDisplay;
   enum class Operator {
     kGranTurismo,
@@ -33,6 +34,12 @@ struct Tonemap {
     kNone
   };
 
+  // Only the chosen operator's.
+  struct Files {
+    Aces2::Tables aces2;
+    std::shared_ptr<const OcioTransform> ocio;
+  };
+
   bool enabled = true;
   Operator op = Operator::kGranTurismo;
   GranTurismo gran_turismo;
@@ -43,18 +50,23 @@ struct Tonemap {
   double reinhard_white = 4;
   OcioView ocio;
 
-  std::shared_ptr<const OcioTransform> view;  // Loaded for kOcio.
-
   // In the order of Operator.
   static std::vector<std::string> OperatorNames();
   Operator chosen() const { return enabled ? op : Operator::kNone; }
 
   bool active() const { return chosen() != Operator::kNone; }
-  Needs needs() const { return {.tone_maps = true, .encodes = op == Operator::kOcio}; }
+  Needs needs() const;
+  // Not if a LUT takes its place, which then prepares it.
+  bool Applies(const Setup& setup) const;
   void Describe(FieldTable& table);
   // Throws a usage error for a bad OpenColorIO config.
-  void Load(const Loader& loader);
+  Files Load(const Loader& loader) const;
+  void ChooseDisplay(const Parameters& look, Display& display) const;
+  void Warn(const Parameters& look, const Review& review) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };
+
+// The OpenColorIO view, unless there is none or a LUT takes all of its place.
+const OcioTransform* OcioInUse(const Parameters& look);
 
 }  // namespace hdrgrade

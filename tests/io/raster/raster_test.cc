@@ -32,7 +32,7 @@ TEST_P(SplitTest, EachSampleGoesToItsPlaneAndNothingElseIsWritten) {
       const size_t size = BytesPerSample(type);
       Planes planes;
       planes.Reset(spec, 0, 1);
-      std::memset(planes.Row(0, 0), 0, planes.stride());
+      std::memset(planes.Row(0, 0), 0, planes.stride(0));
       SplitChannels(reinterpret_cast<const uint8_t*>(bytes.data()),
                     InterleavingOf(spec, big ? ByteOrder::kBigEndian : ByteOrder::kNative), count, planes,
                     {0, kColumn});

@@ -19,11 +19,11 @@ namespace {
 constexpr int kWidth = 403;  // Two runs.
 constexpr int kHeight = 41;
 
-double Step(double from, double to, double x) {
+double Edge(double from, double to, double x) {
   const double u = Sat((x - from) / (to - from));
   return u * u * (3 - 2 * u);
 }
-double InBand(double a, double b, double c, double d, double x) { return Step(a, b, x) * (1 - Step(c, d, x)); }
+double InBand(double a, double b, double c, double d, double x) { return Edge(a, b, x) * (1 - Edge(c, d, x)); }
 
 // The red of the look's picture.
 std::vector<float> Shown(const Picture& in, const Look& look, const std::function<Pass(const PassRequest&)>& pass_for) {
@@ -75,10 +75,10 @@ TEST_P(MattesTest, RangesReadTheInputOverItsAlpha) {
 
 TEST_P(MattesTest, ShapesCombineInOrder) {
   const auto ellipse = [](int x, int y) {
-    return 1 - Step(0.3, 1, std::hypot(((x + 0.5) / kWidth - 0.4) / 0.5, ((y + 0.5) / kHeight - 0.6) / 0.3));
+    return 1 - Edge(0.3, 1, std::hypot(((x + 0.5) / kWidth - 0.4) / 0.5, ((y + 0.5) / kHeight - 0.6) / 0.3));
   };
   const auto ramp = [](int x, int y) {
-    return Step(
+    return Edge(
         0, 1,
         ((x + 0.5 - 0.2 * kWidth) * 0.3 * kWidth + (y + 0.5) * kHeight) / (0.09 * kWidth * kWidth + kHeight * kHeight));
   };
@@ -90,7 +90,7 @@ TEST_P(MattesTest, ShapesCombineInOrder) {
   ExpectMatte(
       MatteOf(in, R"("invert": true, "subtract": "e", "intersect": "down", "add": ["e", "g"])", shapes),
       [&](int x, int y) {
-        return 1 - std::max(std::min(ellipse(x, y) + ramp(x, y), 1.0) * Step(0, kHeight, y + 0.5) - ellipse(x, y), 0.0);
+        return 1 - std::max(std::min(ellipse(x, y) + ramp(x, y), 1.0) * Edge(0, kHeight, y + 0.5) - ellipse(x, y), 0.0);
       });
 }
 
@@ -154,10 +154,10 @@ TEST_P(MattesTest, ACorrectionAndALightMixAreTheirFormulas) {
               return Pass{request, {1, 2, 0}};
             }),
       [&](int x, int y) {
-        return (in.color(x, y)[0] - 0.75 * in.color(x, y)[1]) * (1 + 1.5 * Step(0.96 * kWidth, kWidth, x + 0.5));
+        return (in.color(x, y)[0] - 0.75 * in.color(x, y)[1]) * (1 + 1.5 * Edge(0.96 * kWidth, kWidth, x + 0.5));
       },
       2e-4);
-  EXPECT_FALSE(look.needs().whole_frame);
+  EXPECT_FALSE(look.needs().whole_frame());
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "ops/finish/coverage.h"
 
-#include "pipeline/chain.h"
+#include "pipeline/plan.h"
 #include "support/colors.h"
 #include "support/parse.h"
 #include "support/picture.h"
@@ -28,8 +28,7 @@ TEST_P(AlphaTest, KeepFollowsTheFormulaUnderGlow) {
   const Picture lit = Graded(in, bloom + R"("tonemap": {"operator": "none"}})", AlphaStorage::kNone);
   const Picture premultiplied = Graded(in, bloom + kLifted + "}", AlphaStorage::kPremultiplied, "srgb");
   const Picture straight = Graded(in, bloom + kLifted + "}", AlphaStorage::kStraight, "srgb");
-  const StageList grade =
-      GradeChain(Parse(bloom + kLifted + "}").look, {}, {.color_space = NamedColorSpace("srgb")}, Scope::kColorAlone);
+  const StageList grade = ColorChain(Parse(bloom + kLifted + "}").look, {}, {.color_space = NamedColorSpace("srgb")});
   const auto plus = [](const Vec3& a, const Vec3& b, double k) {
     return Vec3{a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]};
   };

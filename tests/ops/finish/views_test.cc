@@ -28,7 +28,7 @@ TEST_P(ViewsTest, FalseColourPicksEachBand) {
   const Picture in(Int(kFalseColorBands.size()), 1, [](int x, int) {
     return Picture::Opaque(0.18 * std::exp2(kFalseColorBands[Size(x)].from_stops + 0.01));
   });
-  const std::vector<float> out = Viewed(in, "{}", FalseColorView::kName);
+  const std::vector<float> out = Viewed(in, "{}", FalseColorView::kViews.front());
   for (size_t i = 0; i < kFalseColorBands.size(); ++i)
     EXPECT_TRUE(IsNear({out[3 * i], out[3 * i + 1], out[3 * i + 2]}, LinearFromBytes(kFalseColorBands[i].color), 1e-6))
         << i;
@@ -36,8 +36,8 @@ TEST_P(ViewsTest, FalseColourPicksEachBand) {
 
 TEST_P(ViewsTest, TheClippingViewMarksWhatIsCounted) {
   GradeResult result;
-  const std::vector<float> out =
-      Viewed(Picture::Noise(97, 31, true), R"({"exposure": {"compensation": 2}})", ClippingView::kName, &result);
+  const std::vector<float> out = Viewed(Picture::Noise(97, 31, true), R"({"exposure": {"compensation": 2}})",
+                                        ClippingView::kViews.front(), &result);
   int red = 0;
   for (size_t i = 0; i < out.size(); i += 3) red += out[i] == 1 && out[i + 1] == 0 ? 1 : 0;
   EXPECT_GT(red, 100);

@@ -11,16 +11,18 @@ namespace hdrgrade {
 namespace {
 
 // By the midpoint rule.
-double Transmitted(const Fog& fog, double depth, double u, double v, double height_over_width) {
-  const double tangent = std::tan(fog.geometry().fov.value_or(0) * M_PI / 360);
+double Transmitted(const Look& look, double depth, double u, double v, double height_over_width) {
+  const auto& fog = look.get<Fog>();
+  const auto& geometry = look.get<Geometry>();
+  const double tangent = std::tan(geometry.fov.value_or(0) * M_PI / 360);
   const double x = (2 * u - 1) * tangent;
   const double y = (1 - 2 * v) * tangent * height_over_width;
-  const double pitch = fog.geometry().pitch.value_or(0) * M_PI / 180;
+  const double pitch = geometry.pitch.value_or(0) * M_PI / 180;
   constexpr int kSteps = 4000;
   double mean = 0;
   for (int i = 0; i < kSteps; ++i) {
     const double height =
-        fog.geometry().height.value_or(1.7) + depth * (i + 0.5) / kSteps * (y * std::cos(pitch) + std::sin(pitch));
+        geometry.height.value_or(1.7) + depth * (i + 0.5) / kSteps * (y * std::cos(pitch) + std::sin(pitch));
     mean += (fog.top_height ? 1 - Sat((height - fog.base_height) / (*fog.top_height - fog.base_height)) : 1) / kSteps;
   }
   return std::exp(-fog.density * mean * depth * std::sqrt(1 + x * x + y * y));
@@ -40,18 +42,18 @@ TEST_P(FogTest, MatchesNumericIntegration) {
     const std::string preset =
         R"({"tonemap": {"operator": "none"}, "fog": {"density": 0.04, "max_distance": 45, "color": [0.3, 0.5, 0.9], )" +
         keys + "}}";
-    const Fog fog = Parse(preset).look.get<Fog>();
+    const Look look = Parse(preset).look;
     const Picture out = Graded(in, preset);
     for (int i = 0; i < 21 * 9; ++i) {
       const int x = i % 21;
       const int y = i / 21;
       const double a = in.at(x, y)[3];
       const double depth = in.at(x, y)[4] > 0 ? std::min<double>(in.at(x, y)[4], 45) : 45;
-      const double t = Transmitted(fog, depth, (x + 0.5) / 21, (y + 0.5) / 9, 9.0 / 21);
-      const double tm = Transmitted(fog, 45, (x + 0.5) / 21, (y + 0.5) / 9, 9.0 / 21);
+      const double t = Transmitted(look, depth, (x + 0.5) / 21, (y + 0.5) / 9, 9.0 / 21);
+      const double tm = Transmitted(look, 45, (x + 0.5) / 21, (y + 0.5) / 9, 9.0 / 21);
       for (size_t c = 0; c < 3; ++c) {
-        ASSERT_NEAR(out.at(x, y)[c], in.at(x, y)[c] * t + fog.color.linear[c] * (a * (1 - t) + (1 - a) * (1 - tm)),
-                    1e-4)
+        ASSERT_NEAR(out.at(x, y)[c],
+                    in.at(x, y)[c] * t + look.get<Fog>().color.linear[c] * (a * (1 - t) + (1 - a) * (1 - tm)), 1e-4)
             << keys << " at " << i;
       }
       ASSERT_NEAR(out.at(x, y)[3], 1 - (1 - a) * tm, 1e-5);

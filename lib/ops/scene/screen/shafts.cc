@@ -71,7 +71,7 @@ Plane SunlitShare(const Shafts& shafts, const Air& air, const Screen& screen) {
 
 }  // namespace
 
-void FindFogGains(const Shafts& shafts, const Air& air, const Setup& setup, Screen& screen, const Plane& gains,
+void FindFogGains(const Shafts& shafts, const Air& air, const Setup& setup, const Screen& screen, const Plane& gains,
                   StageList& stages) {
   const Plane sunlit = SunlitShare(shafts, air, screen);
   const auto kernel = [&](Pixels& run, const Run& strength, Pixels& term) HWY_ATTR {
@@ -80,7 +80,7 @@ void FindFogGains(const Shafts& shafts, const Air& air, const Setup& setup, Scre
     for (int i = 0; i < run.count; i += kLanes)
       Store(Saturate(1.F - (1.F - Load(term.r, i)) * Load(strength, i)), gains.At(0, run.x + i, run.y));
   };
-  EffectRunner(shafts, setup, screen).Visit(kernel, stages);
+  EffectRunner(shafts, setup).Visit(kernel, stages);
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -98,7 +98,7 @@ void Shafts::Describe(FieldTable& table) {
 }
 
 std::shared_ptr<const Plane> Shafts::Prepare(const Air& air, const Setup& setup, StageList& stages) const {
-  Screen& screen = ScreenFor(kName, setup, false);
+  const Screen& screen = Screen::In(setup);
   auto gains = std::make_shared<const Plane>(screen.full.width(), screen.full.height(), 1, 0);
   HWY_DYNAMIC_DISPATCH(FindFogGains)(*this, air, setup, screen, *gains, stages);
   return gains;

@@ -9,7 +9,7 @@
 namespace hdrgrade {
 
 // Where a frame's geometry is found and how it is seen, for every operator that reads it. Angles are in degrees.
-struct GeometrySettings {
+struct Geometry {
   static constexpr float kFarthest = 1e8F;  // A depth above this is sky.
   enum class Depth { kPlanar, kRadial };
   enum class Up { kY, kZ };
@@ -24,7 +24,8 @@ struct GeometrySettings {
   double sun_azimuth = 0;
   double sun_elevation = 45;
 
-  bool operator==(const GeometrySettings&) const = default;
+  bool operator==(const Geometry&) const = default;
+  void Describe(FieldTable& table);
   PassRequest DepthFor(const std::string& user) const {
     return {PassRequest::Role::kDepth, depth, user, "input.depth"};
   }

@@ -1,4 +1,4 @@
-#include "ops/scene/geometry.h"
+#include "ops/color/geometry.h"
 
 namespace hdrgrade {
 

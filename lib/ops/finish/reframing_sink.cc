@@ -1,4 +1,4 @@
-#include "pipeline/reframing_sink.h"
+#include "ops/finish/reframing_sink.h"
 
 #include <algorithm>
 #include <map>
@@ -13,22 +13,19 @@ namespace {
 // One thread's way from a strip of the placed picture to the target's encoder.
 class StripFinisher {
  public:
-  StripFinisher(const Reframing& reframing, StripSink& target)
-      : reframing_(reframing),
-        target_(target),
-        sized_(reframing.sized.ForWorker()),
-        stages_(reframing.finish.ForWorker()) {
+  StripFinisher(const PlacedPicture& placed, const StageList& stages, StripSink& target)
+      : placed_(placed), target_(target), stages_(stages.ForWorker()) {
+    side_.Provide(placed.channels);
     pixels_.side = &side_;
   }
 
   // `rows` has the picture's visible columns, and the strip's height. It is empty if the strip is all padding.
   void Write(int strip, const Grid& rows) {
     if (!encoder_) encoder_ = target_.NewEncoder();
-    const Window frame = reframing_.placement.frame;
+    const Window frame = placed_.placement.frame;
     const int top = strip * target_.strip_rows;
     const int count = std::min(target_.strip_rows, frame.height - top);
     for (int row = 0; row < count; ++row) {
-      if (!sized_.empty() && reframing_.placement.visible().has_row(top + row)) RunSizedPhase(top + row, rows, row);
       ForEachRun(0, frame.width, [&](int x, int width) {
         Gather({x, top + row, width, 1}, rows, row);
         stages_(pixels_);
@@ -39,33 +36,20 @@ class StripFinisher {
   }
 
  private:
-  // It changes only the colours.
-  void RunSizedPhase(int y, const Grid& rows, int row) {
-    const Window visible = reframing_.placement.visible();
-    ForEachRun(visible.x, visible.right(), [&](int x, int width) {
-      Gather({x, y, width, 1}, rows, row);
-      sized_(pixels_);
-      for (int c = 0; c < 3; ++c) std::copy_n(pixels_.channel(c).data(), width, rows.Row(c, row) + (x - visible.x));
-    });
-  }
-
   void Gather(const Window& run, const Grid& rows, int row) {
-    const Window visible = reframing_.placement.visible();
+    const Window visible = placed_.placement.visible();
     const Window part = Intersection(run, visible);
     std::tie(pixels_.x, pixels_.y, pixels_.count) = std::tuple(run.x, run.y, run.width);
-    for (int plane = 0; plane < reframing_.planes(); ++plane) {
-      Run& values = reframing_.Plane(pixels_, plane);
-      if (part != run) values.values.fill(reframing_.padding[Size(plane)]);
-      if (!part.empty())
-        std::copy_n(rows.Row(plane, row) + (part.x - visible.x), part.width, values.data() + (part.x - run.x));
+    for (int i = 0; i < rows.channels() && !part.empty(); ++i) {
+      Run& values = pixels_.Plane(placed_.planes[Size(i)].channel, placed_.planes[Size(i)].index);
+      std::copy_n(rows.Row(i, row) + (part.x - visible.x), part.width, values.data() + (part.x - run.x));
     }
   }
 
   Pixels pixels_;
   SideChannels side_;
-  const Reframing& reframing_;
+  const PlacedPicture& placed_;
   StripSink& target_;
-  StageList sized_;
   StageList stages_;
   std::unique_ptr<StripEncoder> encoder_;
 };
@@ -73,15 +57,15 @@ class StripFinisher {
 // Source rows count from the top of the placement's source, and results from the first visible row.
 class ReframingSink final : public StripSink {
  public:
-  ReframingSink(const OutputPlan& plan, const Reframing& reframing, StripSink& target)
-      : StripSink(plan.output),
-        reframing_(reframing),
+  ReframingSink(const OutputSpec& graded, const PlacedPicture& placed, StageList after, StripSink& target)
+      : StripSink(graded),
+        placed_(placed),
+        after_(std::move(after)),
         target_(target),
-        source_(reframing.placement.source),
-        visible_(reframing.placement.visible()),
-        across_(source_.width, reframing.placement.picture.width, visible_.x - reframing.placement.picture.x,
-                visible_.width),
-        down_(source_.height, reframing.placement.picture.height, visible_.y - reframing.placement.picture.y,
+        source_(placed.placement.source),
+        visible_(placed.placement.visible()),
+        across_(source_.width, placed.placement.picture.width, visible_.x - placed.placement.picture.x, visible_.width),
+        down_(source_.height, placed.placement.picture.height, visible_.y - placed.placement.picture.y,
               visible_.height),
         rows_(Size(source_.height)),
         users_left_(Size(source_.height)),
@@ -106,9 +90,9 @@ class ReframingSink final : public StripSink {
   class Worker final : public StripEncoder {
    public:
     explicit Worker(ReframingSink& sink)
-        : finisher_(sink.reframing_, sink.target_),
+        : finisher_(sink.placed_, sink.after_, sink.target_),
           sink_(sink),
-          resizer_(sink.down_, sink.across_, sink.source_.width, sink.reframing_.planes()) {}
+          resizer_(sink.down_, sink.across_, sink.source_.width, sink.planes()) {}
 
     void Put(const Pixels& pixels, int /*column*/, int /*row*/) override {
       const Window source = sink_.source_;
@@ -116,7 +100,8 @@ class ReframingSink final : public StripSink {
       if (part.empty()) return;
       if (row_.empty()) row_ = sink_.NewRow();
       for (int plane = 0; plane < row_.channels(); ++plane) {
-        std::copy_n(sink_.reframing_.Plane(pixels, plane).data() + (part.x - pixels.x), part.width,
+        const PlacedPicture::Plane& from = sink_.placed_.planes[Size(plane)];
+        std::copy_n(pixels.Plane(from.channel, from.index).data() + (part.x - pixels.x), part.width,
                     row_.Row(plane, 0) + (part.x - source.x));
       }
       if (part.right() < source.right()) return;
@@ -143,6 +128,8 @@ class ReframingSink final : public StripSink {
     std::vector<int> ready_;
   };
 
+  int planes() const { return Int(placed_.planes.size()); }
+
   // The first result that is made from this source row, and one past the last.
   std::pair<int, int> UsersOf(int y) const {
     const auto supports = down_.supports();
@@ -160,7 +147,7 @@ class ReframingSink final : public StripSink {
       spare_rows_.pop_back();
       return row;
     }
-    Grid row(source_.width, 1, reframing_.planes());
+    Grid row(source_.width, 1, planes());
     row.Clear();
     return row;
   }
@@ -182,7 +169,7 @@ class ReframingSink final : public StripSink {
     const auto [found, is_new] = strips_.try_emplace(strip);
     if (is_new) {
       const int rows = target_.strip_rows;
-      found->second = {Grid(visible_.width, rows, reframing_.planes()),
+      found->second = {Grid(visible_.width, rows, planes()),
                        Intersection(visible_, {visible_.x, strip * rows, visible_.width, rows}).height};
     }
     return found->second.rows;
@@ -200,12 +187,13 @@ class ReframingSink final : public StripSink {
 
   void WritePadding(int first_strip, int end_strip) {
     RunWorkers(end_strip - first_strip, [&](Tasks& tasks) {
-      StripFinisher finisher(reframing_, target_);
+      StripFinisher finisher(placed_, after_, target_);
       while (const auto strip = tasks.Next()) finisher.Write(first_strip + *strip, {});
     });
   }
 
-  const Reframing& reframing_;
+  const PlacedPicture& placed_;
+  const StageList after_;
   StripSink& target_;
   const Window source_;
   const Window visible_;
@@ -222,8 +210,9 @@ class ReframingSink final : public StripSink {
 
 }  // namespace
 
-std::unique_ptr<StripSink> NewReframingSink(const OutputPlan& plan, const Reframing& reframing, StripSink& target) {
-  return std::make_unique<ReframingSink>(plan, reframing, target);
+std::unique_ptr<StripSink> NewReframingSink(const OutputSpec& graded, const PlacedPicture& placed,
+                                            const StageList& after, StripSink& target) {
+  return std::make_unique<ReframingSink>(graded, placed, after, target);
 }
 
 }  // namespace hdrgrade
