@@ -63,7 +63,8 @@ class Downgrader {
     const std::string& tag = node.Tag();
     if (node.IsMap() && tag.ends_with("Transform") && tag != "GroupTransform" && tag != "ViewTransform" &&
         tag != "NamedTransform") {
-      return Replace(node);
+      Replace(node);
+      return;
     }
     if (!node.IsMap() && !node.IsSequence()) return;
     for (const auto& child : node) Visit(node.IsMap() ? child.second : YAML::Node(child), depth + 1);

@@ -192,8 +192,10 @@ class Reader final : public TiffReader {
   void SkipThumbnails() {
     constexpr int kMostDirectories = 64;
     for (int tried = 0; (file_.Field<uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0; ++tried) {
-      if (tried == kMostDirectories || TIFFReadDirectory(file_.get()) == 0)
-        return file_.Check(TIFFSetDirectory(file_.get(), 0) != 0);
+      if (tried == kMostDirectories || TIFFReadDirectory(file_.get()) == 0) {
+        file_.Check(TIFFSetDirectory(file_.get(), 0) != 0);
+        return;
+      }
     }
   }
 

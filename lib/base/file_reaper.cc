@@ -28,7 +28,10 @@ class Hold {
 void FileReaper::Replace(const std::string& path, const std::function<void()>& replace) {
   constexpr off_t kLeastBytes = 256 << 10;  // A smaller file is freed about as soon as a thread is started.
   struct stat old {};
-  if (stat(path.c_str(), &old) != 0 || old.st_size < kLeastBytes) return replace();
+  if (stat(path.c_str(), &old) != 0 || old.st_size < kLeastBytes) {
+    replace();
+    return;
+  }
   auto hold = std::make_unique<Hold>(path);
   replace();
   const std::lock_guard lock(mutex_);

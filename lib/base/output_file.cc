@@ -196,7 +196,13 @@ std::string OutputFile::ReadBack() const {
   return bytes;
 }
 
-void OutputFile::Commit() { is_stream() ? CommitStream() : CommitFile(); }
+void OutputFile::Commit() {
+  if (is_stream()) {
+    CommitStream();
+  } else {
+    CommitFile();
+  }
+}
 
 void OutputFile::CommitStream() {
   // A copy, so that there is something to close.

@@ -64,7 +64,10 @@ void WithThreads(int threads, const std::function<void()>& work) {
   // oneTBB follows the cores that the process may run on, but not its share of their time.
   if (!is_given) threads = Int(std::min(Size(ThreadCount()), ControlGroupCores().value_or(UINT64_MAX)));
   threads = Int(std::min(Size(threads), ThreadsThatFit()));
-  if (!is_given && threads == ThreadCount()) return work();
+  if (!is_given && threads == ThreadCount()) {
+    work();
+    return;
+  }
   // An arena can only lower the count. Raising it past the cores takes a process-wide setting.
   std::optional<tbb::global_control> allowance;
   if (threads > tbb::this_task_arena::max_concurrency()) {

@@ -120,8 +120,11 @@ AxisFilter BlurFilter(int size, std::span<const double> weights, double spacing,
             const double centre = Double(weights.size() - 1) / 2;
             const bool on_samples = spacing == 1 && weights.size() % 2 == 1;
             for (size_t k = 0; k < weights.size(); ++k) {
-              on_samples ? taps.push_back({i + Int(k) - Int(weights.size() / 2), weights[k]})
-                         : AddBilinear(i + (Double(k) - centre) * spacing, weights[k], taps);
+              if (on_samples) {
+                taps.push_back({i + Int(k) - Int(weights.size() / 2), weights[k]});
+              } else {
+                AddBilinear(i + (Double(k) - centre) * spacing, weights[k], taps);
+              }
             }
           }};
 }

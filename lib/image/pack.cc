@@ -67,27 +67,32 @@ void InterleaveBytes(const Pixels& p, int channels, uint8_t* out) {
 void PackInterleaved(const Pixels& p, PixelType type, int channels, ByteOrder order, uint8_t* out) {
   switch (type) {
     case PixelType::kUint8:
-      return InterleaveBytes(p, channels, out);
+      InterleaveBytes(p, channels, out);
+      break;
     case PixelType::kUint10:
     case PixelType::kUint12:
-      return Interleave(
+      Interleave(
           p, channels, kWords, out, [top = Float(TopCode(type)), bits = BitsPerSample(type)](V v) HDRGRADE_KERNEL {
             const VInt code = Quantized(v, top);
             return hn::DemoteTo(kWords, hn::ShiftLeftSame(code, 16 - bits) | hn::ShiftRightSame(code, 2 * bits - 16));
           });
+      break;
     case PixelType::kUint16:
-      return Interleave(p, channels, kWords, out, [order](V v) HDRGRADE_KERNEL {
+      Interleave(p, channels, kWords, out, [order](V v) HDRGRADE_KERNEL {
         const auto word = hn::DemoteTo(kWords, Quantized(v, TopCode(PixelType::kUint16)));
         return order == ByteOrder::kNative ? word : hn::Or(hn::ShiftLeft<8>(word), hn::ShiftRight<8>(word));
       });
+      break;
     case PixelType::kHalf:
-      return Interleave(p, channels, kWords, out, [](V v) HDRGRADE_KERNEL {
+      Interleave(p, channels, kWords, out, [](V v) HDRGRADE_KERNEL {
         uint16_t halves[kMostLanes];
         StoreHalf(Finite(v, kMaxHalf), halves);
         return hn::LoadU(kWords, halves);
       });
+      break;
     case PixelType::kFloat:
-      return Interleave(p, channels, kFloats, out, [](V v) HDRGRADE_KERNEL { return Finite(v, kMaxValue); });
+      Interleave(p, channels, kFloats, out, [](V v) HDRGRADE_KERNEL { return Finite(v, kMaxValue); });
+      break;
   }
 }
 

@@ -119,8 +119,11 @@ class RowFilter {
     } else if (filter_.is_tiled() && (kTaps == 2 || kTaps == 4)) {
       for_each([](const float* from, int k) HDRGRADE_KERNEL {
         V taps[4];
-        kTaps == 2 ? hn::LoadInterleaved2(kFloats, from, taps[0], taps[1])
-                   : hn::LoadInterleaved4(kFloats, from, taps[0], taps[1], taps[2], taps[3]);
+        if (kTaps == 2) {
+          hn::LoadInterleaved2(kFloats, from, taps[0], taps[1]);
+        } else {
+          hn::LoadInterleaved4(kFloats, from, taps[0], taps[1], taps[2], taps[3]);
+        }
         return taps[k];
       });
     } else {
@@ -161,16 +164,23 @@ class RowFilter {
 // `in` starts at column `origin`.
 void FilterRowFrom(const Grid& in, int origin, const AxisFilter& filter, int first, int count, ChannelRows out) {
   const ChannelRows rows = in.Rows(0);
-  if (in.channels() == 1) return RowFilter<0, 1>(rows, origin, filter, first, out).Run(count);
+  if (in.channels() == 1) {
+    RowFilter<0, 1>(rows, origin, filter, first, out).Run(count);
+    return;
+  }
   switch (filter.taps()) {
     case kHalvingTaps:
-      return RowFilter<kHalvingTaps, 3>(rows, origin, filter, first, out).Run(count);
+      RowFilter<kHalvingTaps, 3>(rows, origin, filter, first, out).Run(count);
+      break;
     case kSplineTaps:
-      return RowFilter<kSplineTaps, 3>(rows, origin, filter, first, out).Run(count);
+      RowFilter<kSplineTaps, 3>(rows, origin, filter, first, out).Run(count);
+      break;
     case kBlurTaps:
-      return RowFilter<kBlurTaps, 3>(rows, origin, filter, first, out).Run(count);
+      RowFilter<kBlurTaps, 3>(rows, origin, filter, first, out).Run(count);
+      break;
     default:
-      return RowFilter<0, 3>(rows, origin, filter, first, out).Run(count);
+      RowFilter<0, 3>(rows, origin, filter, first, out).Run(count);
+      break;
   }
 }
 

@@ -134,8 +134,10 @@ HWY_INLINE bool UnpackFiniteHalves(const ImageSpec& spec, const Planes& planes, 
 template <class Fix>
 HWY_INLINE void UnpackAlpha(const ImageSpec& spec, const Planes& planes, int y, Overlap part, Pixels& out, Fix fix) {
   const int count = out.count;
-  if (spec.has_alpha() && (count <= 0 || part.count != count || !planes.marks(y).opaque))
-    return UnpackPlane(spec, planes, spec.alpha, y, part, count, 0, out.alpha, fix);
+  if (spec.has_alpha() && (count <= 0 || part.count != count || !planes.marks(y).opaque)) {
+    UnpackPlane(spec, planes, spec.alpha, y, part, count, 0, out.alpha, fix);
+    return;
+  }
 #pragma GCC unroll 4
   for (int i = 0; i < count; i += kLanes) Store(Splat(1), out.alpha, i);
 }

@@ -211,7 +211,11 @@ std::string ReportWriter::WithLossesMarked(const std::string& text) const {
 
 void ReportWriter::Commit() {
   file_.Append("\n]}\n");
-  losses_.empty() ? file_.Commit() : WriteWholeFile(path_, WithLossesMarked(file_.ReadBack()));
+  if (losses_.empty()) {
+    file_.Commit();
+  } else {
+    WriteWholeFile(path_, WithLossesMarked(file_.ReadBack()));
+  }
 }
 
 }  // namespace hdrgrade

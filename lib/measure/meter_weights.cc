@@ -24,17 +24,21 @@ void PlaceWeights(const MeterSettings& meter, const Window& display, const Pixel
   };
   switch (meter.metering) {
     case MeterSettings::Metering::kCenterWeighted:
-      return fill(1, 1, [](V squared) HDRGRADE_KERNEL { return 1.F - hn::Sqrt(squared); });
+      fill(1, 1, [](V squared) HDRGRADE_KERNEL { return 1.F - hn::Sqrt(squared); });
+      break;
     case MeterSettings::Metering::kSpot:
-      return fill(Float(display.width), Float(display.height),
-                  [edge = Float(1 + meter.spot_radius * (display.width + display.height) / 2)](V squared)
-                      HDRGRADE_KERNEL { return edge - hn::Sqrt(squared); });
+      fill(Float(display.width), Float(display.height),
+           [edge = Float(1 + meter.spot_radius * (display.width + display.height) / 2)](V squared)
+               HDRGRADE_KERNEL { return edge - hn::Sqrt(squared); });
+      break;
     case MeterSettings::Metering::kEllipse:
-      return fill(Float(1 / meter.radii[0]), Float(1 / meter.radii[1]),
-                  [power = Float(0.5 / std::max(meter.softness, kLeastSoftness))](V squared)
-                      HDRGRADE_KERNEL { return 1.F - Pow(squared, power); });
+      fill(Float(1 / meter.radii[0]), Float(1 / meter.radii[1]),
+           [power = Float(0.5 / std::max(meter.softness, kLeastSoftness))](V squared)
+               HDRGRADE_KERNEL { return 1.F - Pow(squared, power); });
+      break;
     case MeterSettings::Metering::kAverage:
-      return fill(1, 1, [](V /*squared*/) HDRGRADE_KERNEL { return Splat(1); });
+      fill(1, 1, [](V /*squared*/) HDRGRADE_KERNEL { return Splat(1); });
+      break;
     case MeterSettings::Metering::kMask:
       for (int i = 0; i < p.count; i += kLanes) Store(Saturate(Load(out, i)), out, i);
   }

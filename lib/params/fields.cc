@@ -61,7 +61,10 @@ void FieldTable::RequireEntry(const std::string& list, const std::string& name, 
   const std::vector<std::string> names = std::get<field::NamedList>(Find(list)->slot).names();
   auto entry = std::ranges::find(names, name);
   if (entry == names.end()) entry = std::ranges::find(names, FoldName(name), FoldName);
-  if (entry != names.end()) return Use({list + "." + *entry});
+  if (entry != names.end()) {
+    Use({list + "." + *entry});
+    return;
+  }
   Require([] { return false; }, key,
           "a name from the list " + list + ", which has no " + name.substr(0, field::NamedList::kMaxNameBytes) +
               (names.empty() ? "" : "; it has " + Join(names)));

@@ -40,7 +40,11 @@ class SplineTable {
   // `in` and `out` may be the same. A repeating curve takes 0 to 1. With no keys, does nothing and returns false.
   bool Apply(const float* in, int count, float* out) const {
     if (count_ == 0) return false;
-    rises_ ? ApplyWith<true>(in, count, out) : ApplyWith<false>(in, count, out);
+    if (rises_) {
+      ApplyWith<true>(in, count, out);
+    } else {
+      ApplyWith<false>(in, count, out);
+    }
     return true;
   }
 
@@ -52,11 +56,24 @@ class SplineTable {
   template <bool kRises>
   void ApplyWith(const float* in, int count, float* out) const {
 #if HWY_TARGET != HWY_SCALAR
-    if (count_ <= 2) return ApplyInBlocks<kRises, 2>(in, count, out);
-    if (count_ == 3) return ApplyInBlocks<kRises, 3>(in, count, out);
-    if (count_ == kBlockLanes) return ApplyInBlocks<kRises, kBlockLanes>(in, count, out);
+    if (count_ <= 2) {
+      ApplyInBlocks<kRises, 2>(in, count, out);
+      return;
+    }
+    if (count_ == 3) {
+      ApplyInBlocks<kRises, 3>(in, count, out);
+      return;
+    }
+    if (count_ == kBlockLanes) {
+      ApplyInBlocks<kRises, kBlockLanes>(in, count, out);
+      return;
+    }
 #endif
-    count_ <= kLanes ? ApplyShuffled<kRises>(in, count, out) : ApplyGathered<kRises>(in, count, out);
+    if (count_ <= kLanes) {
+      ApplyShuffled<kRises>(in, count, out);
+    } else {
+      ApplyGathered<kRises>(in, count, out);
+    }
   }
 
   template <bool kRises, class Pick>

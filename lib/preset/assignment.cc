@@ -64,9 +64,13 @@ class Assigner {
     const size_t dot = key.find('.');
     const std::string top = FoldName(key.substr(0, dot));
     const Field* field = table_.Find(top);
-    if (field == nullptr || !std::holds_alternative<field::NamedList>(field->slot))
-      return AssignBelow("", "", FoldName(key), value);
-    dot == std::string::npos ? AssignList(top, value) : AssignInList(top, key.substr(dot + 1), value);
+    if (field == nullptr || !std::holds_alternative<field::NamedList>(field->slot)) {
+      AssignBelow("", "", FoldName(key), value);
+    } else if (dot == std::string::npos) {
+      AssignList(top, value);
+    } else {
+      AssignInList(top, key.substr(dot + 1), value);
+    }
   }
 
  private:
@@ -74,7 +78,10 @@ class Assigner {
   void AssignBelow(const std::string& entry, const std::string& sample, const std::string& rest, const Json& value) {
     const std::string key = entry + rest;
     if (const Field* field = table_.Find(key)) {
-      if (!std::holds_alternative<field::Presence>(field->slot)) return AssignField(*field, sample + rest, value);
+      if (!std::holds_alternative<field::Presence>(field->slot)) {
+        AssignField(*field, sample + rest, value);
+        return;
+      }
       ReadValue(*field, value, from_.source, {});
       from_.news[key] = !value.is_null();
       if (!value.is_object() && !value.is_null()) return;
@@ -99,10 +106,16 @@ class Assigner {
     const auto twin = std::ranges::find_if(table_.fields(), [&](const Field& other) {
       return &other != &field && other.main_key() == field.main_key() && from_.keys.contains(other.key);
     });
-    if (twin == table_.fields().end()) return Store(field, sample_key, value);
+    if (twin == table_.fields().end()) {
+      Store(field, sample_key, value);
+      return;
+    }
     // `preset show` gives a setting under both its names. One that is at its default does not count.
     if (value.is_null() || value == DefaultAt(field.key)) return;
-    if (ValueIn(settings_, *twin) == DefaultAt(twin->key)) return Store(field, sample_key, value);
+    if (ValueIn(settings_, *twin) == DefaultAt(twin->key)) {
+      Store(field, sample_key, value);
+      return;
+    }
     const Json before = ValueIn(settings_, field);
     Store(field, sample_key, value);
     if (ValueIn(settings_, field) == before) return;
@@ -120,9 +133,11 @@ class Assigner {
       return;
     }
     // A share's default depends on other keys.
-    if (!value.is_null() || std::holds_alternative<field::Share>(field.slot))
-      return ReadValue(field, value, from_.source, from_.folder);
-    ReadValue(field, DefaultAt(field.same_as.empty() ? sample_key : field.same_as), from_.source, {});
+    if (!value.is_null() || std::holds_alternative<field::Share>(field.slot)) {
+      ReadValue(field, value, from_.source, from_.folder);
+    } else {
+      ReadValue(field, DefaultAt(field.same_as.empty() ? sample_key : field.same_as), from_.source, {});
+    }
   }
 
   static Json DefaultAt(const std::string& sample_key) {
@@ -165,10 +180,16 @@ class Assigner {
   // `path` is an entry's name, and perhaps a key in it.
   void AssignInList(const std::string& list, const std::string& path, const Json& value) {
     const size_t dot = path.find('.');
-    if (dot == std::string::npos && value.is_null()) return Remove(list, path);
+    if (dot == std::string::npos && value.is_null()) {
+      Remove(list, path);
+      return;
+    }
     const std::string entry = list + "." + FindOrAppend(list, path.substr(0, dot));
     const std::string sample = fmt::format("{}.{}.", list, kSampleEntry);
-    if (dot != std::string::npos) return AssignBelow(entry + ".", sample, FoldName(path.substr(dot + 1)), value);
+    if (dot != std::string::npos) {
+      AssignBelow(entry + ".", sample, FoldName(path.substr(dot + 1)), value);
+      return;
+    }
     RequireObject(entry, value);
     for (const auto& item : value.items()) AssignBelow(entry + ".", sample, FoldName(item.key()), item.value());
   }
@@ -197,8 +218,9 @@ class Assigner {
     const std::vector<std::string> names = ListAt(list).names();
     const size_t index = IndexOf(name, names);
     if (index == names.size()) {
-      return settings_.warnings.push_back(fmt::format("{}: {} has no entry {} to remove; it has {}", from_.source, list,
-                                                      name.substr(0, 200), names.empty() ? "none" : Join(names)));
+      settings_.warnings.push_back(fmt::format("{}: {} has no entry {} to remove; it has {}", from_.source, list,
+                                               name.substr(0, 200), names.empty() ? "none" : Join(names)));
+      return;
     }
     std::erase_if(settings_.keyframes,
                   [&](const auto& keyed) { return keyed.first.starts_with(list + "." + names[index] + "."); });

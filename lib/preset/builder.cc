@@ -103,7 +103,8 @@ void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* paren
 void SettingsBuilder::AddLayer(const std::string& bytes, Layer& layer) {
   if (!unity::IsAsset(bytes, layer.source)) {
     if (bytes.size() > kMaxPresetBytes) FailUsage("{}: longer than the limit of 1 MiB", layer.source);
-    return AddJson(ParseJsonFile(bytes, layer.source), layer);
+    AddJson(ParseJsonFile(bytes, layer.source), layer);
+    return;
   }
   const unity::Import imported = unity::ImportProfile(bytes, layer.source);
   settings_.warnings.insert(settings_.warnings.end(), imported.warnings.begin(), imported.warnings.end());

@@ -101,7 +101,10 @@ void AllowKeyframes(Json& schema) {
   keyed["properties"] = {
       {Keyframes::kKeysKey, ListSchema(key, 1, Keyframes::kMaxKeys)},
       {Keyframes::kInterpolationKey, {{"type", "string"}, {"enum", Keyframes::InterpolationNames()}}}};
-  if (schema.contains("anyOf")) return schema["anyOf"].push_back(keyed);
+  if (schema.contains("anyOf")) {
+    schema["anyOf"].push_back(keyed);
+    return;
+  }
   keyed.erase("type");
   schema.update(keyed);
   AllowType("object", schema);

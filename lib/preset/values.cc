@@ -64,7 +64,11 @@ class Input {
 
   Vec3 OneOrThree(Range range) const {
     Vec3 numbers{};
-    value_.is_array() ? Numbers(range, numbers) : numbers.fill(Number(value_, range));
+    if (value_.is_array()) {
+      Numbers(range, numbers);
+    } else {
+      numbers.fill(Number(value_, range));
+    }
     return numbers;
   }
 
@@ -251,7 +255,13 @@ void ReadValue(const Field& field, const Json& value, const std::string& source,
               *f.value = unset ? std::nullopt : std::optional(in.Number(value, f.range));
             },
             [&](const field::Share& f) { *f.value = unset ? std::nullopt : std::optional(ReadShare(in)); },
-            [&](const field::OptionalPair& f) { unset ? f.value->reset() : in.Numbers(f.range, f.value->emplace()); },
+            [&](const field::OptionalPair& f) {
+              if (unset) {
+                f.value->reset();
+              } else {
+                in.Numbers(f.range, f.value->emplace());
+              }
+            },
             [&](const field::Integer& f) { *f.value = Int(in.Whole(value, f.range)); },
             [&](const field::Seconds& f) { *f.value = ReadFraction(in, f.range); },
             [&](const field::Rate& f) { *f.value = ReadFraction(in, f.range); },

@@ -108,10 +108,15 @@ class Power {
       for (int i = 0; i < count; i += kLanes)
         Store(after(finish(std::exchange(next, start(Load(in + i + kLanes))))), out + i);
     };
-    if (exponent_ > OctavePower::kMostExponent)
-      return run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
-    if (takes_root_) return run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(before(v)); }, own.table_);
-    run(before, own.table_);
+    if (exponent_ > OctavePower::kMostExponent) {
+      run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
+      return;
+    }
+    if (takes_root_) {
+      run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(before(v)); }, own.table_);
+    } else {
+      run(before, own.table_);
+    }
   }
 
  private:

@@ -11,7 +11,7 @@ from includes import include_names, reaches
 LIB = ROOT / "lib"
 LAYERS = ["api", "jobs", "sequence", "io", "preset", "pipeline", "ops/scene", "ops/optics", "ops/color", "ops/tone",
           "ops/finish", "measure", "stage", "params", "image", "color", "simd", "base", "hdrgrade"]
-# A reader or writer knows nothing of looks, and a module nothing but the table that it exports.
+#A reader or writer knows nothing of looks, and a module nothing but the table that it exports.
 HIDDEN_FROM_IO = LAYERS[LAYERS.index("preset"):LAYERS.index("image")]
 MODULE_TABLES = ["io/avif/module.h", "io/raster/module.h", "io/tiff/module.h", "ops/finish/text_module.h",
                  "ops/tone/ocio_module.h", "preset/unity/yaml_module.h"]
@@ -63,7 +63,7 @@ def test_the_pipeline_names_operators_in_its_list_and_nowhere_else():
 
 def test_jobs_name_no_operator_unless_it_is_their_subject():
     """inspect charts the exposure and the curves, and match fits a correction."""
-    jobs = [path for path in (LIB / "jobs").rglob("*") if path.is_file() and path.parent.name not in ("inspect", "match")]
+    jobs = [path for path in (LIB / "jobs").rglob("*.*") if path.parent.name not in ("inspect", "match")]
     assert len(jobs) > 20 and [path for path in jobs if operators_named_in(path)] == []
 
 

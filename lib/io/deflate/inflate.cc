@@ -170,7 +170,10 @@ void DecodeMixed(std::span<ZlibStream, 2> streams) {
   constexpr size_t kBytesAtATime = 8192;
   const auto goes_on = [](const ZlibStream& stream) { return stream.state == State::kInBlock; };
   for (ZlibStream& stream : streams) stream.PauseAfter(kBytesAtATime);
-  if (goes_on(streams[0]) && goes_on(streams[1])) return DecodeBoth(streams);
+  if (goes_on(streams[0]) && goes_on(streams[1])) {
+    DecodeBoth(streams);
+    return;
+  }
   for (ZlibStream& stream : streams) {
     if (goes_on(stream)) DecodeOne(stream);
   }

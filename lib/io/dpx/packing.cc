@@ -70,9 +70,15 @@ void UnpackPackedTwelves(const uint8_t* stored, const DpxPacking& layout, size_t
 }  // namespace
 
 void UnpackDpxRow(const uint8_t* stored, const DpxPacking& layout, size_t samples, uint8_t* scratch, uint16_t* out) {
-  if (layout.bits == 10) return UnpackTens(stored, layout, samples, out);
-  if (layout.packing == dpx::kPacked) return UnpackPackedTwelves(stored, layout, samples, scratch, out);
-  UnpackFilledTwelves(stored, layout, samples, out);
+  if (layout.bits == 10) {
+    UnpackTens(stored, layout, samples, out);
+    return;
+  }
+  if (layout.packing == dpx::kPacked) {
+    UnpackPackedTwelves(stored, layout, samples, scratch, out);
+  } else {
+    UnpackFilledTwelves(stored, layout, samples, out);
+  }
 }
 
 void PackDpxRow(uint16_t* in, int bits, size_t samples, uint8_t* out) {

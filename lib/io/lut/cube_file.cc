@@ -29,7 +29,11 @@ class CubeParser {
       text.remove_prefix(std::min(end + 1, text.size()));
       if (rest_.empty()) continue;
       const bool is_word = (rest_[0] | 0x20) >= 'a' && (rest_[0] | 0x20) <= 'z';
-      is_word ? Keyword() : Entry();
+      if (is_word) {
+        Keyword();
+      } else {
+        Entry();
+      }
     }
     if (Expected() == 0) Fail("the file ends with no LUT_1D_SIZE or LUT_3D_SIZE, so it is no .cube LUT");
     if (entries_ < Expected()) Fail(fmt::format("the file ends after {} entries, expected {}", entries_, Expected()));

@@ -79,17 +79,20 @@ void UnfilterPngRow(PngFilter filter, const uint8_t* filtered, const uint8_t* ab
   switch (filter) {
     case PngFilter::kNone:
       std::memcpy(row, filtered, size);
-      return;
+      break;
     case PngFilter::kSub:
-      return UnfilterInOrder<Left>(filtered, above, size, pixel_bytes, row);
+      UnfilterInOrder<Left>(filtered, above, size, pixel_bytes, row);
+      break;
     case PngFilter::kUp:
       for (size_t i = 0; i < size; i += hn::Lanes(d))
         hn::StoreU(hn::LoadU(d, filtered + i) + hn::LoadU(d, above + i), d, row + i);
-      return;
+      break;
     case PngFilter::kAverage:
-      return UnfilterInOrder<Average>(filtered, above, size, pixel_bytes, row);
+      UnfilterInOrder<Average>(filtered, above, size, pixel_bytes, row);
+      break;
     case PngFilter::kPaeth:
-      return UnfilterInOrder<Paeth<Pixel>>(filtered, above, size, pixel_bytes, row);
+      UnfilterInOrder<Paeth<Pixel>>(filtered, above, size, pixel_bytes, row);
+      break;
   }
 }
 

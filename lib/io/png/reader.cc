@@ -153,8 +153,11 @@ class PngStream final : public RowStream {
   }
 
   void Next(uint8_t* row) override {
-    if (whole_.data() == nullptr) return png_.ReadRow(row);
-    std::memcpy(row, whole_.data() + next_++ * row_bytes_, row_bytes_);
+    if (whole_.data() == nullptr) {
+      png_.ReadRow(row);
+    } else {
+      std::memcpy(row, whole_.data() + next_++ * row_bytes_, row_bytes_);
+    }
   }
 
  private:

@@ -33,8 +33,11 @@ class PlainSink final : public StripSink {
       PackInterleaved(pixels, spec.type, spec.channels(), sink_.rows_.byte_order,
                       row_.data() + Size(column) * PackedPixelBytes(spec));
       if (column + pixels.count < spec.region.width) return;
-      if (sink_.rows_.repack) return sink_.rows_.repack(row_.data(), Row(row));
-      std::memcpy(Row(row), row_.data(), sink_.row_bytes_);
+      if (sink_.rows_.repack) {
+        sink_.rows_.repack(row_.data(), Row(row));
+      } else {
+        std::memcpy(Row(row), row_.data(), sink_.row_bytes_);
+      }
     }
 
     void EndStrip(int strip, int rows) override {

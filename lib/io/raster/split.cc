@@ -49,9 +49,15 @@ void SplitChannels(const uint8_t* in, const Interleaving& layout, int count, con
   std::array<uint8_t*, 4> planes{};
   for (int c = 0; c < layout.channels; ++c)
     planes[Size(c)] = out.Row(place.plane + c, place.y) + Size(place.column) * layout.sample_bytes;
-  if (layout.sample_bytes == 1) return Split<uint8_t>(in, layout, Size(count), planes);
-  if (layout.sample_bytes == 2) return Split<uint16_t>(in, layout, Size(count), planes);
-  Split<uint32_t>(in, layout, Size(count), planes);
+  if (layout.sample_bytes == 1) {
+    Split<uint8_t>(in, layout, Size(count), planes);
+    return;
+  }
+  if (layout.sample_bytes == 2) {
+    Split<uint16_t>(in, layout, Size(count), planes);
+  } else {
+    Split<uint32_t>(in, layout, Size(count), planes);
+  }
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE

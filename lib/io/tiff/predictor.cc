@@ -52,8 +52,14 @@ void GroupBytes(const uint8_t* in, size_t count, size_t bytes, uint8_t* out) {
 
 void PredictTiffRow(uint8_t* row, PixelType type, size_t channels, size_t width, uint8_t* out) {
   const size_t count = channels * width;
-  if (type == PixelType::kUint8) return Difference<uint8_t>(row, count, channels, out);
-  if (type == PixelType::kUint16) return Difference<uint16_t>(row, count, channels, out);
+  if (type == PixelType::kUint8) {
+    Difference<uint8_t>(row, count, channels, out);
+    return;
+  }
+  if (type == PixelType::kUint16) {
+    Difference<uint16_t>(row, count, channels, out);
+    return;
+  }
   const size_t bytes = BytesPerSample(type);
   GroupBytes(row, count, bytes, out);
   std::memcpy(row, out, count * bytes);

@@ -63,11 +63,14 @@ class TiffSink final : public StripSink {
 
     void EndStrip(int strip, int rows) override {
       const size_t size = Size(rows) * row_bytes_;
-      if (sink_.codec_ == TiffCodec::kNone) return sink_.queue_.Put(strip, AsText(strip_.data(), size));
-      if (sink_.codec_ == TiffCodec::kLzw)
-        return WithNameOf(sink_.file_, [&] {
-          sink_.queue_.Put(strip, sink_.module_.compress_lzw({strip_.data(), size}));
-        });
+      if (sink_.codec_ == TiffCodec::kNone) {
+        sink_.queue_.Put(strip, AsText(strip_.data(), size));
+        return;
+      }
+      if (sink_.codec_ == TiffCodec::kLzw) {
+        WithNameOf(sink_.file_, [&] { sink_.queue_.Put(strip, sink_.module_.compress_lzw({strip_.data(), size})); });
+        return;
+      }
       packed_.Reserve(Deflater::Bound(size));
       const size_t length = deflater_.CompressFiltered(strip_.data(), size, Deflater::Framing::kZlib, packed_.data());
       sink_.queue_.Put(strip, AsText(packed_.data(), length));

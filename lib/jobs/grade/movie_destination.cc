@@ -198,7 +198,11 @@ class MovieDestination final : public Destination {
       if (const std::string mismatch = cutter_->Mismatch(*picture); !mismatch.empty())
         FailFile(item.path, "{}", mismatch);
     });
-    report.status == FrameReport::Status::kOk ? cutter_->Add(std::move(picture)) : cutter_->AddMissing(1, item.path);
+    if (report.status == FrameReport::Status::kOk) {
+      cutter_->Add(std::move(picture));
+    } else {
+      cutter_->AddMissing(1, item.path);
+    }
     if (index != movie.last) return;
     if (const std::string said = std::exchange(cutter_, nullptr)->Commit(); !said.empty())
       observer_.warning(fmt::format("{}: is written, but ffmpeg said: {}", movie.path, said));

@@ -52,7 +52,10 @@ class PictureDestination final : public Destination {
 
   void Deliver(size_t item, PendingPicture pending, FrameReport& report) override {
     if (!pending.file) return;
-    if (closed_) return report.FailAgain(refusal_);
+    if (closed_) {
+      report.FailAgain(refusal_);
+      return;
+    }
     const std::string& path = report.output;
     const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != kNullDevice;
     if (is_movie && grader_.needs().writes.Has(kGlow) && pending.sink->spec.alpha != AlphaStorage::kNone &&

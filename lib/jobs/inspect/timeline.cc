@@ -10,7 +10,10 @@ Timeline MeterSequence(const GraderCore& grader, const InspectJob& job, const Ob
   Timeline timeline;
   Observer collector = observer;
   collector.frame = [&](const FrameReport& report) {
-    if (!report.exposure || !report.frame) return observer.frame(report);
+    if (!report.exposure || !report.frame) {
+      observer.frame(report);
+      return;
+    }
     const auto frame = Double(*report.frame);
     const Exposure exposure = grader.LookAt(report.frame).get<Exposure>();
     const AppliedExposure applied = exposure.meters() ? *report.exposure : exposure.AppliedTo({});

@@ -67,7 +67,11 @@ class ColorCurves {
       Store((keep_value ? Saturate(after) : after) / Max(Load(w.saturation + i), kLeastSaturation), w.share + i);
       if (turns) Store(Fraction(Load(w.new_hue + i) + Load(w.turn + i)), w.new_hue + i);
     }
-    turns || shift != 0 ? Compose<true>(w, p) : Compose<false>(w, p);
+    if (turns || shift != 0) {
+      Compose<true>(w, p);
+    } else {
+      Compose<false>(w, p);
+    }
   }
 
  private:
@@ -180,7 +184,13 @@ void Curves::AddStages(const HueAndSaturation& step, StageList& stages) const {
   if (!has_channel_curves()) return;
   const bool gentle =
       domain != Domain::kCompressed && std::ranges::all_of(std::array{&master, &red, &green, &blue}, IsWide);
-  const auto add = [&](Stage stage) { gentle ? stages.AddByChannel(std::move(stage)) : stages.Add(std::move(stage)); };
+  const auto add = [&](Stage stage) {
+    if (gentle) {
+      stages.AddByChannel(std::move(stage));
+    } else {
+      stages.Add(std::move(stage));
+    }
+  };
   if (domain == Domain::kLog) add(AcesCctEncoding());
   if (domain == Domain::kCompressed) add(HWY_DYNAMIC_DISPATCH(CompressStage)());
   add(HWY_DYNAMIC_DISPATCH(ChannelCurveStage)(*this));

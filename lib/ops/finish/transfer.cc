@@ -183,11 +183,18 @@ HWY_EXPORT(DropNegativesStage);
 void AddEncoding(const Transfer& transfer, StageList& stages) {
   if (transfer.is_linear()) return;
   Stage stage = HWY_DYNAMIC_DISPATCH(EncodingStage)(transfer);
-  transfer.curve == Transfer::Curve::kHlg ? stages.Add(std::move(stage)) : stages.AddByChannel(std::move(stage));
+  if (transfer.curve == Transfer::Curve::kHlg) {
+    stages.Add(std::move(stage));
+  } else {
+    stages.AddByChannel(std::move(stage));
+  }
 }
 
 void AddDecoding(const Transfer& transfer, StageList& stages) {
-  if (transfer.curve == Transfer::Curve::kTable) return AddLookup(transfer.table, stages);
+  if (transfer.curve == Transfer::Curve::kTable) {
+    AddLookup(transfer.table, stages);
+    return;
+  }
   if (!transfer.is_linear()) stages.Add(HWY_DYNAMIC_DISPATCH(DecodingStage)(transfer));
 }
 

@@ -128,9 +128,13 @@ void OcioTransform::ApplyFileRule(Meaning input, std::string_view path, std::spa
 void OcioTransform::AddStages(const ColorSpace& input, std::string_view path, StageList& stages) const {
   if (const auto rule = RuleFor(input.meaning, path)) {
     stages.AddConversion(working_.primaries, input.primaries);  // Back to the file's own numbers.
-    return stages.Add(rule->to_display);
+    stages.Add(rule->to_display);
+    return;
   }
-  if (HandsOverAsItIs(input.meaning)) return stages.Add(from_source_);
+  if (HandsOverAsItIs(input.meaning)) {
+    stages.Add(from_source_);
+    return;
+  }
   if (input.is_color()) stages.AddConversion(working_.primaries, is_raw_ ? input.primaries : kAp0);
   stages.Add(from_aces_);
 }

@@ -68,7 +68,11 @@ class Mapper {
         {"LensDistortion", &Mapper::OldDistortion}, {"Grain", &Mapper::ByIntensity}};
     const auto& maps = is_old() ? kPostProcessing : kVolume;
     const auto found = maps.find(in_.name());
-    found != maps.end() ? (this->*found->second)() : NoteIf(in_.OverridesAnything(), kLeftOut);
+    if (found != maps.end()) {
+      (this->*found->second)();
+    } else {
+      NoteIf(in_.OverridesAnything(), kLeftOut);
+    }
     return found != maps.end();
   }
 
@@ -194,9 +198,10 @@ class Mapper {
   // Its white balance and filter follow the contrast, so they join the mixer.
   void ColorGrading() {
     if (const double mode = in_.Number("gradingMode", 1); mode != 1) {
-      return NoteIf(true, fmt::format("is left out, since its gradingMode is {:g}; only High Definition Range (1) has "
-                                      "a counterpart",
-                                      mode));
+      NoteIf(true, fmt::format("is left out, since its gradingMode is {:g}; only High Definition Range (1) has "
+                               "a counterpart",
+                               mode));
+      return;
     }
     const auto slider = [&](std::string_view field) {
       const double value = in_.Number(field);
@@ -257,8 +262,9 @@ class Mapper {
   void Darkening() {
     auto& vignette = look_.get<Vignette>();
     if (in_.Number("mode") == 1) {
-      return NoteIf(in_.Number("intensity") > 0 || (in_.HasTexture("mask") && in_.Number("opacity", 1) > 0),
-                    fmt::format("mode 1, with a mask, {}", kLeftOut));
+      NoteIf(in_.Number("intensity") > 0 || (in_.HasTexture("mask") && in_.Number("opacity", 1) > 0),
+             fmt::format("mode 1, with a mask, {}", kLeftOut));
+      return;
     }
     vignette.intensity = in_.Number("intensity");
     vignette.smoothness = in_.Number("smoothness", 0.2);

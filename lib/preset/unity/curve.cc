@@ -107,7 +107,10 @@ class Fitter {
   // Goes on from the last key to `end`.
   void Follow(const Segment& f, double end) {
     const double start = keys_.back().x;
-    if (end - start < 4 * kStepWidth) return LineTo(end, f(end));
+    if (end - start < 4 * kStepWidth) {
+      LineTo(end, f(end));
+      return;
+    }
     if (const CurveKeys& own = f.ends(); own.size() == 2 && Rounded(own[0].x) == start && Rounded(own[1].x) == end) {
       const CurveKey left{start, 0, {}, own[0].out_slope.value_or(0) * f.gain(), {}, own[0].out_weight};
       if (Try(f, left, {end, 0, own[1].in_slope.value_or(0) * f.gain(), {}, own[1].in_weight})) return;
