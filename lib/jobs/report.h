@@ -40,10 +40,10 @@ struct FrameReport {
   double seconds = 0;
   std::optional<int> width;  // Of the output.
   std::optional<int> height;
-  // In a grade: the report that each output has alone. The fields above are the first one's, but for a failure and
-  // the warnings, which are any one's.
+  // In a grade: the report that each output has alone. The fields above are those of the first output,
+  // except that the error and the warnings come from all of them.
   std::vector<FrameReport> outputs;
-  // The error is its destination's, and has been told.
+  // The error is its destination's, and has been reported with an earlier frame.
   bool repeats_error = false;
   // For people only.
   std::string layer_reason;
@@ -75,7 +75,7 @@ struct Observer {
   // `stage` is "metering" or "grading".
   std::function<void(const char* stage, size_t done, size_t total)> progress = [](const char*, size_t, size_t) {};
   std::function<void(const FrameReport&)> frame = [](const FrameReport&) {};
-  // A movie is not written after all, so the frames that were told as going into it have failed.
+  // A movie is not written after all, so the frames that were reported as going into it have failed.
   std::function<void(const std::string& output, const std::string& error)> lost = [](const std::string&,
                                                                                      const std::string&) {};
 };

@@ -186,7 +186,7 @@ struct Field {
   std::string key;  // With its sections: "bloom.pyramid.levels".
   Slot slot;
   std::string doc;
-  // The measurements that it has a say in, given the other values. An exposure track records such keys.
+  // The measurements that it affects, given the other values. An exposure track records such keys.
   MeasurementSet affects = {};
   MeasurementSet could_affect = {};  // With other values.
   // It holds for a whole run, and takes no keyframes: it sets how to read or meter, builds a table, or shapes the
@@ -261,7 +261,7 @@ class FieldTable {
       Keys keys, const Condition& holds = [] { return true; });
 
   // Opens an operator's section, adds `enabled`, and then the operator's own keys. With `is_measured`, its result is
-  // what gets measured, so all of them shape the measurements.
+  // what gets measured, so all of them affect the measurements.
   template <class Operator>
   void AddOperator(Operator& parameters, bool is_measured) {
     const size_t first = fields_.size();

@@ -84,16 +84,17 @@ class Frame {
   // For results that refer to its planes. They leave the cache with the frame.
   template <class Result>
   bool FindResult(const Key& key, Result& result) const {
-    auto found = results_.empty() ? std::nullopt : cache().Find<Result>(key.With(this));
+    auto found = results_.empty() ? std::nullopt : cache().Find<Result>(OwnKey(key));
     if (found) result = std::move(*found);
     return found.has_value();
   }
   void KeepResult(const Key& key, std::any result, uint64_t bytes) {
-    cache().Put(results_.emplace_back(key.With(this)), std::move(result), bytes);
+    cache().Put(results_.emplace_back(OwnKey(key)), std::move(result), bytes);
   }
 
  private:
   using Rows = std::pair<int, int>;  // The first, and one past the last.
+  Key OwnKey(const Key& key) const { return key.With(this); }
   void ReadInBands(std::initializer_list<Rows> spans, const Worker& worker);
 
   std::shared_ptr<const RowSource> source_;

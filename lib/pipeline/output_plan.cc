@@ -58,23 +58,24 @@ OutputPlan::OutputPlan(const Plan& plan, const FrameContext& frame, const Output
   // Short cut: a grade that only scales gives the same whether alpha is divided out or not.
   if (plan.takes_short_cuts && !graded.is_integer() && plain.grade.is_linear() && !has_sized_steps)
     plain.divides_alpha = false;
-  // Short cut: a picture that is going to be decoded again need not be encoded first. HLG's curve mixes the channels,
-  // so there only encoded values tell what is clipped.
+  // HLG's curve mixes the channels, so there only encoded values tell what is clipped.
   const Transfer& transfer = graded.color_space.transfer;
-  const bool may_stay_light = plan.takes_short_cuts && !transfer.is_linear() && transfer.curve != Transfer::Curve::kHlg;
+  const bool may_stay_light = !transfer.is_linear() && transfer.curve != Transfer::Curve::kHlg;
+  const bool resizes_light = plan.takes_short_cuts && resizes() && may_stay_light && !plan.needs.is_view() &&
+                             !NeedsWholeFrame(plan.In(Phase::kAlpha, Phase::kView));
 
   Prepare(Phase::kAlpha, Phase::kAlpha, plain, stages);
   if (has_sized_steps && !resizes()) {
     Route& route = may_stay_light ? OnLight(plain) : plain;
     PrepareSizedSteps(route);
     stages.Append(StagesOf(route));
-  } else if (!resizes() || !may_stay_light || plan.needs.is_view() ||
-             NeedsWholeFrame(plan.In(Phase::kAlpha, Phase::kView))) {
-    stages.Append(StagesOf(plain));
-  } else {
-    // Alpha is put back into encoded values, so runs with holes cannot take the short cut.
+  } else if (resizes_light) {
+    // Short cut: what is going to be decoded for the resize is not encoded first. Alpha is put back into encoded
+    // values, so runs with holes cannot take it.
     const StageList on_light = StagesOf(OnLight(plain));
     stages.Append(plain.divides_alpha ? ByCoverage(on_light, StagesOf(plain)) : on_light);
+  } else {
+    stages.Append(StagesOf(plain));
   }
   if (resizes() && !plan.needs.is_view()) Prepare(Phase::kSized, Phase::kSized, plain, placed_stages);
   Prepare(Phase::kPad, Phase::kFinish, plain, placed ? placed_stages : stages);
@@ -119,7 +120,7 @@ Route& OutputPlan::OnLight(const Route& plain) {
   return route;
 }
 
-// In a picture that is not resized, these come before alpha is put back, while it is still divided out. A view shows
+// In a picture that is not resized, these come before the encoding, and while alpha is still divided out. A view shows
 // none of their work.
 void OutputPlan::PrepareSizedSteps(Route& route) const {
   if (plan_.needs.is_view() && !route.is_light) return;

@@ -11,7 +11,7 @@ namespace hdrgrade {
 // One output's own steps, prepared for one frame: from Phase::kAlpha to the values that it stores. GradeFrame makes one
 // for each output, and its workers share it until the sink is finished. Its stages refer to it, so it cannot move.
 //
-// The plain plan takes the steps as they are listed. Each short cut rewrites a part of that, and changes the result by
+// The plain plan runs each step as it is. Each short cut rewrites a part of that, and changes the result by
 // no more than rounding does.
 class OutputPlan {
  public:

@@ -32,7 +32,7 @@ struct Plan {
   const Look& look;
   std::vector<Step> steps;
   Needs needs;  // Of them all.
-  // Without them an output takes its steps one by one, just as they are listed. Tests compare the two.
+  // See OutputPlan. Tests compare a grade that takes them with one that does not.
   bool takes_short_cuts = true;
 };
 

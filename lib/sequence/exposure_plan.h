@@ -59,7 +59,7 @@ class ExposurePlan {
     double fps = 0;
     std::shared_ptr<const Exposure> exposure = nullptr;  // The settings that `of_exposure` was made with.
     std::optional<Adapter> of_exposure = std::nullopt;
-    std::vector<Adapter> of_cones = {};  // The logarithms of the light's.
+    std::vector<Adapter> of_cones = {};  // For the logarithms of the illuminant's cone responses.
   };
 
   struct Readings {

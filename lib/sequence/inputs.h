@@ -24,15 +24,15 @@ struct Item {
   int64_t frame = 0;
   int sequence = kStill;  // Which of the list's patterns it came from.
   Fault fault = Fault::kNone;
-  bool asked = true;     // By --frames. The others still shape the exposure.
+  bool asked = true;     // By --frames. The others are still metered, for adaptation.
   bool selected = true;  // Asked for, and in this --shard.
   int64_t gap = 0;       // The numbers that have no file just before this one, unless the frames were listed.
 
   std::optional<int64_t> frame_number() const { return sequence == kStill ? std::nullopt : std::optional(frame); }
-  // A still's too, if its name has one.
+  // The frame number. A still has one too, if there is one in its name.
   std::optional<int64_t> number_in_name() const;
   bool is_picture() const { return fault == Fault::kNone || fault == Fault::kMissingFrame; }
-  // A regular file can, and a pipe cannot.
+  // True for a regular file, and false for a pipe.
   bool can_be_read_twice() const;
   // Throws the file error that the fault stands for.
   void CheckFault() const;

@@ -15,8 +15,8 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kStem = "{stem}";
 
-// `text` is a path or, unless `starts_path`, the end of one. An empty stem takes one separator along, or
-// {stem}.####.png would be hidden and {stem}/ the root folder.
+// `text` is a path or, unless `starts_path`, the end of one. If the stem is empty, one separator next
+// to it goes too. Otherwise {stem}.####.png would be a hidden file, and {stem}/ the root folder.
 std::string WithStem(std::string text, const std::string& stem, bool starts_path) {
   const auto separates = [&](size_t at) {
     return at < text.size() && kNameSeparators.find(text[at]) != std::string::npos;

@@ -43,9 +43,9 @@ class OutputNamer {
   std::string PathFor(const Item& item) const;
   const Format& format() const { return *format_; }
   bool is_stream() const { return is_stream_; }
-  // Of a word in braces that is not replaced; else empty.
+  // A warning if the template has a word in braces that is not replaced; else empty.
   std::string TemplateWarning() const;
-  // Whether each input has a say in its output's name.
+  // Whether an output's name is made from its input's.
   bool has_stem() const;
   // For a movie format, the frames of each movie.
   std::vector<Segment> Segments() const;

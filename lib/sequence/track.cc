@@ -96,7 +96,7 @@ void Track::CheckSettings(const Json& recorded, MeasurementSet used, const std::
     FailUsage("{}: was metered with {} {}, but this run has {}; meter again with this run's preset", source, key,
               recorded.contains(key) ? "at " + FormatJsonLine(recorded[key]) : "not in use", ours);
   };
-  // A key that is younger than the track had its default.
+  // A key that did not exist when the track was written counts as being at its default.
   const std::vector<KeyValue> defaults = KeyValues(Settings());
   const std::vector<KeyValue> ours = MeasuringSettings(settings_, used);
   for (const auto& [key, json] : ours) {

@@ -26,7 +26,7 @@ struct Fingerprint {
   }
 };
 
-// The keys that the field tables mark as shaping any of these measurements, with a file given by its content.
+// The keys that the field tables mark as affecting any of these measurements, with a file given by its content.
 std::vector<KeyValue> MeasuringSettings(Settings settings, MeasurementSet measurements);
 
 class Track {

@@ -110,9 +110,7 @@ class Power {
     };
     if (exponent_ > OctavePower::kMostExponent) {
       run(before, [&](V x) HDRGRADE_KERNEL { return Pow(x, own.exponent_) * own.scale_; });
-      return;
-    }
-    if (takes_root_) {
+    } else if (takes_root_) {
       run([&](V v) HDRGRADE_KERNEL { return hn::Sqrt(before(v)); }, own.table_);
     } else {
       run(before, own.table_);

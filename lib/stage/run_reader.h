@@ -5,7 +5,8 @@
 
 namespace hdrgrade {
 
-// One worker's way from stored pixels through some stages.
+// Unpacks stored pixels and takes them through some stages. Each worker owns one for the length of a walk, and with it
+// the run and its side channels.
 class RunReader {
  public:
   // `channels` are those that the stages use, and any that the caller is going to.

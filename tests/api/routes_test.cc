@@ -15,6 +15,7 @@
 #include "hdrgrade/grader.h"
 #include "jobs/diff/diff.h"
 #include "jobs/grade/grade.h"
+#include "jobs/output_choice.h"
 #include "ops/color/mattes.h"
 #include "ops/finish/background.h"
 #include "ops/finish/grain.h"
@@ -306,6 +307,58 @@ TEST_F(RoutesTest, StreamedIsAsHeld) {
       return sink.bytes();
     };
     EXPECT_TRUE(graded(false) == graded(true));
+  });
+}
+
+TEST_F(RoutesTest, ShortCutsChangeNoMoreThanRounding) {
+  ForEachLook([&] {
+    const Look look = core().LookAt(kFrame);
+    Frame frame(core().Open(InputFile::Open(Scene("cropped")), kFrame).source);
+    const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(look, frame, true)};
+    const Format& format = FormatOfPicture(Output("any"));
+    const OutputSettings& output = core().settings().output;
+    const OutputEncoding encoding = ChooseEncoding(look, output, format);
+    const OutputChoice choice =
+        OutputChooser{look, output, format, encoding, kDefaultMaxPixels}.For(context, HasAlpha(seed_), "the scene");
+    const auto grade = [&](const std::string& name, bool takes_short_cuts) {
+      Plan plan(look);
+      plan.takes_short_cuts = takes_short_cuts;
+      OutputFile file(Output(name));
+      GradeResult result = GradeFrame(frame, {plan, context, *NewSink(format, choice.spec, {file, output.codec}),
+                                              choice.graded_alpha, choice.placement});
+      file.Commit();
+      return result;
+    };
+    const GradeResult quick = grade("quick", true);
+    const GradeResult plain = grade("plain", false);
+    ExpectSamePicture("quick", "plain");
+    constexpr double kOnTheLevel = 1e-3;  // The share of the pixels that rounding may take across one.
+    EXPECT_NEAR(quick.clipped_fraction, plain.clipped_fraction, kOnTheLevel);
+    EXPECT_NEAR(quick.crushed_fraction, plain.crushed_fraction, kOnTheLevel);
+  });
+}
+
+// If a key left a setting out, the second output would get the first one's work.
+TEST_F(RoutesTest, OutputsThatDifferInOneNumberAreAsAlone) {
+  ForEachLook([&] {
+    if (IsWide(seed_)) return;
+    Settings changed = core().settings().AtFrame(kFrame);
+    const GraderCore first(changed);
+    const FieldTable table = changed.Describe();
+    std::vector<field::Number> numbers;
+    for (const Field& field : table.fields()) {
+      if (field.key.starts_with("vignette")) break;  // No later step is shared.
+      const auto* number = std::get_if<field::Number>(&field.slot);
+      const auto is_open = [](const FieldTable::Gate& gate) { return gate.is_open(); };
+      if (number != nullptr && std::ranges::all_of(table.GatesOf(field), is_open)) numbers.push_back(*number);
+    }
+    const field::Number number = numbers[std::hash<std::string>()(preset_ + extension_) % numbers.size()];
+    *number.value = std::clamp(*number.value * 0.7 + 0.1, number.range.min, number.range.max);
+    if (table.BrokenRule() != nullptr) return;
+    const GraderCore second(changed);
+    EXPECT_EQ(RunGradeJob({{{Scene("whole")}}, {{first, Output("first")}, {second, Output("second")}}}, {}), 0);
+    EXPECT_EQ(RunGradeJob({{{Scene("whole")}}, {{second, Output("alone")}}}, {}), 0);
+    ExpectSameBytes("second", "alone");
   });
 }
 

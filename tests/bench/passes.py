@@ -96,5 +96,6 @@ def screen_space(_):
         assert 1e-4 < np.abs(read("ours.png") - read("plain.png")).mean() < 0.25
         floor_row(f"4K room, {name}", time, floor, RELEASED[name], f", {mebibytes(command + ' -j 2'):.0f} MiB")
     commands = [f"hdrgrade {path} {view} {everything} -j 2 -o ours.png" for path in (room, room_geometry(1920))]
+    row("All six, peak memory", "-j 2", mebibytes(commands[0]), " MiB", most=480)
     row("All six, 4K over HD, time", "", np.divide(*in_turns(commands, 3)), most=4)
     row("All six, 4K over HD, memory", "", np.divide(*map(mebibytes, commands)), most=4)

@@ -72,9 +72,7 @@ void UnpackPackedTwelves(const uint8_t* stored, const DpxPacking& layout, size_t
 void UnpackDpxRow(const uint8_t* stored, const DpxPacking& layout, size_t samples, uint8_t* scratch, uint16_t* out) {
   if (layout.bits == 10) {
     UnpackTens(stored, layout, samples, out);
-    return;
-  }
-  if (layout.packing == dpx::kPacked) {
+  } else if (layout.packing == dpx::kPacked) {
     UnpackPackedTwelves(stored, layout, samples, scratch, out);
   } else {
     UnpackFilledTwelves(stored, layout, samples, out);

@@ -51,9 +51,7 @@ void SplitChannels(const uint8_t* in, const Interleaving& layout, int count, con
     planes[Size(c)] = out.Row(place.plane + c, place.y) + Size(place.column) * layout.sample_bytes;
   if (layout.sample_bytes == 1) {
     Split<uint8_t>(in, layout, Size(count), planes);
-    return;
-  }
-  if (layout.sample_bytes == 2) {
+  } else if (layout.sample_bytes == 2) {
     Split<uint16_t>(in, layout, Size(count), planes);
   } else {
     Split<uint32_t>(in, layout, Size(count), planes);

@@ -17,7 +17,7 @@ std::optional<Continuity::Choices> FirstChoices(std::span<const Item> sequence, 
     try {
       if (item.can_be_read_twice()) return Continuity::Choices(item, OpenImage(InputFile::Open(item.path), options));
     } catch (const Error&) {
-      continue;  // Its own turn tells why.
+      continue;  // The error is reported when that frame is graded.
     }
   }
   return std::nullopt;

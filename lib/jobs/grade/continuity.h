@@ -12,7 +12,7 @@ namespace hdrgrade {
 // Notices when a frame of a sequence is read otherwise than the frame before it.
 class Continuity {
  public:
-  // What is left to each file, and should be the same in all.
+  // What each file decides for itself, and all of a sequence should agree on.
   struct Choices {
     Choices(const Item& item, const Input& input);
 

@@ -11,7 +11,7 @@ namespace hdrgrade {
 // Where one output's pictures go. It lives as long as the job. Frames are given by their place in the input list.
 class Destination {
  public:
-  // One frame's picture under way.
+  // One frame's picture, from Begin until Deliver. The frame's task owns it.
   struct PendingPicture {
     std::unique_ptr<OutputFile> file;
     std::unique_ptr<StripSink> sink;

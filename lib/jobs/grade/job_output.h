@@ -23,7 +23,7 @@ struct FrameTask {
   bool has_alpha = false;
   std::unique_ptr<StripSink> null_sink;  // For a frame that is only checked.
   Destination::PendingPicture pending;
-  std::vector<std::string> job_warnings;
+  std::vector<std::string> job_warnings;  // Only the first frame that has one reports it.
 };
 
 // One of a grade's outputs, and its part in each step of a frame. The job owns it for its whole run.
@@ -38,7 +38,7 @@ class JobOutput {
   const OutputNamer& names() const { return names_; }
   ExposurePlan& plan() { return plan_; }
   bool is_closed() const { return destination_->is_closed(); }
-  // With the view's.
+  // Of the look in all frames, and of the view.
   Needs needs() const;
   // As they are used here, for telling which keys have an effect.
   Settings SettingsInUse() const;
@@ -61,7 +61,8 @@ class JobOutput {
   void Deliver(FrameTask& task);
 
  private:
-  // A resumed run must fail where a whole one does, so with a check the frames that it skips are graded, to nowhere.
+  // A resumed run must fail where a whole one does. So with a check, the frames that it skips are graded and not
+  // written.
   bool has_checks() const { return !job_.dry_run && (job_.max_clipped_percent || grader_.fails_on_non_finite()); }
   bool keeps_layers() const {
     return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();

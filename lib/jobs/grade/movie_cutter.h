@@ -12,16 +12,16 @@ class MovieCutter {
  public:
   MovieCutter(std::string path, MovieSpec spec) : path_(std::move(path)), spec_(std::move(spec)) {}
 
-  // How it differs from the pictures so far; else empty.
+  // Says how such a picture differs from those so far. Empty if it fits.
   std::string Mismatch(const YcbcrSink& picture) const;
   void Add(std::unique_ptr<YcbcrSink> picture);
-  // `what` names them.
+  // Fills in for missing pictures. `what` names them in a message.
   void AddMissing(int64_t count, const std::string& what);
   // As MovieWriter::Commit.
   std::string Commit();
 
  private:
-  // They wait until a picture has shown what they must look like.
+  // Missing pictures wait here until a real one has given the size.
   void SendStandIns(MovieWriter& writer);
 
   std::string path_;

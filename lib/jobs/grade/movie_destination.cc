@@ -172,7 +172,7 @@ class MovieDestination final : public Destination {
     for (size_t i = movie.first; i <= movie.last && !(sides.width && sides.height); ++i) {
       const Item& item = inputs_.items[i];
       if (!item.asked || !item.can_be_read_twice()) continue;
-      // A fault is left for the frame's own turn.
+      // The error is reported when this frame is graded.
       FrameReport(item).Attempt([&] {
         const Input input = grader.Open(InputFile::Open(item.path), item.number_in_name());
         const Window frame = chooser.For(ContextOf(input, item), false, item.path).spec.display;
@@ -215,7 +215,7 @@ class MovieDestination final : public Destination {
   MovieSpec common_;
   const std::vector<Segment> segments_;
   std::vector<Movie> movies_;  // One for each segment.
-  mutable std::mutex mutex_;   // For their losses.
+  mutable std::mutex mutex_;   // Guards the movies' failures.
   std::unique_ptr<MovieCutter> cutter_;
 };
 

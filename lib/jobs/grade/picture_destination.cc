@@ -38,7 +38,7 @@ class PictureDestination final : public Destination {
     return pending;
   }
 
-  // A file takes its name here, and a stream's bytes wait for their turn.
+  // A file gets its final name here. A stream's bytes are kept until Deliver, which goes in order.
   void Complete(PendingPicture& pending) override {
     if (pending.file->is_stream()) return;
     pending.sink.reset();

@@ -29,7 +29,7 @@ class Figures {
 };
 
 // One way of an output's runs through the grade, as the steps around the grade see it. An OutputPlan owns a plain one,
-// and one more if it takes a short cut. Each step finds filled in what comes before it.
+// and one more if the grade may stop at linear light. Each step finds filled in what comes before it.
 struct Route {
   struct Shown {
     StageList grade;
