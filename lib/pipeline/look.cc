@@ -1,6 +1,7 @@
 #include "pipeline/look.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "pipeline/operators.h"
 
@@ -65,21 +66,49 @@ std::optional<Needs> NeedsIfActive(const Operator& op, const Setup& setup) {
   }
 }
 
-template <class Operator>
-Step StepOf(const Operator& op, const Needs& needs, Look::Slots& slots) {
-  Step step{Operator::kName,
-            Operator::kName,
-            Operator::kPhase,
-            needs,
-            std::bind_front(&Operator::Prepare, &op),
-            [&slots, settings = needs.settings](Key key) {
-              for (const std::type_index type : settings) key = WithParameters(key, slots, type);
-              return WithParameters(key, slots, typeid(Operator));
-            }};
-  if constexpr (requires { Operator::kTitle; }) step.title = Operator::kTitle;
-  if constexpr (requires { &Operator::Applies; }) step.applies = std::bind_front(&Operator::Applies, &op);
-  step.is_helper = requires { Operator::kIsHelper; };
-  return step;
+// An operator with its type erased. Plain function pointers keep the code for each of them small.
+struct ErasedOperator {
+  template <class Operator>
+  explicit ErasedOperator(const Operator& own)
+      : op(&own),
+        type(typeid(Operator)),
+        name(Operator::kName),
+        phase(Operator::kPhase),
+        is_helper(requires { Operator::kIsHelper; }),
+        needs([](const void* self, const Setup& setup) {
+          return NeedsIfActive(*static_cast<const Operator*>(self), setup);
+        }),
+        prepare([](const void* self, const Setup& setup, StageList& stages) {
+          static_cast<const Operator*>(self)->Prepare(setup, stages);
+        }) {
+    if constexpr (requires { Operator::kTitle; }) title = Operator::kTitle;
+    if constexpr (requires { &Operator::Applies; })
+      applies = [](const void* self, const Setup& setup) { return static_cast<const Operator*>(self)->Applies(setup); };
+  }
+
+  const void* op;
+  std::type_index type;
+  const char* name;
+  const char* title = name;
+  Phase phase;
+  bool is_helper;
+  std::optional<Needs> (*needs)(const void*, const Setup&);
+  void (*prepare)(const void*, const Setup&, StageList&);
+  bool (*applies)(const void*, const Setup&) = nullptr;
+};
+
+// They are asked from the last to the first, since a helper is active only if a later step reads what it writes.
+template <class... Each>
+auto ActiveOperators(TypeList<Each...> /*list*/, const Look& look, const Look::Slots& slots) {
+  static const FrameContext no_frame;
+  Setup setup{look, no_frame};
+  const std::array all = {ErasedOperator(static_cast<const Slot<Each>&>(slots).op)...};
+  std::deque<std::pair<ErasedOperator, Needs>> active;
+  for (auto each = all.rbegin(); each != all.rend(); ++each) {
+    if (auto needs = each->needs(each->op, setup))
+      setup.read_later.Add(active.emplace_front(*each, std::move(*needs)).second.reads);
+  }
+  return active;
 }
 
 }  // namespace
@@ -141,29 +170,24 @@ void Look::Include(const Look& other) {
   });
 }
 
-// From the last to the first, since a helper is active only if a later step reads what it writes.
 std::vector<Step> Look::Steps() const {
-  static const FrameContext no_frame;
-  Setup setup{*this, no_frame};
   std::vector<Step> steps;
-  std::vector<std::function<void()>> visits;
-  ForEachOf(Operators(), *slots_, [&](const auto& op) {
-    visits.emplace_back([&] {
-      const std::optional<Needs> needs = NeedsIfActive(op, setup);
-      if (!needs) return;
-      setup.read_later.Add(needs->reads);
-      steps.push_back(StepOf(op, *needs, *slots_));
-    });
-  });
-  std::for_each(visits.rbegin(), visits.rend(), [](const auto& visit) { visit(); });
-  std::ranges::reverse(steps);
+  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_)) {
+    const auto add_to_key = [this, own = each.type, others = needs.settings](Key key) {
+      for (const std::type_index other : others) key = WithParameters(key, *slots_, other);
+      return WithParameters(key, *slots_, own);
+    };
+    steps.push_back({each.name, each.title, each.phase, needs, std::bind_front(each.prepare, each.op), add_to_key});
+    if (each.applies != nullptr) steps.back().applies = std::bind_front(each.applies, each.op);
+    steps.back().is_helper = each.is_helper;
+  }
   return steps;
 }
 
 Needs Look::needs(Phase last) const {
   Needs total;
-  for (const Step& step : Steps()) {
-    if (step.phase <= last) total.Add(step.needs);
+  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_)) {
+    if (each.phase <= last) total.Add(needs);
   }
   return total;
 }

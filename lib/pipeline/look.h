@@ -11,7 +11,7 @@ namespace hdrgrade {
 // An active operator of any type, as one line of a plan. It refers to its look.
 struct Step {
   const char* name;
-  std::string title;  // For --explain.
+  const char* title;  // For --explain.
   Phase phase;
   Needs needs;
   std::function<void(const Setup&, StageList&)> prepare;
