@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, SPHERES, TUNNEL, contents, flat, ramp, read, report, run, sets, write
+from helpers import DATA, SPHERES, TUNNEL, contents, flat, ramp, read, report, run, sets, write, write_parts
 
 MULTILAYER = DATA / "spheres_multilayer.exr"
 
@@ -117,3 +117,13 @@ def test_a_track_serves_the_outputs_that_it_fits():
     manual, auto, tracked = report(*others, "--also", "c.png", "-p", "review")[0]["outputs"]
     assert manual["ev100"] is None and auto["ev100"] < 5 and np.isclose(tracked["ev100"], 9 - 1.4)
     assert "exposure.mode" in run(*others, status=2).err
+
+
+def test_a_pass_for_one_output_does_not_widen_the_data_window_of_another():
+    window = {"display": (0, 0, 12, 8)}
+    write_parts("in.exr", (flat([0.5, 0.2, 0.1], 4, 3), {"origin": (2, 2), "name": "rgb", **window}),
+                (flat([3], 12, 8), {"channels": "Z", "name": "depth", **window}))
+    run("in.exr", "-o", "alone.exr")
+    run("in.exr", "-o", "plain.exr", "--also", "fog.exr", *sets(fog__density=0.1))
+    assert read("alone.exr").shape[:2] == (3, 4) and read("fog.exr").shape[:2] == (8, 12)
+    assert Path("plain.exr").read_bytes() == Path("alone.exr").read_bytes()

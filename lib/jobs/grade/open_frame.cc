@@ -1,12 +1,13 @@
 #include "jobs/grade/open_frame.h"
 
+#include "io/exr/exr_file.h"
+
 #include <algorithm>
 
 namespace hdrgrade {
 namespace {
 
 bool SamePicture(const ReadOptions& a, const ReadOptions& b) { return a.PictureChoice() == b.PictureChoice(); }
-
 bool Has(const ReadOptions& options, const PassRequest& pass) { return std::ranges::count(options.passes, pass) > 0; }
 
 }  // namespace
@@ -23,6 +24,15 @@ const std::shared_ptr<const InputFile>& OpenFrame::file() {
 }
 
 OpenFrame::Layer& OpenFrame::LayerFor(const ReadOptions& options) {
+  Layer& shared = SharedLayerFor(options);
+  // Another output's pass may lie in a part of its own, and widen the data window.
+  if (shared.options.passes == options.passes || !shared.input.exr || shared.input.exr->parts.size() < 2) return shared;
+  Input own = OpenImage(file(), options);
+  if (own.source->spec.data == shared.frame.spec().data) return shared;
+  return layers_.emplace_back(options, std::move(own), FrameUseOf(item_, options, cache_));
+}
+
+OpenFrame::Layer& OpenFrame::SharedLayerFor(const ReadOptions& options) {
   for (Layer& layer : layers_) {
     if (SamePicture(layer.options, options) &&
         std::ranges::all_of(options.passes, [&](const PassRequest& pass) { return Has(layer.options, pass); }))

@@ -33,6 +33,8 @@ class OpenFrame {
   std::deque<Layer>& layers() { return layers_; }
 
  private:
+  Layer& SharedLayerFor(const ReadOptions& options);
+
   size_t item_;
   std::string path_;
   std::vector<ReadOptions> wanted_;
