@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "console.h"
+#include "jobs/explain/explain.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {

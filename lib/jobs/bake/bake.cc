@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "io/lut/cube_file.h"
+#include "jobs/bake/baked_look.h"
 #include "jobs/output_choice.h"
-#include "pipeline/bake.h"
 
 namespace hdrgrade {
 

@@ -18,7 +18,7 @@ bool SharesStep(const FrameOutput& a, const FrameOutput& b, size_t step) {
   return step < theirs.size() && a.plan.Keys(a.context, {})[step] == theirs[step];
 }
 
-std::string Line(const std::string& step, std::vector<std::string> notes) {
+std::string StepLine(const std::string& step, std::vector<std::string> notes) {
   constexpr int kStepColumns = 42;  // A little over the longest title.
   std::erase(notes, "");
   return notes.empty() ? "  " + step : fmt::format("  {:<{}} {}", step, kStepColumns, Join(notes, "; "));
@@ -54,19 +54,19 @@ std::vector<std::string> PlanLines(std::span<const FrameOutput> outputs, std::sp
       return names.empty() ? "" : "shared with " + Join(names);
     };
     lines.push_back(reports[i]->output);
-    lines.push_back(Line("files", {reports[i]->input + ", layer " + reports[i]->layer,
-                                   sharers([](const FrameOutput&) { return true; })}));
-    if (const std::string passes = PassesOf(plan); !passes.empty()) lines.push_back(Line("passes", {passes}));
+    lines.push_back(StepLine("files", {reports[i]->input + ", layer " + reports[i]->layer,
+                                       sharers([](const FrameOutput&) { return true; })}));
+    if (const std::string passes = PassesOf(plan); !passes.empty()) lines.push_back(StepLine("passes", {passes}));
     for (size_t n = 0; n < plan.In(Phase::kScene, Phase::kLens).size(); ++n) {
       const Step& step = plan.steps[n];
       if (step.phase == Phase::kMeasure && !plan.needs.measurements) continue;
-      lines.push_back(Line(step.title, {ReachOf(step), sharers([&](const FrameOutput& other) {
-                                          return SharesStep(output, other, n);
-                                        })}));
+      lines.push_back(StepLine(step.title, {ReachOf(step), sharers([&](const FrameOutput& other) {
+                                              return SharesStep(output, other, n);
+                                            })}));
     }
     const OutputPlan own(plan, output.context, output.sink.spec, output.graded_alpha, output.placement);
-    for (const Step* step : own.Steps()) lines.push_back(Line(step->title, {ReachOf(*step)}));
-    lines.push_back(Line("write", {InWords(output.sink.spec)}));
+    for (const Step* step : own.Steps()) lines.push_back(StepLine(step->title, {ReachOf(*step)}));
+    lines.push_back(StepLine("write", {InWords(output.sink.spec)}));
   }
   return lines;
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/stopwatch.h"
-#include "jobs/explain/plan_lines.h"
 #include "jobs/grade/job_output.h"
 #include "preset/idle_keys.h"
 
@@ -38,26 +37,6 @@ class GradeRun {
       in_use.push_back(output.SettingsInUse());
     }
     WarnOnce(IdleKeyWarnings(in_use));
-  }
-
-  int Explain(const std::function<void(const std::string&)>& print) {
-    if (selected_.empty()) return 0;
-    const auto is_picture = [&](size_t item) { return list_.items[item].is_picture(); };
-    const auto first = std::ranges::find_if(selected_, is_picture);
-    Slot slot;
-    OpenLayers(first != selected_.end() ? *first : selected_.front(), slot);
-    for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].SkipWriting(slot.tasks[i]);
-    for (OpenFrame::Layer& layer : slot.frame->layers()) {
-      const auto [begun, wanted] = BeginLayer(layer, slot.tasks);
-      std::vector<const FrameReport*> reports;
-      for (const size_t i : begun) reports.push_back(&slot.tasks[i].report);
-      std::ranges::for_each(PlanLines(wanted, reports), print);
-    }
-    std::vector<FrameReport> reports;
-    for (FrameTask& task : slot.tasks) reports.push_back(std::move(task.report));
-    const FrameReport report = FrameReport::OfOutputs(std::move(reports));
-    observer_.frame(report);
-    return report.exit_code;
   }
 
   int Run() {
@@ -135,18 +114,15 @@ class GradeRun {
     RunAssemblyLine(items.size(), FramesInFlight(list_.items, items, output.grader().needs(), max_pixels()), steps);
   }
 
-  void OpenLayers(size_t item, Slot& slot) {
+  // Every output opens the frame before any measures it, so that the frame knows what they share.
+  void Open(size_t n, Slot& slot) {
+    const size_t item = selected_[n];
     std::vector<ReadOptions> wanted;
     for (const JobOutput& output : outputs_) {
       if (slot.tasks.emplace_back(output.Start(item)).is_wanted) wanted.push_back(slot.tasks.back().read_options);
     }
     slot.frame = std::make_unique<OpenFrame>(item, list_.items[item].path, std::move(wanted), cache_);
     for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.tasks[i], *slot.frame);
-  }
-
-  // Every output opens the frame before any measures it, so that the frame knows what they share.
-  void Open(size_t n, Slot& slot) {
-    OpenLayers(selected_[n], slot);
     for (size_t i = 0; i < outputs_.size() && !job_.dry_run; ++i) outputs_[i].Measure(slot.tasks[i], *slot.frame);
   }
 
@@ -159,9 +135,7 @@ class GradeRun {
     slot.frame.reset();
   }
 
-  // The outputs that take their picture from this layer: their places, and what they want.
-  std::pair<std::vector<size_t>, std::vector<FrameOutput>> BeginLayer(const OpenFrame::Layer& layer,
-                                                                      std::vector<FrameTask>& tasks) {
+  void GradeLayer(OpenFrame::Layer& layer, std::vector<FrameTask>& tasks) {
     std::vector<size_t> begun;
     std::vector<FrameOutput> outputs;
     for (size_t i = 0; i < tasks.size(); ++i) {
@@ -170,11 +144,6 @@ class GradeRun {
       begun.push_back(i);
       outputs.push_back(std::move(*output));
     }
-    return {std::move(begun), std::move(outputs)};
-  }
-
-  void GradeLayer(OpenFrame::Layer& layer, std::vector<FrameTask>& tasks) {
-    const auto [begun, outputs] = BeginLayer(layer, tasks);
     const Stopwatch watch;
     const std::vector<GradeResult> results = GradeFrame(layer.frame, outputs);
     const double seconds = watch.Seconds();
@@ -213,10 +182,5 @@ class GradeRun {
 }  // namespace
 
 int RunGradeJob(const GradeJob& job, const Observer& observer) { return GradeRun(job, observer).Run(); }
-
-int ExplainGradeJob(GradeJob job, const Observer& observer, const std::function<void(const std::string&)>& print) {
-  job.dry_run = job.skip_existing = false;
-  return GradeRun(job, observer).Explain(print);
-}
 
 }  // namespace hdrgrade

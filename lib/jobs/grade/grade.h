@@ -30,7 +30,4 @@ struct GradeJob {
 // Returns the worst exit code among the frames. A fault in the job itself is thrown before any frame is touched.
 int RunGradeJob(const GradeJob& job, const Observer& observer);
 
-// Gives `print` the lines of each output's plan for the first frame, and writes nothing. Returns as RunGradeJob does.
-int ExplainGradeJob(GradeJob job, const Observer& observer, const std::function<void(const std::string&)>& print);
-
 }  // namespace hdrgrade

@@ -91,6 +91,7 @@ std::vector<size_t> JobOutput::ChooseItems() {
 FrameTask JobOutput::Start(size_t item) const {
   FrameTask task;
   task.item = item;
+  task.is_written = !is_done_[item];
   task.report = FrameReport(inputs_.items[item]);
   if (inputs_.items[item].is_picture()) task.report.output = names_.PathFor(inputs_.items[item]);
   if (is_done_[item] && !has_checks()) task.report.status = FrameReport::Status::kSkipped;
@@ -134,11 +135,6 @@ void JobOutput::Measure(FrameTask& task, OpenFrame& frame) {
     if (pixels.scans() > scans) report.times.push_back({"decode and meter", watch.Seconds()});
   });
   if (report.status == FrameReport::Status::kFailed) plan_.NoteFailure(task.item, frame.opened_file());
-}
-
-void JobOutput::SkipWriting(FrameTask& task) {
-  is_done_[task.item] = true;
-  task.has_alpha = task.context.input.has_alpha();
 }
 
 void JobOutput::Expose(FrameTask& task) {
@@ -195,7 +191,7 @@ std::optional<FrameOutput> JobOutput::Begin(FrameTask& task) {
     const Window stored = names_.format().is_movie() ? MovieFrameFor(spec.display) : spec.display;
     report.width = stored.width;
     report.height = stored.height;
-    if (is_done_[task.item]) {
+    if (!task.is_written) {
       task.null_sink = std::make_unique<NullSink>(spec);
     } else {
       const Input& input = task.layer->input;

@@ -21,7 +21,8 @@ struct FrameTask {
   std::optional<Look> keyed_look;
   ReadOptions read_options;
   bool has_alpha = false;
-  std::unique_ptr<StripSink> null_sink;  // For a frame that is only checked.
+  bool is_written = true;  // If not, it is only checked or explained, and goes to `null_sink`.
+  std::unique_ptr<StripSink> null_sink;
   Destination::PendingPicture pending;
   std::vector<std::string> job_warnings;  // Only the first frame that has one reports it.
 };
@@ -53,8 +54,6 @@ class JobOutput {
   void Open(FrameTask& task, OpenFrame& frame);
   void Measure(FrameTask& task, OpenFrame& frame);
   void Expose(FrameTask& task);
-  // In the place of those two, for a frame that is only explained.
-  void SkipWriting(FrameTask& task);
   // Nothing, if the task has failed or is skipped.
   std::optional<FrameOutput> Begin(FrameTask& task);
   void Complete(FrameTask& task, const GradeResult& result);

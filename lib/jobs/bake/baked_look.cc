@@ -1,4 +1,4 @@
-#include "pipeline/bake.h"
+#include "jobs/bake/baked_look.h"
 
 #include "base/parallel.h"
 #include "ops/finish/transfer.h"
