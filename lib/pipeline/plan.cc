@@ -15,9 +15,9 @@ Plan::Plan(const Look& its_look, std::vector<Step> its_steps) : look(its_look), 
     carried.Add(step.needs.writes);
   }
   Channels read;
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-    step->read_later = read;
-    read.Add(step->needs.reads);
+  for (size_t i = steps.size(); i-- > 0;) {
+    steps[i].read_later = read;
+    read.Add(steps[i].needs.reads);
   }
 }
 

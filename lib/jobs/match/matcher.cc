@@ -51,9 +51,9 @@ double ExposureByMedian(const std::vector<Sample>& light, const StageList& to_di
 
 }  // namespace
 
-Matcher::Matcher(Look look, HeldPicture& input, const Samples& aim)
+Matcher::Matcher(const Look& look, HeldPicture& input, const Samples& aim)
     : input_(input),
-      look_(std::move(look)),
+      look_(look),
       working_(NamedColorSpace(look_.working_space)),
       to_display_(AfterTheMatch(look_, input.context())),
       light_(input.Under(UpToTheMatch(look_), working_)),

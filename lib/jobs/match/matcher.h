@@ -9,7 +9,7 @@ namespace hdrgrade {
 class Matcher {
  public:
   // `aim` is in sRGB, from 0 to 1. Both pictures must outlive the matcher.
-  Matcher(Look look, HeldPicture& input, const Samples& aim);
+  Matcher(const Look& look, HeldPicture& input, const Samples& aim);
 
   bool by_pixels() const { return by_pixels_; }
   Correction Sliders() const;

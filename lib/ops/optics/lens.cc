@@ -132,7 +132,7 @@ std::vector<Layer> LayersOf(const Lens& lens, const Channels& channels) {
 
 void AddLensStage(const Lens& lens, const Setup& setup, StageList& stages) {
   const WholeFrame& picture = *setup.picture;
-  const bool opaque = IsOpaque(picture.spec, picture.planes);
+  const bool opaque = hdrgrade::IsOpaque(picture.spec, picture.planes);
   // Where nothing is transparent, a glow that no step wants by itself is added to the colour at once. Then three planes
   // do instead of seven.
   const Channels merged = picture.channels.Where([&](const Channel& channel) {
@@ -144,7 +144,7 @@ void AddLensStage(const Lens& lens, const Setup& setup, StageList& stages) {
       moved.Where([](const Channel& channel) { return channel.content == Channel::Content::kMatte; });
 
   const auto before_copying = [&](Pixels& run) HWY_ATTR {
-    for (const Channel& glow : merged) AddLight(run, glow, kColor);
+    for (const Channel& glow : merged) hdrgrade::AddLight(run, glow, kColor);
     for (const Channel& channel : mattes) {
       Run& matte = run.Plane(channel);
       for (int i = 0; i < run.count; i += kLanes) Store(Load(matte, i) * MatteWeight(run, i), matte, i);

@@ -45,7 +45,7 @@ struct Sight {
 
 // Each surface's own colour. Those of an opaque picture need no copy.
 std::shared_ptr<const FloatFrame> OwnColors(const WholeFrame& picture) {
-  const bool is_opaque = !picture.channels.Has(kAlpha) && IsOpaque(picture.spec, picture.planes);
+  const bool is_opaque = !picture.channels.Has(kAlpha) && hdrgrade::IsOpaque(picture.spec, picture.planes);
   return picture.Copy({kColor}, is_opaque ? nullptr : UnpremultiplyStage);
 }
 
