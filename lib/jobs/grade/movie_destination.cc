@@ -1,5 +1,6 @@
 #include "jobs/grade/movie_destination.h"
 
+#include <cmath>
 #include <mutex>
 #include <set>
 
