@@ -55,8 +55,7 @@ class Frame {
 
   using Worker = std::function<void(const NextBand&)>;
 
-  // Shares the rows of the data window and of `also` out among workers. With `hold`, the pixels are kept and never
-  // decoded again.
+  // Shares the rows of the data window and of `also` out among workers. With `hold`, the pixels are kept.
   void Scan(bool hold, const Window& also, const Worker& worker);
   // It decodes the frame again if planes have been freed.
   void Hold();

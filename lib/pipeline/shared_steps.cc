@@ -37,7 +37,7 @@ void RunWholeFrameStep(const Step& step, Setup setup, const Frame& frame, const 
 
 // Once a float frame stands for all the steps so far, stored planes are of use only to the later ones.
 void FreeUnusedPlanes(std::span<const Step> later, const StageList& stages, Frame& frame) {
-  if (!stages.closing_frame() || !stages.replaced().Contains(frame.spec().data.From(frame.spec().display))) return;
+  if (!stages.is_one_frame() || !stages.replaced().Contains(frame.spec().data.From(frame.spec().display))) return;
   Needs needs;
   for (const Step& step : later) needs.Add(step.needs);
   frame.FreeAllBut(needs.passes, needs.reads.Has(kStoredColor));

@@ -113,7 +113,8 @@ void StageList::AddFrame(const std::shared_ptr<const FloatFrame>& frame, bool re
     });
     replaced_ = window;
   }
-  entries_.push_back({.stage = Shared([frame](Pixels& run) { frame->Load(run); }), .frame = frame});
+  entries_.push_back(
+      {.stage = Shared([frame](Pixels& run) { frame->Load(run); }), .frame = frame, .replaces = replaces});
 }
 
 void StageList::StartAfresh() {

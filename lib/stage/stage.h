@@ -69,6 +69,8 @@ class StageList {
   bool is_linear() const;
   // The frame that the list ends with; else null.
   std::shared_ptr<const FloatFrame> closing_frame() const { return empty() ? nullptr : entries_.back().frame; }
+  // Whether that frame is all that runs inside its window.
+  bool is_one_frame() const { return !empty() && entries_.back().replaces; }
   // Where the colours that go in do not matter.
   const Window& replaced() const { return replaced_; }
 
@@ -83,6 +85,7 @@ class StageList {
     bool linear = false;
     bool by_channel = false;
     std::shared_ptr<const FloatFrame> frame = nullptr;
+    bool replaces = false;
     Deferred deferred = nullptr;
   };
 

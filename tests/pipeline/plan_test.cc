@@ -123,6 +123,14 @@ TEST_F(PlanTest, AStageBetweenTwoEffectsIsAppliedOnce) {
                    Through(WithStep(look, "ambient_occlusion", {}, halve), in_), 0);
 }
 
+TEST_F(PlanTest, APassIsKeptWhileAnEarlierStageStillReadsIt) {
+  // The fog changes alpha, which the blur's frame lacks, so its stage goes on running.
+  const Look look = Parse(fmt::format(R"({{{}, "fog.density": 0.02}})", kEffects)).look;
+  const Plan plan = WithBlur(look, "fog");
+  Frame frame(in_.Source(plan.needs.passes), {.has_one_plan = true});
+  ExpectSamePixels(Through(plan, frame), Blurred(Through(look, in_), in_.spec.display), 1e-5);
+}
+
 TEST_F(PlanTest, TheLensMovesAChannelThatItDoesNotKnow) {
   static constexpr Channel kCopy{"copy", 3, Channel::Content::kLight};
   const Look look =
