@@ -60,6 +60,9 @@ Pair ScaledSides(const WantedSize& wanted, Framing::Fit fit, const Window& sourc
   return width_fits == (fit != Framing::Fit::kCover) ? by_width : by_height;
 }
 
+// A half rounds towards 0, which leaves an odd pixel of padding, or of what is cut, to the right or below.
+int ShareOf(int pixels, double share) { return Int(std::copysign(std::ceil(std::abs(pixels) * share - 0.5), pixels)); }
+
 }  // namespace
 
 void Framing::Describe(FieldTable& table) {
@@ -67,10 +70,18 @@ void Framing::Describe(FieldTable& table) {
             "Resizes the graded picture. All but a percentage give square pixels.");
   table.Add("fit", field::OneOf(&fit, {"inside", "pad", "cover", "stretch"}),
             "How the picture meets a size with both sides.");
+  table
+      .Add("anchor", field::Numbers{anchor, {0, 1}},
+           "Which part cover keeps, and where pad puts the picture. [0, 0] is the top left.")
+      .Fixed();
   table.Add("crop", field::Rectangle{&crop},
             "The part to keep, from the display window's top left. It comes before the size.");
   table.ActIf(
       {"fit"}, [this] { return ParseSize(size).value_or(WantedSize()).is_box(); }, "output.size has both sides");
+  table.ActIf(
+      {"anchor"},
+      [this] { return ParseSize(size).value_or(WantedSize()).is_box() && (fit == Fit::kPad || fit == Fit::kCover); },
+      "output.size has both sides and output.fit is pad or cover");
 }
 
 Sides Framing::FixedSides() const {
@@ -100,9 +111,8 @@ Placement Framing::Place(const Window& display, float pixel_aspect, const std::s
   Window frame = picture;
   if (wanted.is_box() && fit != Fit::kInside) {
     frame = {0, 0, wanted.sides.width.value_or(0), wanted.sides.height.value_or(0)};
-    // Division rounds towards 0, which leaves an odd pixel of padding, or of what is cut, to the right or below.
-    picture.x = (frame.width - picture.width) / 2;
-    picture.y = (frame.height - picture.height) / 2;
+    picture.x = ShareOf(frame.width - picture.width, anchor[0]);
+    picture.y = ShareOf(frame.height - picture.height, anchor[1]);
   }
   if (frame.area() > max_pixels) {
     FailFile(file, "output.size makes it {} x {}, past the limit of {} pixels (--max-pixels changes it)", frame.width,

@@ -32,6 +32,7 @@ struct Framing {
   std::string size;
   Fit fit = Fit::kInside;
   std::optional<Window> crop;
+  Pair anchor = {0.5, 0.5};
 
   void Describe(FieldTable& table);
   bool active() const { return !size.empty() || crop; }
