@@ -5,6 +5,7 @@
 #include "jobs/grader_core.h"
 #include "jobs/report.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/sharpen.h"
 #include "pipeline/measure.h"
 
 namespace hdrgrade {
@@ -29,7 +30,10 @@ Image Grader::Grade(const Image& scene) const {
   Look look = core_->LookAt(std::nullopt);
   if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame());
   const OutputSettings& output = core_->settings().output;
-  if (output.framing.active()) look.get<Grain>().enabled = false;  // It follows the size, which is for Write.
+  if (output.framing.active()) {  // These follow the size, which is for Write.
+    look.get<Sharpen>() = {};
+    look.get<Grain>() = {};
+  }
   Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);
   FrameReport(Item{"the image"}).Describe(frame, core_->fails_on_non_finite());
   return graded;

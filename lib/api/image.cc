@@ -9,6 +9,7 @@
 #include "ops/finish/burn_in.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/sharpen.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
 
@@ -69,8 +70,10 @@ void Write(const Image& image, const std::string& path, const Preset& preset) {
   const GraderCore core = WithOnlyTheTonemap(settings);
   const OutputSettings& output = settings.output;
   Look look = WithoutTheTonemap(core.look());
-  // Grain follows the size, so Grade has left it out.
-  if (output.framing.active()) look.get<Grain>() = settings.look.get<Grain>();
+  if (output.framing.active()) {  // These follow the size, so Grade has left them out.
+    look.get<Sharpen>() = settings.look.get<Sharpen>();
+    look.get<Grain>() = settings.look.get<Grain>();
+  }
   Frame frame(SourceOf(image));
   const FrameContext context{.input = frame.spec(), .labels = FrameLabels()};
   const Format& format = FormatOfPicture(path);

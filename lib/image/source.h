@@ -57,6 +57,14 @@ constexpr bool SwapsAxes(Orientation orientation) { return orientation >= Orient
 // What the user says of an input's alpha. kAuto is what its format defines.
 enum class AlphaChoice { kAuto, kPremultiplied, kStraight, kIgnore };
 
+// How the colours are stored in the planes that a pass file gives a frame.
+struct PassFileCoding {
+  int first_plane;  // They end where the next file's begin.
+  bool straight_alpha;
+  SampleRange range;
+  ColorSpace color_space;
+};
+
 struct ImageSpec {
   static constexpr int kAbsent = -1;
 
@@ -73,6 +81,7 @@ struct ImageSpec {
   SampleRange range;
   ColorSpace color_space;
   FileCamera camera;
+  std::vector<PassFileCoding> pass_files;
 
   bool has_alpha() const { return alpha != kAbsent; }
 };

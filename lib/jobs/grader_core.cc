@@ -48,6 +48,8 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, std::nullopt, max_pixels); },
       .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working(), max_pixels); },
       .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
+      .picture = nullptr,
+      .varies = nullptr,
       .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
   look_.Load(loader, last);
   include_needs_of(look_);

@@ -107,7 +107,8 @@ struct Rectangle {
 // Relative to the preset that names it.
 struct Path {
   std::string* value;
-  std::string reserved;  // A value that starts with this, if it ends in "://", or equals it, is no path.
+  std::string reserved;       // A value that starts with this, if it ends in "://", or equals it, is no path.
+  bool is_per_frame = false;  // It is read for each frame, and may hold a frame pattern or {stem}.
 };
 struct Choice {
   std::vector<std::string> names;
@@ -148,6 +149,7 @@ struct NamedList {
   std::function<std::vector<std::string>()> names;
   std::function<void(const std::string& name)> append;  // Both of these leave the table invalid.
   std::function<void(size_t index)> erase;
+  size_t most = kMaxEntries;
 };
 
 // `names` are in the order of the enumerators.
@@ -276,7 +278,8 @@ class FieldTable {
 
   // Adds a list at the top level, and then its entries' keys. An entry has `name` and Describe.
   template <class Entry>
-  void AddList(const std::string& key, std::vector<Entry>& entries, std::string doc) {
+  void AddList(const std::string& key, std::vector<Entry>& entries, std::string doc,
+               size_t most = field::NamedList::kMaxEntries) {
     section_.clear();
     const auto names = [&entries] {
       std::vector<std::string> all(entries.size());
@@ -285,7 +288,7 @@ class FieldTable {
     };
     Add(key,
         field::NamedList{names, [&entries](const std::string& name) { entries.emplace_back().name = name; },
-                         [&entries](size_t index) { entries.erase(entries.begin() + Int(index)); }},
+                         [&entries](size_t index) { entries.erase(entries.begin() + Int(index)); }, most},
         std::move(doc));
     for (Entry& entry : entries) {
       section_ = key + "." + entry.name;

@@ -1,6 +1,7 @@
 #include "pipeline/deferred_sink.h"
 
 #include "image/strips.h"
+#include "pipeline/near_sink.h"
 #include "stage/whole_frame.h"
 
 namespace hdrgrade {
@@ -35,11 +36,16 @@ class CollectingSink final : public StripSink {
 
 }  // namespace
 
-StripSink& SplitAtWholeFrames(StageList& stages, StripSink& target, const ImageSpec& spec, const Planes& planes,
-                              const Channels& channels, std::vector<std::unique_ptr<StripSink>>& sinks) {
+StripSink& SplitAtDeferredSteps(StageList& stages, StripSink& target, const ImageSpec& spec, const Planes& planes,
+                                const Channels& channels, std::vector<std::unique_ptr<StripSink>>& sinks) {
   StageList rest;
-  const StageList::Deferred prepare = stages.SplitAtLastDeferred(rest);
-  if (!prepare) return target;
+  const StageList::DeferredStep step = stages.SplitAtLastDeferred(rest);
+  if (std::holds_alternative<std::monostate>(step)) return target;
+  if (const auto* filter = std::get_if<std::shared_ptr<const NearFilter>>(&step)) {
+    return SplitAtDeferredSteps(stages, *sinks.emplace_back(NewNearSink(*filter, rest, channels, target)), spec, planes,
+                                channels, sinks);
+  }
+  const auto& prepare = std::get<StageList::Deferred>(step);
   const auto go_on = [=, &target, &spec, &planes](const std::shared_ptr<const FloatFrame>& frame) {
     StageList before;
     before.AddFrame(frame, true);
@@ -54,8 +60,8 @@ StripSink& SplitAtWholeFrames(StageList& stages, StripSink& target, const ImageS
   };
   Channels kept = {kColor, kAlpha};
   kept.Add(channels);
-  return SplitAtWholeFrames(stages, *sinks.emplace_back(std::make_unique<CollectingSink>(target, kept, go_on)), spec,
-                            planes, channels, sinks);
+  return SplitAtDeferredSteps(stages, *sinks.emplace_back(std::make_unique<CollectingSink>(target, kept, go_on)), spec,
+                              planes, channels, sinks);
 }
 
 }  // namespace hdrgrade

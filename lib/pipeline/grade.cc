@@ -25,10 +25,10 @@ struct Target {
     if (own.placed) {
       StageList placed = own.placed_stages;
       no_input.display = sink->spec.display;
-      sink = &SplitAtWholeFrames(placed, *sink, no_input, no_planes, own.placed->channels, sinks);
+      sink = &SplitAtDeferredSteps(placed, *sink, no_input, no_planes, own.placed->channels, sinks);
       sink = sinks.emplace_back(NewReframingSink(own.graded, *own.placed, placed, *sink)).get();
     }
-    sink = &SplitAtWholeFrames(stages, *sink, frame.spec(), frame.planes(), own.channels, sinks);
+    sink = &SplitAtDeferredSteps(stages, *sink, frame.spec(), frame.planes(), own.channels, sinks);
   }
 
   const FrameOutput& output;

@@ -17,6 +17,7 @@
 #include "ops/finish/gain_map.h"
 #include "ops/finish/grain.h"
 #include "ops/finish/reframing.h"
+#include "ops/finish/sharpen.h"
 #include "ops/finish/views.h"
 #include "ops/optics/bloom.h"
 #include "ops/optics/lens.h"
@@ -89,6 +90,7 @@ using Operators = TypeList<
     EffectView,
     MatteView,
     Resize,
+    Sharpen,
     Grain,
     Pad,
     Reencoding,

@@ -8,6 +8,7 @@ Plan::Plan(const Look& its_look, std::vector<Step> its_steps) : look(its_look), 
   Expect(std::ranges::is_sorted(steps, {}, &Step::phase), "a plan's steps are out of order");
   Channels carried;
   for (Step& step : steps) {
+    Expect(step.needs.reach != Reach::kNear || step.phase == Phase::kSized, "a near filter is in the wrong phase");
     if (step.needs.writes.Has(kGlow) && carried.Has(kGlow)) step.needs.writes.Add({kEarlierGlow});
     needs.Add(step.needs);
     step.carried = carried;

@@ -207,7 +207,7 @@ class Assigner {
     const std::vector<std::string> names = ListAt(list).names();
     if (const size_t index = IndexOf(name, names); index < names.size()) return names[index];
     if (!IsEntryName(name)) FailName(list, name);
-    if (names.size() == field::NamedList::kMaxEntries)
+    if (names.size() == ListAt(list).most)
       FailUsage("{}: {}.{} goes past the limit of {} entries", from_.source, list, name, names.size());
     ListAt(list).append(name);
     table_ = settings_.Describe();

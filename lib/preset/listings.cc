@@ -83,7 +83,7 @@ Json SchemaOf(const Field& field) {
               return schema;
             },
             [](const field::Presence&) { return Section(); },
-            [](const field::NamedList&) { return ListSchema(EntrySchema(), 0, field::NamedList::kMaxEntries); }},
+            [](const field::NamedList& f) { return ListSchema(EntrySchema(), 0, f.most); }},
       field.slot);
 }
 

@@ -9,6 +9,7 @@
 #include "base/timecode.h"
 #include "ops/finish/background.h"
 #include "ops/finish/dither.h"
+#include "ops/finish/sharpen.h"
 #include "ops/scene/exposure.h"
 #include "preset/values.h"
 
@@ -121,6 +122,8 @@ FieldTable Settings::Describe() {
   table.Add("white_nits", field::Number{&output.white_nits, {1, 10000}}, "The luminance of 1.0 in PQ and HLG output.")
       .Fixed();
   output.framing.Describe(table);
+  table.Add("sharpen", field::Number{&look.get<Sharpen>().amount, {0, 2}},
+            "Crisps edges after the resize, without halos. 0.4 suits the web.");
   table
       .Add("jpeg_quality", field::Integer{&output.codec.jpeg_quality, {1, 100}},
            "For JPEG, with full-size chroma from 90 up, and WebP, which is lossless at 100.")

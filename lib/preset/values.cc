@@ -359,8 +359,8 @@ std::string Expectation(const Field& field) {
             [](const field::Texts&) -> Phrase { return "a name, or a list of names"; },
             [](const field::Band& f) { return "two or four rising numbers from " + Words(f.range); },
             [](const field::Presence&) -> Phrase { return "an object, which may be empty"; },
-            [](const field::NamedList&) {
-              return fmt::format("a list of up to {} entries, each with a name", field::NamedList::kMaxEntries);
+            [](const field::NamedList& f) {
+              return fmt::format("a list of up to {} entries, each with a name", f.most);
             }},
       field.slot);
 }

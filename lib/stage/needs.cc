@@ -16,8 +16,11 @@ void Needs::Add(const Needs& other) {
   reads.Add(other.reads);
   writes.Add(other.writes);
   settings.insert(settings.end(), other.settings.begin(), other.settings.end());
+  files.insert(files.end(), other.files.begin(), other.files.end());
   measurements = measurements | other.measurements;
   fills = fills || other.fills;
+  covers = covers || other.covers;
+  runs_alone = runs_alone || other.runs_alone;
   captions = captions || other.captions;
   border = std::max(border, other.border);
   working_bytes += other.working_bytes;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <typeindex>
 #include <vector>
 
@@ -14,6 +15,7 @@ namespace hdrgrade {
 enum class Reach {
   kColor,  // That pixel's colour alone, so a LUT could do the work.
   kPixel,  // Its place, its alpha or its passes too.
+  kNear,   // The pixels around it. Only in Phase::kSized: see NearFilter.
   kFrame,  // Other pixels. The step is shown the whole frame in Setup::picture.
   kMoves,  // It moves the picture, and with it every channel that moves.
 };
@@ -36,12 +38,15 @@ struct Needs {
   Channels writes = {};  // Besides colour. Before Phase::kAlpha, a step that changes alpha lists it.
   std::vector<PassRequest> passes = {};
   std::vector<std::type_index> settings = {};  // The other operators' parameters that it gets from the set-up.
-  MeasurementSet measurements = {};            // Gauges must read the frame first.
-  bool fills = false;                          // It makes light where nothing is stored.
-  bool captions = false;                       // It shows FrameContext::labels.
-  double border = 0;                           // How far it looks into the overscan, as a fraction of the longer side.
-  uint64_t working_bytes = 0;                  // About the most that it allocates for a frame.
-  uint64_t bytes_per_pixel = 0;                // And so much more for each of the frame's pixels.
+  std::vector<std::string> files = {};  // The paths of the pictures that it reads for each frame, as the look has them.
+  MeasurementSet measurements = {};     // Gauges must read the frame first.
+  bool fills = false;                   // It makes light where nothing is stored.
+  bool covers = false;                  // It leaves nothing transparent, so the output has no alpha.
+  bool runs_alone = false;       // It takes all threads and the memory budget, so frames must come one at a time.
+  bool captions = false;         // It shows FrameContext::labels.
+  double border = 0;             // How far it looks into the overscan, as a fraction of the longer side.
+  uint64_t working_bytes = 0;    // About the most that it allocates for a frame.
+  uint64_t bytes_per_pixel = 0;  // And so much more for each of the frame's pixels.
 
   bool whole_frame() const { return reach >= Reach::kFrame; }
   bool is_view() const { return result >= Result::kView; }

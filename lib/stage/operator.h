@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <functional>
+#include <map>
 #include <string>
 
 #include "base/key.h"
@@ -36,6 +37,12 @@ enum class Phase {
   kFinish,    // The values are fitted to the output's samples.
 };
 
+// A picture whose header has been read.
+struct OpenedPicture {
+  std::shared_ptr<const RowSource> source;
+  std::vector<std::string> warnings;
+};
+
 // How an operator gets its files, once for all frames. The functions throw file errors.
 struct Loader {
   ColorSpace working;
@@ -44,8 +51,17 @@ struct Loader {
   std::function<Grid(const std::string& path)> first_channel;  // Of an image's display window, as stored.
   std::function<Grid(const std::string& path)> rgb;            // The same window, as light in the working space.
   std::function<LutFile(const std::string& path, StripGreen green)> lut;
+  std::function<OpenedPicture(const std::string& path)> picture;
+  std::function<bool(const std::string& path)> varies;  // Whether the path names another file for each frame.
   // For a file that is read though no key names it, so that no output replaces it.
   std::function<void(const std::string& path)> note_read = [](const std::string& /*path*/) {};
+};
+
+// The same for what is an open frame's own.
+struct FrameLoader {
+  const ImageSpec& input;
+  std::string name;                                               // For messages.
+  std::function<OpenedPicture(const std::string& path)> picture;  // With the frame's number and stem put into the path.
 };
 
 // A look as its operators see it: each one's parameters, and apart from those, what its Load returned.
@@ -73,6 +89,11 @@ class Parameters {
 
 struct Route;  // See ops/finish/route.h.
 
+// What steps have counted in a frame, under the names that the report gives it.
+using Counts = std::map<std::string, int64_t>;
+// Is told what share of some long work is done. Calls come one at a time, but from any thread.
+using Progress = std::function<void(const char* work, double share)>;
+
 // What an operator is prepared from. The pipeline makes one for each step of each frame, and it lives for that call. So
 // a stage may keep none of it by reference.
 struct Setup {
@@ -83,7 +104,9 @@ struct Setup {
   Channels read_later = {};                      // Those that the steps after it read.
   const WholeFrame* picture = nullptr;           // From Reach::kFrame on.
   std::vector<std::string>* warnings = nullptr;  // A job gives each once, however many frames have it.
-  const Needs* declared = nullptr;               // The step's own.
+  Counts* counts = nullptr;                      // This and the next are set up to Phase::kLens.
+  const Progress* progress = nullptr;
+  const Needs* declared = nullptr;  // The step's own.
   // From Phase::kAlpha on. In Phase::kSized the colours are premultiplied if `output` says so.
   OutputSpec output = {};
   const Route* route = nullptr;  // Null for lone colours.

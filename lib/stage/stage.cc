@@ -123,11 +123,11 @@ void StageList::StartAfresh() {
   replaced_ = {-kFar, -kFar, 2 * kFar, 2 * kFar};
 }
 
-StageList::Deferred StageList::SplitAtLastDeferred(StageList& rest) {
-  const auto is_deferred = [](const Entry& entry) { return entry.deferred != nullptr; };
+StageList::DeferredStep StageList::SplitAtLastDeferred(StageList& rest) {
+  const auto is_deferred = [](const Entry& entry) { return !std::holds_alternative<std::monostate>(entry.deferred); };
   const auto after = std::find_if(entries_.rbegin(), entries_.rend(), is_deferred).base();
-  if (after == entries_.begin()) return nullptr;
-  Deferred deferred = std::prev(after)->deferred;
+  if (after == entries_.begin()) return {};
+  DeferredStep deferred = std::prev(after)->deferred;
   rest.entries_.assign(after, entries_.end());
   entries_.erase(std::prev(after), entries_.end());
   return deferred;

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <variant>
 #include <vector>
 
 #include "color/color_space.h"
@@ -11,10 +12,30 @@
 
 namespace hdrgrade {
 
-// Takes finite values within +-1e12 and leaves them so. It never allocates, locks or throws.
+// Takes finite values within +-1e12 and leaves them so. It never throws, and only one that reads an ExtraPicture
+// allocates or waits.
 using Stage = std::function<void(Pixels&)>;
 
 struct WholeFrame;
+
+// Changes each pixel's colour by the pixels around it. Rows are kept for it only until their neighbours are done, so
+// the frame is still streamed.
+struct NearFilter {
+  // What it is shown for one run.
+  struct Rows {
+    // From `reach` above the run to as far below, with the window's first and last rows repeated. Each is one row high,
+    // and has the colours and then, if that is among the channels, alpha.
+    std::span<const Grid* const> rows;
+    int begin, end;  // The window's columns in them.
+    int x, count;    // The run's.
+  };
+
+  int reach;
+  Window window;  // It reads and changes no pixel outside this. Places count from the display window's top left.
+  Channels
+      channels;  // All that it and the stages after it read. The colour comes first, and then alpha if it is there.
+  std::function<void(const Rows& near, const ChannelRows& out)> apply;  // It may store whole vectors.
+};
 
 // The stages of some steps, in order. It is a value: copies share their stages, which own all that they read.
 class StageList {
@@ -47,8 +68,14 @@ class StageList {
   void Defer(Deferred prepare) {
     entries_.push_back({.stage = Shared([](Pixels&) {}), .deferred = std::move(prepare)});
   }
-  // Takes out the last such step, and moves the stages after it to `rest`. Null if there is none.
-  Deferred SplitAtLastDeferred(StageList& rest);
+  // The same for a filter, which is run between two sinks.
+  void Defer(NearFilter filter) {
+    entries_.push_back(
+        {.stage = Shared([](Pixels&) {}), .deferred = std::make_shared<const NearFilter>(std::move(filter))});
+  }
+  using DeferredStep = std::variant<std::monostate, Deferred, std::shared_ptr<const NearFilter>>;
+  // Takes out the last step of either kind, if there is one, and moves the stages after it to `rest`.
+  DeferredStep SplitAtLastDeferred(StageList& rest);
 
   // Takes out a first stage that multiplies all channels alike, and returns its factor; else 1.
   float TakeOpeningGain();
@@ -86,7 +113,7 @@ class StageList {
     bool by_channel = false;
     std::shared_ptr<const FloatFrame> frame = nullptr;
     bool replaces = false;
-    Deferred deferred = nullptr;
+    DeferredStep deferred = {};
   };
 
   static std::shared_ptr<const Stage> Shared(Stage stage) { return std::make_shared<const Stage>(std::move(stage)); }

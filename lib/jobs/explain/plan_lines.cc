@@ -24,7 +24,9 @@ std::string StepLine(const std::string& step, std::vector<std::string> notes) {
   return notes.empty() ? "  " + step : fmt::format("  {:<{}} {}", step, kStepColumns, Join(notes, "; "));
 }
 
-std::string ReachOf(const Step& step) { return step.needs.whole_frame() ? "whole frame" : ""; }
+std::string ReachOf(const Step& step) {
+  return step.needs.whole_frame() ? "whole frame" : step.needs.reach == Reach::kNear ? "nearby pixels" : "";
+}
 
 std::string PassesOf(const Plan& plan) {
   std::vector<std::string> passes;

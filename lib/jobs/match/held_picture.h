@@ -14,7 +14,7 @@ class HeldPicture {
   // Throws a file error if it is black or flat.
   HeldPicture(const Item& item, Input input);
 
-  // As a still, and without grain or dither.
+  // As a still, and without what finishes an output, such as grain.
   Samples Under(Look look, const ColorSpace& space);
 
   std::optional<int64_t> number() const { return context_.number; }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "ops/finish/placed_picture.h"
 #include "ops/finish/transfer.h"
 
 namespace hdrgrade {
@@ -19,6 +20,23 @@ Figures::Tally Figures::TakeSum() {
   }
   tallies_.clear();
   return sum;
+}
+
+Channels ChannelsInUse(const Setup& setup) {
+  const Route& route = *setup.route;
+  if (route.placed != nullptr && route.placed->placement.resizes()) return route.placed->channels;
+  Channels used = {kColor};
+  if (setup.frame.input.has_alpha() || setup.output.alpha != AlphaStorage::kNone) used.Add({kAlpha});
+  used.Add(setup.carried
+               .Where([&](const Channel& channel) {
+                 // Alpha is restored with the grade of the glow, and of black under the mattes.
+                 const bool is_regraded =
+                     channel.content == Channel::Content::kGlow || channel.content == Channel::Content::kMatte;
+                 return setup.read_later.Has(channel) || (is_regraded && route.divides_alpha) ||
+                        (channel == kGain && setup.output.gain_map_peak);
+               })
+               .Where([](const Channel& channel) { return channel != kAlpha; }));
+  return used;
 }
 
 Pair GreyRangeOf(const StageList& grade) {

@@ -53,6 +53,9 @@ struct Route {
   Shown shown = {};      // For the views: the plain route's.
 };
 
+// For a step of Phase::kSized: the channels that the stages after it still read. See NearFilter::channels.
+Channels ChannelsInUse(const Setup& setup);
+
 // The largest channel that a grade by colour alone gives for black, and for any grey.
 Pair GreyRangeOf(const StageList& grade);
 // Half an 8-bit sRGB code inside that range.
