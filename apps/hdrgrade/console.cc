@@ -96,7 +96,7 @@ void Console::ClearProgress() {
 
 Observer Console::AsObserver() {
   return {[this](const std::string& message) { Warn(message); },
-          [this](const char* stage, size_t done, size_t total) { Progress(stage, done, total); },
+          [this](const char* stage, size_t done, size_t total) { Progress(stage, done, total); }, nullptr,
           [this](const FrameReport& report) { Tell(report); },
           [this](const std::string& /*output*/, const std::string& error) {
             ClearProgress();

@@ -124,7 +124,7 @@ int PresetCheckCommand(const Arguments& arguments) {
       builder.AddPreset(preset);
       const Settings settings = builder.Build();
       TellWarnings({&settings, 1}, arguments);
-      AsUsageError(preset, [&] { return GraderCore(settings, arguments.max_pixels); });
+      AsUsageError(preset, [&] { GraderCore(settings, arguments.max_pixels).CheckFrameFiles(); });
       if (arguments.verbose) ListIdleKeys(builder, settings, arguments);
     } catch (const Error& error) {
       PrintError(error.what());

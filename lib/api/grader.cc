@@ -27,7 +27,8 @@ Image Grader::Grade(const Image& scene) const {
   }
   Frame frame(SourceOf(scene));
   FrameContext context{frame.spec()};
-  Look look = core_->LookAt(std::nullopt);
+  const Item item{"the image"};
+  Look look = core_->ForFrame(item, frame.spec());
   if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame());
   const OutputSettings& output = core_->settings().output;
   if (output.framing.active()) {  // These follow the size, which is for Write.
@@ -35,7 +36,7 @@ Image Grader::Grade(const Image& scene) const {
     look.get<Grain>() = {};
   }
   Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);
-  FrameReport(Item{"the image"}).Describe(frame, core_->fails_on_non_finite());
+  FrameReport(item).Describe(frame, core_->fails_on_non_finite());
   return graded;
 }
 

@@ -32,6 +32,7 @@ GraderCore WithOnlyTheTonemap(Settings settings) {
   Look look = Ungraded(settings.look);
   if (!settings.look.get<Lut>().hides_tonemap()) look.get<Tonemap>() = settings.look.get<Tonemap>();
   settings.look = look;
+  settings.input.passes.clear();
   return GraderCore(std::move(settings));
 }
 
@@ -46,7 +47,7 @@ Image Read(const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
   const GraderCore core = WithOnlyTheTonemap(PresetAccess::SettingsOf(preset).AtFrame(std::nullopt));
   const Look plain = WithoutTheTonemap(core.look());
-  Frame frame(OpenImage(InputFile::Open(path), core.ReadOptionsFor(core.look())).source);
+  Frame frame(OpenImage(InputFile::Open(path), core.ReadOptionsFor(core.look(), {path})).source);
   Image image = GradeToImage(plain, frame, {frame.spec()}, false);
   FrameReport(Item{path}).Describe(frame, core.fails_on_non_finite());
   // An Image is in Rec.709, and the config may say that an untagged file is not.

@@ -4,7 +4,9 @@
 #include <cstring>
 
 #include "base/text.h"
+#include "io/exr/exr_reader.h"
 #include "io/formats.h"
+#include "io/frame_layers.h"
 
 namespace hdrgrade {
 namespace {
@@ -57,12 +59,22 @@ void ApplyAlphaChoice(AlphaChoice choice, ImageSpec& spec) {
 Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions& options) {
   const Format& format = FormatOf(*file);
   Input input = format.open(format, file, options);
+  const auto layers = std::make_shared<const FrameLayers>(file->name(), input, options);
+  input.source = layers->SourceWith(options.passes, input.warnings);
+  input.layers = layers;
+  input.channels = {};
   if (HasSecondPicture(file->streamed(), format, options.max_pixels)) {
     input.warnings.push_back(fmt::format(
         "{} holds more than one picture, and what follows the first is not read; give each its own run or file",
         file->name()));
   }
   return input;
+}
+
+Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
+  const Format& format = FormatOf(*file);
+  return format.holds_layers ? OpenExrChannels(file, max_pixels)
+                             : format.open(format, file, {.max_pixels = max_pixels});
 }
 
 std::vector<const MetadataItem*> FileLayout::AllAttributes() const {

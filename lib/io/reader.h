@@ -1,6 +1,7 @@
 // Opens an image of any format, told by its content. Layer, windows, alpha and colour space are settled here.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <tuple>
@@ -14,15 +15,25 @@
 
 namespace hdrgrade {
 
+// A file whose layers join those of a frame.
+struct PassFile {
+  std::string name;  // Its unnamed channels become the layer of this name.
+  std::string path;
+  bool optional = false;  // It need not exist.
+
+  bool operator==(const PassFile&) const = default;
+};
+
 struct ReadOptions {
   std::string layer = "auto";
   std::string color_space = "auto";
   AlphaChoice alpha = AlphaChoice::kAuto;
   std::vector<PassRequest> passes = {};
   int64_t max_pixels = kDefaultMaxPixels;
+  std::vector<PassFile> pass_files = {};
 
-  // All that decides what the picture's own pixels are.
-  auto PictureChoice() const { return std::tuple(layer, color_space, alpha); }
+  // All that decides what the picture's own pixels are, and where its passes are looked for.
+  auto PictureChoice() const { return std::tuple(layer, color_space, alpha, pass_files); }
 };
 
 // For a reader, once the spec describes the file's own alpha.
@@ -41,6 +52,16 @@ inline ColorChoice ChosenColor(const ReadOptions& options) {
 inline constexpr const char* kSetColorSpace = "set input.color_space if the colours look wrong";
 
 struct ExrFile;
+class FrameLayers;
+
+// The channels of a file that is being opened. Any of them can be added to its source until that is read.
+struct FileChannels {
+  std::vector<PartChannels> parts;
+  std::vector<Window> windows;  // Each part's data window.
+  LayerChoice picture;
+  // Returns the channel's plane. Throws a file error if it cannot be read, or would spoil Cryptomatte IDs.
+  std::function<int(ChannelRef channel, bool holds_ids)> add_plane;
+};
 
 struct Input {
   std::shared_ptr<const RowSource> source;
@@ -50,6 +71,8 @@ struct Input {
   std::vector<std::string> warnings;
   std::vector<MetadataItem> metadata;
   std::shared_ptr<const ExrFile> exr = nullptr;  // For what it holds besides the picture, if it is one.
+  FileChannels channels = {};  // A format's reader sets these, and OpenImage makes the next from them.
+  std::shared_ptr<const FrameLayers> layers = nullptr;
 };
 
 struct PartLayout {
@@ -72,8 +95,10 @@ struct FileLayout {
   std::vector<const MetadataItem*> AllAttributes() const;
 };
 
-// Both throw file errors.
+// These throw file errors.
 Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions& options);
+// For its channels alone, so an EXR need have no picture.
+Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels);
 FileLayout DescribeImage(const InputFile& file, int64_t max_pixels);
 
 // Whether a folder is searched for it. It has its dot, and may be in any case.

@@ -5,6 +5,7 @@
 #include "ops/finish/stored_light.h"
 #include "pipeline/measure.h"
 #include "preset/idle_keys.h"
+#include "sequence/frame_paths.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {
@@ -26,13 +27,17 @@ Grid LoadGrid(const std::string& path, int channels, const std::optional<Primari
   return grid;
 }
 
+[[noreturn]] void FailWithoutNumber(const std::string& path) {
+  FailFile(path, "has a place for a frame number, but the frame's name has none");
+}
+
 }  // namespace
 
-GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
-    : settings_(std::move(settings)), max_pixels_(max_pixels), last_(last) {
+GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose)
+    : settings_(std::move(settings)), max_pixels_(max_pixels), purpose_(purpose) {
   ApplySimdEnvironment();
   const auto include_needs_of = [&](const Look& look) {
-    needs_.Include(look.needs(last));
+    needs_.Include(look.needs(purpose));
     needs_.measurements = needs_.measurements | look.needs().measurements;
   };
   look_ = settings_.look;
@@ -48,11 +53,12 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Phase last)
       .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, std::nullopt, max_pixels); },
       .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working(), max_pixels); },
       .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
-      .picture = nullptr,
-      .varies = nullptr,
+      .picture = [this](const std::string& path) { return OpenPicture(path); },
+      .varies = VariesByFrame,
       .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
-  look_.Load(loader, last);
+  look_.Load(loader, purpose);
   include_needs_of(look_);
+  measured_files_ = look_.needs(Purpose::kMeasure).files;
 }
 
 Look GraderCore::LookAt(std::optional<int64_t> frame) const {
@@ -60,16 +66,70 @@ Look GraderCore::LookAt(std::optional<int64_t> frame) const {
 }
 
 GraderCore GraderCore::ForMeasuring(Settings settings, int64_t max_pixels) {
-  return {WithMetering(std::move(settings)), max_pixels, Phase::kExposure};
+  return {WithMetering(std::move(settings)), max_pixels, Purpose::kMeasure};
 }
 
-ReadOptions GraderCore::ReadOptionsFor(const Look& look) const {
+OpenedPicture GraderCore::OpenPicture(const std::string& path) const {
+  Input input = OpenImage(InputFile::Open(path), {.max_pixels = max_pixels_});
+  return {std::move(input.source), std::move(input.warnings)};
+}
+
+Look GraderCore::ForFrame(Look look, const Item& item, const ImageSpec& input) const {
+  look.LoadFrame({input, item.path, [&](const std::string& path) {
+                    const std::optional<std::string> own = PathForFrame(path, item);
+                    if (!own) FailWithoutNumber(path);
+                    return OpenPicture(*own);
+                  }});
+  return look;
+}
+
+std::vector<std::string> GraderCore::FilesWith(const Item& item) const {
+  std::vector<std::string> paths = needs_.files;
+  for (const PassEntry& entry : settings_.input.passes) {
+    if (entry.active()) paths.push_back(entry.path);
+  }
+  std::ranges::sort(paths);
+  paths.erase(std::unique(paths.begin(), paths.end()), paths.end());
+  for (std::string& path : paths) path = PathForFrame(path, item).value_or(path);
+  return paths;
+}
+
+void GraderCore::CheckFrameFiles() const {
+  std::vector<std::string> paths = needs_.files;
+  for (const PassEntry& entry : settings_.input.passes) {
+    if (entry.active() && !entry.optional) paths.push_back(entry.path);
+  }
+  for (const std::string& path : paths) {
+    if (!VariesByFrame(path)) DescribeImage(*InputFile::Open(path), max_pixels_);
+  }
+}
+
+Fingerprint GraderCore::FingerprintOf(const InputFile& file, const Item& item) const {
+  Fingerprint fingerprint = Fingerprint::Of(file);
+  for (const PassEntry& entry : settings_.input.passes) {
+    if (entry.active()) fingerprint.Include(entry.name, PathForFrame(entry.path, item).value_or(""));
+  }
+  for (const std::string& path : measured_files_) fingerprint.Include("", PathForFrame(path, item).value_or(""));
+  return fingerprint;
+}
+
+ReadOptions GraderCore::ReadOptionsFor(const Look& look, const Item& item) const {
   const InputSettings& input = settings_.input;
-  return {input.layer, input.color_space, input.alpha, look.needs(last_).passes, max_pixels_};
+  ReadOptions options{input.layer, input.color_space, input.alpha, look.needs(purpose_).passes, max_pixels_};
+  for (const PassEntry& entry : input.passes) {
+    if (!entry.active()) continue;
+    if (const auto path = PathForFrame(entry.path, item)) {
+      options.pass_files.push_back({entry.name, *path, entry.optional});
+    } else if (!entry.optional) {
+      FailWithoutNumber(fmt::format("{}: passes.{}.path: {}", item.path, entry.name, entry.path));
+    }
+  }
+  return options;
 }
 
-Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const {
-  Input input = OpenImage(file, ReadOptionsFor(LookAt(frame)));
+Input GraderCore::Open(const std::shared_ptr<const InputFile>& file, const Item& item,
+                       std::optional<int64_t> frame) const {
+  Input input = OpenImage(file, ReadOptionsFor(LookAt(frame), item));
   AddWarnings(input, file->name(), input.warnings);
   return input;
 }
@@ -91,22 +151,30 @@ ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet 
           items,
           [this, &items, cache](size_t item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
             const Look look = LookAt(items[item].number_in_name());
-            ReadOptions options = ReadOptionsFor(look);
-            options.passes = look.needs(Phase::kExposure).passes;
+            ReadOptions options = ReadOptionsFor(look, items[item]);
+            options.passes = look.needs(Purpose::kMeasure).passes;
             Frame frame(OpenImage(file, options).source, FrameUseOf(item, options, cache));
-            return MeasureFrame(look, frame, false, wanted);
+            return MeasureFrame(ForFrame(look, items[item], frame.spec()), frame, false, wanted);
           },
+          [this, &items](size_t item, const InputFile& file) { return FingerprintOf(file, items[item]); },
           max_pixels_};
 }
 
-InputGuard GraderCore::Guard(InputGuard guard) const {
+InputGuard GraderCore::Guard(const std::vector<Item>& items, InputGuard guard) const {
   for (const std::string& path : settings_.preset_files) guard.Add(path);
   for (const std::string& path : files_read_) guard.Add(path);
   Settings copy = settings_;
   const FieldTable table = copy.Describe();
   for (const Field& field : table.fields()) {
     const auto* path = std::get_if<field::Path>(&field.slot);
-    if (path != nullptr && *path->value != path->reserved) guard.Add(*path->value);
+    if (path == nullptr || *path->value == path->reserved) continue;
+    if (!path->is_per_frame) {
+      guard.Add(*path->value);
+    } else if (!VariesByFrame(*path->value)) {
+      guard.AddImage(*path->value);
+    } else {
+      for (const Item& item : items) guard.AddImage(PathForFrame(*path->value, item).value_or(""));
+    }
   }
   return guard;
 }

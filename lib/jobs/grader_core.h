@@ -17,7 +17,7 @@ class GraderCore {
  public:
   // Throws a usage error for a bad mask, kernel, LUT or OpenColorIO config.
   explicit GraderCore(Settings settings, int64_t max_pixels = kDefaultMaxPixels)
-      : GraderCore(std::move(settings), max_pixels, Phase::kFinish) {}
+      : GraderCore(std::move(settings), max_pixels, Purpose::kGrade) {}
   // For measuring alone. Settings that do not meter are metered by histogram.
   static GraderCore ForMeasuring(Settings settings, int64_t max_pixels);
 
@@ -31,9 +31,24 @@ class GraderCore {
   int64_t max_pixels() const { return max_pixels_; }
   bool fails_on_non_finite() const { return settings_.input.non_finite == InputSettings::NonFinite::kFail; }
 
-  // Each frame asks for the passes that its own look needs.
-  ReadOptions ReadOptionsFor(const Look& look) const;
-  Input Open(const std::shared_ptr<const InputFile>& file, std::optional<int64_t> frame) const;
+  // Each frame asks for the passes that its own look needs. Throws a file error if a pass file has no name for it.
+  ReadOptions ReadOptionsFor(const Look& look, const Item& item) const;
+  // With the keyed values of `frame`, or else of its own number.
+  Input Open(const std::shared_ptr<const InputFile>& file, const Item& item, std::optional<int64_t> frame) const;
+  Input Open(const std::shared_ptr<const InputFile>& file, const Item& item) const {
+    return Open(file, item, item.number_in_name());
+  }
+  // Makes `look` that of this open frame. See Look::LoadFrame.
+  Look ForFrame(Look look, const Item& item, const ImageSpec& input) const;
+  Look ForFrame(const Item& item, const ImageSpec& input) const {
+    return ForFrame(LookAt(item.number_in_name()), item, input);
+  }
+  // The pass files, plates and overlays that are read with a frame.
+  std::vector<std::string> FilesWith(const Item& item) const;
+  // Throws a file error if one of those that are the same for all frames is no picture.
+  void CheckFrameFiles() const;
+  // What a track knows a frame by: its file, and the others that have a say in what is measured.
+  Fingerprint FingerprintOf(const InputFile& file, const Item& item) const;
   // Warns if there are keyframes, and no frame number to look them up by.
   void CheckFrameNumber(std::optional<int64_t> frame, std::vector<std::string>& warnings) const;
   // Adds the warnings that only this look has for an input, which Open does itself.
@@ -42,25 +57,29 @@ class GraderCore {
   ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed, MeasurementSet extra,
                        const std::shared_ptr<Cache>& cache = nullptr) const;
 
-  // Adds the presets, and the files that were read for them.
-  InputGuard Guard(InputGuard guard = {}) const;
+  // Adds the presets, the files that were read for them, and those that are read with these items.
+  InputGuard Guard(const std::vector<Item>& items = {}, InputGuard guard = {}) const;
 
  private:
-  GraderCore(Settings settings, int64_t max_pixels, Phase last);
+  GraderCore(Settings settings, int64_t max_pixels, Purpose purpose);
+
+  OpenedPicture OpenPicture(const std::string& path) const;
 
   Settings settings_;
   int64_t max_pixels_;
-  Phase last_;
+  Purpose purpose_;
   Look look_;
   Needs needs_;
-  std::vector<std::string> files_read_;  // Besides those that keys name.
+  std::vector<std::string> measured_files_;  // As Needs::files.
+  std::vector<std::string> files_read_;      // Besides those that keys name.
 };
 
 inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";
 
 // For an item of a job. Without a cache, the job has only one output.
-inline Frame::Use FrameUseOf(size_t item, const ReadOptions& options, const std::shared_ptr<Cache>& cache) {
-  return {cache, Key().With(item).With(options.PictureChoice()), !cache};
+inline Frame::Use FrameUseOf(size_t item, const ReadOptions& options, const std::shared_ptr<Cache>& cache,
+                             Progress progress = nullptr) {
+  return {cache, Key().With(item).With(options.PictureChoice()), !cache, std::move(progress)};
 }
 
 inline FrameContext ContextOf(const Input& input, const Item& item) {

@@ -127,6 +127,7 @@ void FrameReport::Describe(const Measurements& measurements) {
 
 void FrameReport::Describe(const GradeResult& graded) {
   times.insert(times.end(), graded.times.begin(), graded.times.end());
+  counts = graded.counts;
   clipped_fraction = graded.clipped_fraction;
   crushed_fraction = graded.crushed_fraction;
   if (graded.has_faint_areas) {

@@ -34,6 +34,7 @@ struct FrameReport {
   std::optional<AppliedExposure> exposure;
   std::optional<Vec3> applied_illuminant;  // The measured one, smoothed over its sequence.
   std::optional<int64_t> non_finite_pixels;
+  Counts counts;
   std::optional<double> clipped_fraction;
   std::optional<double> crushed_fraction;
   std::vector<std::string> warnings;
@@ -74,6 +75,8 @@ struct Observer {
   std::function<void(const std::string&)> warning = [](const std::string&) {};
   // `stage` is "metering" or "grading".
   std::function<void(const char* stage, size_t done, size_t total)> progress = [](const char*, size_t, size_t) {};
+  // Within a frame, for a step that takes long. Its frames come one at a time.
+  Progress step_progress = nullptr;
   std::function<void(const FrameReport&)> frame = [](const FrameReport&) {};
   // A movie is not written after all, so the frames that were reported as going into it have failed.
   std::function<void(const std::string& output, const std::string& error)> lost = [](const std::string&,

@@ -88,7 +88,8 @@ void Frame::Scan(bool hold, const Window& also, const Worker& worker) {
   StartScan();
   filling_ = hold && !held_;
   try {
-    const bool may_free = use_.has_one_plan && !spec().passes.empty();
+    const bool may_free =
+        use_.has_one_plan && std::ranges::any_of(spec().passes, [](const Pass& pass) { return !pass.planes.empty(); });
     if (filling_)
       planes_.Reset(spec(), data.y, data.height, may_free ? Planes::Layout::kByPlane : Planes::Layout::kByRow);
     ReadInBands({{data.y, data.bottom()},

@@ -9,6 +9,7 @@
 #include "base/parallel.h"
 #include "image/source.h"
 #include "image/unpack.h"
+#include "stage/operator.h"
 
 namespace hdrgrade {
 
@@ -44,6 +45,7 @@ class Frame {
     std::shared_ptr<Cache> cache = nullptr;  // The job's. Without one, the frame has a cache to itself.
     Key picture = {};           // The same whenever this picture is opened, so that its measurements are found again.
     bool has_one_plan = false;  // So stored planes may be freed as soon as that plan is done with them.
+    Progress progress = nullptr;
   };
 
   Frame(std::shared_ptr<const RowSource> source, Use use);
@@ -73,6 +75,8 @@ class Frame {
   // Complete after any whole scan.
   const Survey& survey() const { return survey_; }
   int scans() const { return scans_; }
+
+  const Progress& progress() const { return use_.progress; }
 
   Cache& cache() const { return *use_.cache; }
   // For a measurement, which outlives the frame.

@@ -162,6 +162,8 @@ void RunGroup(Frame& frame, const Group& group, const std::function<SharedPictur
       result.times.insert(result.times.end(), shared.times.begin(), shared.times.end());
       result.times.push_back({frame.is_held() ? "grade and encode" : "decode, grade and encode", seconds});
       result.warnings = shared.warnings;
+      result.counts = shared.counts;
+      if (!result.error) result.error = ErrorOf([&] { target->own.CheckFiles(); });
       if (!result.error) RecordFigures(*target);
     }
   }

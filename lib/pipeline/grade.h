@@ -28,7 +28,8 @@ struct GradeResult {
   bool has_faint_areas = false;  // See FaintAreaFinder.
   std::vector<StageTime> times;
   std::vector<std::string> warnings;  // See Setup::warnings.
-  std::exception_ptr error;           // If it is set, the sink is not finished and the rest means nothing.
+  Counts counts;
+  std::exception_ptr error;  // If it is set, the sink is not finished and the rest means nothing.
 };
 
 // True unless the output would be 0 wherever the input has no pixels.

@@ -66,6 +66,15 @@ std::optional<Needs> NeedsIfActive(const Operator& op, const Setup& setup) {
   }
 }
 
+template <class Operator>
+constexpr bool kIsMetered = !requires {
+  Operator::kIsUnmetered;
+};
+
+bool Serves(Purpose purpose, Phase phase, bool is_metered) {
+  return purpose == Purpose::kGrade || (phase <= Phase::kExposure && is_metered);
+}
+
 // An operator with its type erased. Plain function pointers keep the code for each of them small.
 struct ErasedOperator {
   template <class Operator>
@@ -75,6 +84,7 @@ struct ErasedOperator {
         name(Operator::kName),
         phase(Operator::kPhase),
         is_helper(requires { Operator::kIsHelper; }),
+        is_metered(kIsMetered<Operator>),
         needs([](const void* self, const Setup& setup) {
           return NeedsIfActive(*static_cast<const Operator*>(self), setup);
         }),
@@ -92,6 +102,7 @@ struct ErasedOperator {
   const char* title = name;
   Phase phase;
   bool is_helper;
+  bool is_metered;
   std::optional<Needs> (*needs)(const void*, const Setup&);
   void (*prepare)(const void*, const Setup&, StageList&);
   bool (*applies)(const void*, const Setup&) = nullptr;
@@ -99,12 +110,13 @@ struct ErasedOperator {
 
 // They are asked from the last to the first, since a helper is active only if a later step reads what it writes.
 template <class... Each>
-auto ActiveOperators(TypeList<Each...> /*list*/, const Look& look, const Look::Slots& slots) {
+auto ActiveOperators(TypeList<Each...> /*list*/, const Look& look, const Look::Slots& slots, Purpose purpose) {
   static const FrameContext no_frame;
   Setup setup{look, no_frame};
   const std::array all = {ErasedOperator(static_cast<const Slot<Each>&>(slots).op)...};
   std::deque<std::pair<ErasedOperator, Needs>> active;
   for (auto each = all.rbegin(); each != all.rend(); ++each) {
+    if (!Serves(purpose, each->phase, each->is_metered)) continue;
     if (auto needs = each->needs(each->op, setup))
       setup.read_later.Add(active.emplace_front(*each, std::move(*needs)).second.reads);
   }
@@ -144,20 +156,31 @@ const void* Look::FindFiles(const std::type_info& type) const {
 void Look::Describe(FieldTable& table) {
   ForEach(*slots_, [&]<class Operator>(Operator& op) {
     if constexpr (requires { op.Describe(table), op.enabled; }) {
-      table.AddOperator(op, Operator::kPhase == Phase::kScene && op.active());
+      bool is_measured = false;
+      if constexpr (IsOperator<Operator>) is_measured = Operator::kPhase == Phase::kScene && kIsMetered<Operator>;
+      table.AddOperator(op, is_measured && op.active());
     } else if constexpr (requires { op.Describe(table); }) {
       op.Describe(table);
     }
   });
 }
 
-void Look::Load(const Loader& loader, Phase last) {
+void Look::Load(const Loader& loader, Purpose purpose) {
   ForEach(*slots_, [&]<class Operator>(const Operator& op) {
     if constexpr (requires { op.Load(loader); }) {
       if constexpr (IsOperator<Operator>) {
-        if (Operator::kPhase > last) return;
+        if (!Serves(purpose, Operator::kPhase, kIsMetered<Operator>)) return;
       }
       slots_->Slot<Operator>::files = std::make_shared<const typename Operator::Files>(op.Load(loader));
+    }
+  });
+}
+
+void Look::LoadFrame(const FrameLoader& loader) {
+  ForEach(*slots_, [&]<class Operator>([[maybe_unused]] const Operator& op) {
+    if constexpr (requires { &Operator::LoadFrame; }) {
+      slots_->Slot<Operator>::files =
+          std::make_shared<const typename Operator::Files>(op.LoadFrame(loader, files<Operator>()));
     }
   });
 }
@@ -172,23 +195,23 @@ void Look::Include(const Look& other) {
 
 std::vector<Step> Look::Steps() const {
   std::vector<Step> steps;
-  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_)) {
-    const auto add_to_key = [this, own = each.type, others = needs.settings](Key key) {
+  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_, Purpose::kGrade)) {
+    const auto add_to_key = [this, own = each.type, others = needs.settings, passes = needs.passes](Key key) {
+      if (!passes.empty()) key = key.With(passes);
       for (const std::type_index other : others) key = WithParameters(key, *slots_, other);
       return WithParameters(key, *slots_, own);
     };
     steps.push_back({each.name, each.title, each.phase, needs, std::bind_front(each.prepare, each.op), add_to_key});
     if (each.applies != nullptr) steps.back().applies = std::bind_front(each.applies, each.op);
     steps.back().is_helper = each.is_helper;
+    steps.back().is_metered = each.is_metered;
   }
   return steps;
 }
 
-Needs Look::needs(Phase last) const {
+Needs Look::needs(Purpose purpose) const {
   Needs total;
-  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_)) {
-    if (each.phase <= last) total.Add(needs);
-  }
+  for (const auto& [each, needs] : ActiveOperators(Operators(), *this, *slots_, purpose)) total.Add(needs);
   return total;
 }
 

@@ -20,14 +20,18 @@ struct Step {
   // Whether there is anything for it to do in this frame and output. Null if there always is.
   std::function<bool(const Setup&)> applies = nullptr;
   bool is_helper = false;  // It works for other steps, and no preset names it.
+  bool is_metered = true;  // If not, the gauges read the picture as it would be without it.
   // A Plan fills these in. See Setup.
   Channels carried = {};
   Channels read_later = {};
 };
 
+// What a look is used for. To measure a frame takes only the metered steps up to the exposure.
+enum class Purpose { kGrade, kMeasure };
+
 // What a preset says of the picture: the parameters of each entry in pipeline/operators.h, and after Load, what their
-// files hold. It is a value, whose copies share the files. A job keeps one for each output, and with keyframes makes a
-// copy for each frame. Only look.cc knows the list, so a file depends on the operators that it names and on no others.
+// files hold. It is a value, whose copies share the files. A job keeps one for each output, and makes a copy for each
+// frame. Only look.cc knows the list, so a file depends on the operators that it names and on no others.
 class Look final : public Parameters {
  public:
   Look();
@@ -44,13 +48,16 @@ class Look final : public Parameters {
   Primaries working() const { return NamedColorSpace(working_space).primaries; }
 
   void Describe(FieldTable& table);
-  // Operators after the phase `last` are left without their files, and cannot be prepared.
-  void Load(const Loader& loader, Phase last);
+  // Operators that the purpose does not take are left without their files, and cannot be prepared.
+  void Load(const Loader& loader, Purpose purpose);
+  // Makes it the look of one open frame, with that frame's own files and without the steps that it has no use for.
+  // Until then it has every step that some frame may need.
+  void LoadFrame(const FrameLoader& loader);
   // Takes the settings of each operator that is active in `other` and not here.
   void Include(const Look& other);
 
   std::vector<Step> Steps() const;
-  Needs needs(Phase last = Phase::kFinish) const;
+  Needs needs(Purpose purpose = Purpose::kGrade) const;
   Gauges NewGauges(const FrameContext& frame, MeasurementSet wanted) const;
   // Adds the settings that a measurement is taken with.
   Key GaugeKey(Key key, Measurement measurement) const;

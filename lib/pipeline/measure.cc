@@ -4,8 +4,9 @@
 
 namespace hdrgrade {
 
-Measurements ReadGauges(const Plan& plan, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
+Measurements ReadGauges(const Plan& whole_plan, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
                         bool hold) {
+  const Plan plan = whole_plan.ForGauges();
   const ImageSpec& spec = frame.spec();
   const StageList scene = PrepareShared(plan, Phase::kMeasure, frame, {spec}, window).stages;
   std::mutex mutex;

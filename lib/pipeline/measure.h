@@ -6,8 +6,8 @@
 
 namespace hdrgrade {
 
-// Shows the gauges `window`, in the file's coordinates, as Phase::kScene leaves it.
-Measurements ReadGauges(const Plan& plan, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
+// Shows the gauges `window`, in the file's coordinates, as the metered steps of Phase::kScene leave it.
+Measurements ReadGauges(const Plan& whole_plan, Frame& frame, const Window& window, std::span<Gauge* const> gauges,
                         bool hold);
 
 // Over the display window, as the look's operators measure. `also` are shown the same pixels. What is in the frame's

@@ -41,6 +41,7 @@ OutputPlan::OutputPlan(const Plan& plan, const FrameContext& frame, const Output
 
   Route& plain = routes_.emplace_back(Route{.figures = &figures,
                                             .warnings = &warnings,
+                                            .checks = &checks_,
                                             .strip_rows = placed ? StripSink::kUsualStripRows : strip_rows,
                                             .result = plan.needs.result,
                                             .placed = placed ? &*placed : nullptr,
@@ -161,6 +162,10 @@ std::vector<const Step*> OutputPlan::Steps() const {
     }
   }
   return steps;
+}
+
+void OutputPlan::CheckFiles() const {
+  for (const std::function<void()>& check : checks_) check();
 }
 
 OutputPlan::EmptyPixel OutputPlan::GradeEmptyPixel() {

@@ -24,6 +24,9 @@ class OutputPlan {
   // Those that have something to do, in the order in which they run.
   std::vector<const Step*> Steps() const;
 
+  // After the sweep. Throws a file error if a file that the stages read was damaged, and so the picture is wrong.
+  void CheckFiles() const;
+
   // What becomes of a pixel where nothing is stored, under a look that does not fill such pixels. It takes the figures.
   struct EmptyPixel {
     bool stays_zero = true;  // In the output's samples.
@@ -52,6 +55,7 @@ class OutputPlan {
   const Plan& plan_;
   const FrameContext& frame_;
   const OutputSpec spec_;
+  std::vector<std::function<void()>> checks_;
   std::deque<Route> routes_;  // The first is the plain one.
 };
 

@@ -22,6 +22,14 @@ Plan::Plan(const Look& its_look, std::vector<Step> its_steps) : look(its_look), 
   }
 }
 
+Plan Plan::ForGauges() const {
+  std::vector<Step> metered = steps;
+  const bool has_all = std::erase_if(metered, [](const Step& step) { return !step.is_metered; }) == 0;
+  Plan plan(look, std::move(metered));
+  plan.is_whole = has_all;
+  return plan;
+}
+
 std::span<const Step> Plan::In(Phase first, Phase last) const {
   return {std::ranges::lower_bound(steps, first, {}, &Step::phase),
           std::ranges::upper_bound(steps, last, {}, &Step::phase)};
@@ -71,7 +79,8 @@ std::vector<Key> Plan::Keys(const FrameContext& frame, const Window& region) con
 }
 
 Key Plan::KeyOf(Measurement measurement) const {
-  return look.GaugeKey(Keys({}, {})[In(Phase::kScene, Phase::kMeasure).size() - 1], measurement);
+  const Plan metered = ForGauges();
+  return look.GaugeKey(metered.Keys({}, {})[metered.In(Phase::kScene, Phase::kMeasure).size() - 1], measurement);
 }
 
 StageList ColorChain(const Look& look, const FrameContext& frame, const OutputSpec& output, Phase first) {

@@ -18,6 +18,9 @@ struct Plan {
   Plan(const Look& its_look) : Plan(its_look, its_look.Steps()) {}
   Plan(const Look& its_look, std::vector<Step> its_steps);
 
+  // The plan whose picture is measured: without the steps that are not metered.
+  Plan ForGauges() const;
+
   // The steps of these phases.
   std::span<const Step> In(Phase first, Phase last) const;
   Setup SetupFor(const FrameContext& frame) const { return {look, frame, look.working()}; }
@@ -31,7 +34,8 @@ struct Plan {
 
   const Look& look;
   std::vector<Step> steps;
-  Needs needs;  // Of them all.
+  Needs needs;           // Of them all.
+  bool is_whole = true;  // If not, the frame's grade cannot go on from its results.
   // See OutputPlan. Tests compare a grade that takes them with one that does not.
   bool takes_short_cuts = true;
 };

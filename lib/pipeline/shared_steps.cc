@@ -64,13 +64,15 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
     if (i < next) continue;
     Setup setup = ForStep(step, plan.SetupFor(step.phase <= Phase::kMeasure ? unmeasured : context));
     setup.warnings = &picture.warnings;
+    setup.counts = &picture.counts;
+    setup.progress = &frame.progress();
     const bool adds_to_glow = step.needs.writes.Has(kEarlierGlow);
     if (adds_to_glow)
       picture.stages.Add([](Pixels& run) { std::ranges::copy((*run.side)[kGlow], (*run.side)[kEarlierGlow].begin()); });
     if (step.needs.whole_frame()) {
       if (!frame.is_held()) frame.Hold();
       RunWholeFrameStep(step, setup, frame, region, cached, picture);
-      FreeUnusedPlanes(std::span(plan.steps).subspan(i + 1), picture.stages, frame);
+      if (plan.is_whole) FreeUnusedPlanes(std::span(plan.steps).subspan(i + 1), picture.stages, frame);
     } else {
       step.prepare(setup, picture.stages);
     }
@@ -78,7 +80,8 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
     if (SeesEveryStep(step)) picture.looked_at = picture.stages;
     if (!step.read_later.Has(Channel::Content::kFrameData)) picture.frame_data.reset();
 
-    if (!so_far.whole_frame() || (step.phase != Phase::kMeasure && !frame.IsFork(keys[i]))) continue;
+    const bool is_wanted_again = (step.phase == Phase::kMeasure && plan.is_whole) || frame.IsFork(keys[i]);
+    if (!so_far.whole_frame() || !is_wanted_again) continue;
     frame.KeepResult(keys[i], picture, so_far.working_bytes + so_far.bytes_per_pixel * Size(context.display().area()));
     cached = picture.stages.closing_frame().get();
   }

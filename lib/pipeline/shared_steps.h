@@ -17,6 +17,7 @@ struct SharedPicture {
   StageList stages = {};              // From stored values.
   std::vector<StageTime> times = {};  // Of each step that needs the whole frame.
   std::vector<std::string> warnings = {};
+  Counts counts = {};
   // These are for the steps that follow.
   StageList looked_at = {};  // Without the results of Phase::kOptics.
   std::shared_ptr<void> frame_data = nullptr;

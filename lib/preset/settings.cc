@@ -71,6 +71,14 @@ void GateByFormat(const OutputSettings& output, FieldTable& table) {
 
 }  // namespace
 
+void PassEntry::Describe(FieldTable& table) {
+  table.Add("enabled", field::Flag{&enabled}, "False switches the entry off and keeps its settings.");
+  table.RestActIf([this] { return enabled; }, table.FullKey("enabled") + " is true");
+  table.Add("path", field::Path{&path, {}, true}, "The file. It may hold a frame pattern or {stem}.");
+  table.RestActIf([this] { return !path.empty(); }, table.FullKey("path") + " names a file");
+  table.Add("optional", field::Flag{&optional}, "A frame that has no such file goes without, and does not fail.");
+}
+
 FieldTable Settings::Describe() {
   using field::OneOf;
   FieldTable table;
@@ -97,6 +105,9 @@ FieldTable Settings::Describe() {
   table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.");
 
   look.Describe(table);
+  table.AddList(
+      "passes", input.passes,
+      "Files whose layers join each frame's. A file's unnamed channels become the layer with its entry's name.");
 
   table.Section("output");
   using enum PixelType;

@@ -17,6 +17,17 @@ namespace hdrgrade {
 
 inline constexpr int kPresetVersion = 1;
 
+// An entry of the list `passes`: a file whose layers join each frame's.
+struct PassEntry {
+  std::string name;
+  bool enabled = true;
+  std::string path;
+  bool optional = false;
+
+  bool active() const { return enabled && !path.empty(); }
+  void Describe(FieldTable& table);
+};
+
 struct InputSettings {
   enum class NonFinite { kRepair, kFail };
 
@@ -24,6 +35,7 @@ struct InputSettings {
   std::string color_space = kAuto;
   AlphaChoice alpha = AlphaChoice::kAuto;
   NonFinite non_finite = NonFinite::kRepair;
+  std::vector<PassEntry> passes;
 };
 
 struct OutputSettings {

@@ -19,6 +19,20 @@ int64_t FramedPixels(const Framing& framing, const PartLayout& part, int64_t max
   }
 }
 
+// All of a file's channels as floats.
+uint64_t BytesToHold(const std::string& path, int64_t max_pixels) {
+  uint64_t bytes = 0;
+  try {
+    // A pipe must be read only once.
+    if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return 0;
+    for (const PartLayout& part : DescribeImage(*InputFile::Open(path), max_pixels).parts)
+      bytes += Size(part.data.area()) * part.channel_types.size() * sizeof(float);
+  } catch (const std::exception&) {
+    return 0;  // The frame fails, with a report.
+  }
+  return bytes;
+}
+
 // A frame that is held as floats, the outputs that wait in memory, and what the operators and the strips take.
 uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_pixels,
                       std::span<const OutputLoad> outputs) {
@@ -39,7 +53,8 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   // A pattern may match every layer.
   const bool has_pattern =
       std::ranges::any_of(needs.passes, [](const PassRequest& pass) { return !pass.pattern.empty(); });
-  const size_t planes = kPicturePlanes + (has_pattern ? channels : needs.passes.size());
+  const size_t others = channels - std::min(channels, Size(kPicturePlanes));
+  const size_t planes = kPicturePlanes + (has_pattern ? channels : std::min(others, 3 * needs.passes.size()));
   uint64_t bytes = Size(pixels) * (planes * sizeof(float) + needs.bytes_per_pixel) + needs.working_bytes + kStripBytes;
   for (const OutputLoad& output : outputs) {
     const int64_t framed = parts.empty() ? 0 : FramedPixels(output.framing, parts.front(), max_pixels);
@@ -51,21 +66,26 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
 }  // namespace
 
 size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>& chosen, const Needs& needs,
-                      int64_t max_pixels, std::span<const OutputLoad> outputs) {
-  if (chosen.size() < 2 || ThreadCount() == 1) return 1;
+                      const FilesWith& files_with, int64_t max_pixels, std::span<const OutputLoad> outputs) {
+  if (chosen.size() < 2 || ThreadCount() == 1 || needs.runs_alone) return 1;
+  const auto bytes_for = [&](const Item& item) {
+    uint64_t sum = BytesToGrade(item.path, needs, max_pixels, outputs);
+    for (const std::string& path : files_with(item)) sum += BytesToHold(path, max_pixels);
+    return sum;
+  };
   uint64_t largest_file = 0;
-  const std::string* largest = nullptr;
+  const Item* largest = nullptr;
   uint64_t bytes = 1;
   for (const size_t item : chosen) {
     std::error_code error;
     // This fails for pipes, which must be read only once.
     const uint64_t size = std::filesystem::file_size(items[item].path, error);
     if (error || items[item].path == "-" || size <= largest_file) continue;
-    if (largest == nullptr) bytes = BytesToGrade(items[item].path, needs, max_pixels, outputs);
+    if (largest == nullptr) bytes = bytes_for(items[item]);
     largest_file = size;
-    largest = &items[item].path;
+    largest = &items[item];
   }
-  if (largest != nullptr) bytes = std::max(bytes, BytesToGrade(*largest, needs, max_pixels, outputs));
+  if (largest != nullptr) bytes = std::max(bytes, bytes_for(*largest));
   return std::clamp<size_t>(MemoryBudget() / bytes, 1, Size(ThreadCount()) + 1);
 }
 

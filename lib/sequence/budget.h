@@ -16,9 +16,12 @@ struct OutputLoad {
   const Framing& framing;  // An output may be larger than its frame.
 };
 
+// The other files that are read with a frame.
+using FilesWith = std::function<std::vector<std::string>(const Item&)>;
+
 // How many of these items may be under way at once: enough to keep every thread busy, within MemoryBudget. The size of
 // a frame is taken from the first file and from the largest.
 size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>& chosen, const Needs& needs,
-                      int64_t max_pixels, std::span<const OutputLoad> outputs = {});
+                      const FilesWith& files_with, int64_t max_pixels, std::span<const OutputLoad> outputs = {});
 
 }  // namespace hdrgrade

@@ -14,12 +14,14 @@ namespace hdrgrade {
 using Adaptation = Exposure::Adaptation;
 
 ExposurePlan::ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra,
-                           const std::vector<Item>& items, MeasureFile measure_file, int64_t max_pixels)
+                           const std::vector<Item>& items, MeasureFile measure_file, FingerprintOf fingerprint_of,
+                           int64_t max_pixels)
     : settings_(settings),
       needed_(needed),
       wanted_(needed | extra),
       items_(items),
       measure_file_(std::move(measure_file)),
+      fingerprint_of_(std::move(fingerprint_of)),
       max_pixels_(max_pixels) {
   if (!needed) return;
   readings_ = std::make_unique<Readings>();
@@ -96,7 +98,7 @@ bool ExposurePlan::Measure(size_t item, const InputFile& file,
                            const std::function<Measurements(MeasurementSet)>& measure) {
   if (!readings_ || Known(item)) return false;
   const std::optional<Track>& track = readings_->track;
-  const Measurements* tracked = track && !track->empty() ? track->Find(Fingerprint::Of(file)) : nullptr;
+  const Measurements* tracked = track && !track->empty() ? track->Find(fingerprint_of_(item, file)) : nullptr;
   Measurements reading = tracked != nullptr ? *tracked : Measurements();
   const bool lacks_any = static_cast<bool>(needed_ - reading.taken);
   if (lacks_any) reading.FillFrom(measure(wanted_ - reading.taken));

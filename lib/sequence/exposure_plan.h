@@ -24,10 +24,12 @@ class ExposurePlan {
   // Opens and measures a frame that is needed only for its neighbours' sake. It may throw.
   using MeasureFile = std::function<Measurements(size_t item, const std::shared_ptr<const InputFile>&, MeasurementSet)>;
 
+  using FingerprintOf = std::function<Fingerprint(size_t item, const InputFile&)>;
+
   // `extra` are taken along with the `needed` ones, but no frame is read for their sake. The settings and the items
   // must outlive the plan, which may not move once it is in use.
   ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra, const std::vector<Item>& items,
-               MeasureFile measure_file, int64_t max_pixels);
+               MeasureFile measure_file, FingerprintOf fingerprint_of, int64_t max_pixels);
 
   // Throws a usage error if the track does not fit the settings.
   void LoadTrack(const std::string& path);
@@ -82,6 +84,7 @@ class ExposurePlan {
   MeasurementSet needed_, wanted_;
   const std::vector<Item>& items_;
   MeasureFile measure_file_;
+  FingerprintOf fingerprint_of_;
   int64_t max_pixels_;
   std::map<int, Sequence> sequences_;
   std::unique_ptr<Readings> readings_;  // Null if the look measures nothing.

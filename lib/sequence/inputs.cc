@@ -127,6 +127,10 @@ bool AddSequence(const std::string& input, std::vector<int64_t> asked, InputList
   }
   for (Item& item : frames) item.asked = asked.empty() || std::ranges::binary_search(asked, item.frame);
   for (size_t i = 1; i < frames.size() && asked.empty(); ++i) frames[i].gap = frames[i].frame - frames[i - 1].frame - 1;
+  const auto stem = std::make_shared<const std::string>(pattern->Stem());
+  for (std::vector<Item>* items : {&frames, &missing}) {
+    for (Item& item : *items) item.sequence_stem = stem;
+  }
   if (list.items.empty() && missing.empty()) {
     list.items = std::move(frames);
   } else {
@@ -143,10 +147,10 @@ std::optional<int64_t> Item::number_in_name() const {
   return guess ? guess->Match(path) : std::nullopt;
 }
 
-std::string InputList::StemOf(const Item& item) const {
-  if (item.sequence != Item::kStill) return patterns[Size(item.sequence)].Stem();
-  if (const auto guess = FramePattern::Guess(item.path)) return guess->Stem();
-  return item.path == "-" ? "stdin" : fs::path(item.path).stem().string();
+std::string Item::Stem() const {
+  if (sequence_stem) return *sequence_stem;
+  if (const auto guess = FramePattern::Guess(path)) return guess->Stem();
+  return path == "-" ? "stdin" : fs::path(path).stem().string();
 }
 
 bool Item::can_be_read_twice() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,9 +29,13 @@ struct Item {
   bool selected = true;  // Asked for, and in this --shard.
   int64_t gap = 0;       // The numbers that have no file just before this one, unless the frames were listed.
 
+  std::shared_ptr<const std::string> sequence_stem = nullptr;
+
   std::optional<int64_t> frame_number() const { return sequence == kStill ? std::nullopt : std::optional(frame); }
   // The frame number. A still has one too, if there is one in its name.
   std::optional<int64_t> number_in_name() const;
+  // The file's name without its folder, number and extension.
+  std::string Stem() const;
   bool is_picture() const { return fault == Fault::kNone || fault == Fault::kMissingFrame; }
   // True for a regular file, and false for a pipe.
   bool can_be_read_twice() const;
@@ -43,9 +48,6 @@ struct InputList {
   std::vector<FramePattern> patterns;
   std::vector<std::string> warnings;
   bool is_one_file = false;  // As opposed to a folder or pattern that happens to hold one.
-
-  // The file's name without its folder, number and extension.
-  std::string StemOf(const Item& item) const;
 };
 
 InputList ListInputs(const InputSelection& selection);

@@ -7,31 +7,12 @@
 #include "base/text.h"
 #include "io/layers/cryptomatte.h"
 #include "io/reader.h"
+#include "sequence/frame_paths.h"
 
 namespace hdrgrade {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kStem = "{stem}";
-
-// `text` is a path or, unless `starts_path`, the end of one. If the stem is empty, one separator next
-// to it goes too. Otherwise {stem}.####.png would be a hidden file, and {stem}/ the root folder.
-std::string WithStem(std::string text, const std::string& stem, bool starts_path) {
-  const auto separates = [&](size_t at) {
-    return at < text.size() && kNameSeparators.find(text[at]) != std::string::npos;
-  };
-  for (size_t at = text.find(kStem); at != std::string::npos; at = text.find(kStem, at + stem.size())) {
-    text.replace(at, kStem.size(), stem);
-    if (!stem.empty()) continue;
-    if (at == 0 ? starts_path : text[at - 1] == '/') {
-      if (separates(at) || text[at] == '/') text.erase(at, 1);
-    } else if (at > 0 && separates(at - 1) && separates(at)) {
-      text.erase(--at, 1);
-    }
-  }
-  return text;
-}
 
 const Format& FormatOfOutput(const std::string& output, std::string_view format) {
   const std::string extension = fs::path(output).extension();
@@ -67,12 +48,14 @@ bool LooksLikeManifest(const std::string& path) {
 
 }  // namespace
 
+void InputGuard::AddImage(const std::string& path) {
+  const size_t known = files_.size();
+  Add(path);
+  if (files_.size() > known && path != "-") images_.push_back(path);
+}
+
 void InputGuard::Add(const std::vector<Item>& items) {
-  for (const Item& item : items) {
-    const size_t known = files_.size();
-    Add(item.path);
-    if (files_.size() > known && item.path != "-") images_.push_back(item.path);
-  }
+  for (const Item& item : items) AddImage(item.path);
 }
 
 void InputGuard::AddManifests() const {
@@ -158,17 +141,11 @@ std::string OutputNamer::TemplateWarning() const {
 
 std::string OutputNamer::PathFor(const Item& item) const {
   if (is_stream_) return template_;
-  if (!pattern_ && !format_->is_movie())
-    return WithStem(template_, item.path == "-" ? "stdin" : fs::path(item.path).stem().string(), true);
-  // Beside a frame pattern, and for a movie, the stem goes without its own number.
-  std::string stem = list_.StemOf(item);
-  if (!pattern_) {
-    if (stem.empty()) stem = fs::path(Resolved(item.path)).parent_path().filename();
-    return WithStem(template_, stem.empty() ? "movie" : stem, true);
-  }
-  return FramePattern{WithStem(pattern_->prefix, stem, true), WithStem(pattern_->suffix, stem, false),
-                      pattern_->padding}
-      .Format(item.number_in_name().value_or(0));
+  if (!format_->is_movie()) return FillTemplate(template_, pattern_, item);
+  // A movie's stem goes without the frame's number.
+  std::string stem = item.Stem();
+  if (stem.empty()) stem = fs::path(Resolved(item.path)).parent_path().filename();
+  return WithStem(template_, stem.empty() ? "movie" : stem, true);
 }
 
 std::vector<Segment> OutputNamer::Segments() const { return SegmentsOf(list_, format_->is_movie() && !has_stem()); }

@@ -17,7 +17,8 @@ namespace hdrgrade {
 class InputGuard {
  public:
   void Add(const std::string& path);
-  // With the Cryptomatte manifests that their headers name.
+  // These two add the Cryptomatte manifests that their headers name as well.
+  void AddImage(const std::string& path);
   void Add(const std::vector<Item>& items);
   // Throws a usage error if `output` is one of them, and a file error if it is a descriptor that is not open.
   void Check(const std::string& output) const;

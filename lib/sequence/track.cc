@@ -35,6 +35,12 @@ Fingerprint Fingerprint::Of(const InputFile& file) {
   return {ValidUtf8(std::filesystem::path(file.name()).filename().string()), file.size(), HashText(sample)};
 }
 
+void Fingerprint::Include(const std::string& role, const std::string& path) {
+  std::error_code error;
+  const Fingerprint other = std::filesystem::is_regular_file(path, error) ? Of(*InputFile::Open(path)) : Fingerprint();
+  hash = HashText(fmt::format("{} {} {} {}", hash, other.size, other.hash, role));
+}
+
 std::vector<KeyValue> MeasuringSettings(Settings settings, MeasurementSet measurements) {
   std::vector<KeyValue> values;
   const FieldTable table = settings.Describe();

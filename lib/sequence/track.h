@@ -21,6 +21,8 @@ struct Fingerprint {
   std::string hash;
 
   static Fingerprint Of(const InputFile& file);
+  // Makes the hash depend on another file too, and on what it is used as. One that is no regular file counts as absent.
+  void Include(const std::string& role, const std::string& path);
   bool operator<(const Fingerprint& other) const {
     return std::tie(name, size, hash) < std::tie(other.name, other.size, other.hash);
   }

@@ -296,9 +296,10 @@ TEST_F(RoutesTest, NoViewChangesAFigure) {
 
 TEST_F(RoutesTest, StreamedIsAsHeld) {
   ForEachLook([&] {
-    const Look look = core().LookAt(kFrame);
+    const Item item{Scene(extension_ == ".png" ? "cropped" : "overscan")};
     const auto graded = [&](bool hold) {
-      Frame frame(core().Open(InputFile::Open(Scene(extension_ == ".png" ? "cropped" : "overscan")), kFrame).source);
+      Frame frame(core().Open(InputFile::Open(item.path), item).source);
+      const Look look = core().ForFrame(item, frame.spec());
       if (hold) frame.Hold();
       const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(look, frame, hold)};
       MemorySink sink({windows().display, windows().display, 1, PixelType::kFloat, AlphaStorage::kPremultiplied});
@@ -312,8 +313,9 @@ TEST_F(RoutesTest, StreamedIsAsHeld) {
 
 TEST_F(RoutesTest, ShortCutsChangeNoMoreThanRounding) {
   ForEachLook([&] {
-    const Look look = core().LookAt(kFrame);
-    Frame frame(core().Open(InputFile::Open(Scene("cropped")), kFrame).source);
+    const Item item{Scene("cropped")};
+    Frame frame(core().Open(InputFile::Open(item.path), item).source);
+    const Look look = core().ForFrame(item, frame.spec());
     const FrameContext context{.input = frame.spec(), .measured = MeasureFrame(look, frame, true)};
     const Format& format = FormatOfPicture(Output("any"));
     const OutputSettings& output = core().settings().output;

@@ -3,6 +3,7 @@
 #include "fuzz/targets.h"
 #include "io/exr/decoders.h"
 #include "io/exr/output_header.h"
+#include "io/frame_layers.h"
 #include "pipeline/frame.h"
 
 namespace hdrgrade {
@@ -15,7 +16,7 @@ void FuzzExr(const std::string& input) {
       OpenImage(file, {.passes = std::vector<PassRequest>(input[0] == 'z' ? 1 : 0), .max_pixels = kMaxPixels});
   ExrFileHeader({}, 0, opened.metadata);
   std::vector<std::string> warnings;
-  opened.exr->ListPasses(warnings);
+  opened.layers->List(warnings);
   if (input[1] == 'k') {
     const OutputSpec spec{opened.source->spec.data, opened.source->spec.display};
     const KeptLayers kept(opened.exr, spec, {}, warnings);

@@ -24,7 +24,7 @@ std::optional<double> Metered(const Picture& picture, const Exposure& exposure) 
     mask.Row(0, 0)[1] = 0.2F;
     return mask;
   };
-  look.Load(loader, Phase::kExposure);
+  look.Load(loader, Purpose::kMeasure);
   Frame frame(picture.Source());
   return MeasureFrame(look, frame, false).metered_ev100;
 }

@@ -2,9 +2,13 @@
 
 namespace hdrgrade {
 
-ExrFile::ExrFile(std::shared_ptr<const InputFile> input, const ReadOptions& options)
-    : file(std::move(input)), headers(ReadExrHeaders(*file, options.max_pixels)) {
+ExrFile::ExrFile(std::shared_ptr<const InputFile> input, int64_t max_pixels)
+    : file(std::move(input)), headers(ReadExrHeaders(*file, max_pixels)) {
   for (const ExrPart& part : headers.parts) parts.push_back(part.names);
+}
+
+ExrFile::ExrFile(std::shared_ptr<const InputFile> input, const ReadOptions& options)
+    : ExrFile(std::move(input), options.max_pixels) {
   picture = ChooseLayer(parts, options.layer, file->name());
   // Deep samples cannot be flattened without their alpha.
   if (options.alpha == AlphaChoice::kIgnore && !parts[picture.part].deep) picture.alpha.reset();
@@ -16,11 +20,6 @@ std::vector<const MetadataItem*> ExrFile::AllAttributes() const {
     for (const MetadataItem& attribute : part.attributes) attributes.push_back(&attribute);
   }
   return attributes;
-}
-
-PassListing ExrFile::ListPasses(std::vector<std::string>& warnings) const {
-  const FileLayers layers(parts, file->name());
-  return hdrgrade::ListPasses(ViewLayer(layers, picture), AllAttributes(), file->name(), warnings);
 }
 
 }  // namespace hdrgrade

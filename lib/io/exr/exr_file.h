@@ -9,9 +9,10 @@ namespace hdrgrade {
 struct ExrFile {
   // Throws as ReadExrHeaders and ChooseLayer do.
   ExrFile(std::shared_ptr<const InputFile> input, const ReadOptions& options);
+  // With no picture.
+  ExrFile(std::shared_ptr<const InputFile> input, int64_t max_pixels);
 
   std::vector<const MetadataItem*> AllAttributes() const;
-  PassListing ListPasses(std::vector<std::string>& warnings) const;
 
   std::shared_ptr<const InputFile> file;
   ExrHeaders headers;

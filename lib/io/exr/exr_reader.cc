@@ -1,13 +1,11 @@
 #include "io/exr/exr_reader.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "io/exr/color_tags.h"
 #include "io/exr/decoders.h"
 #include "io/exr/exr_file.h"
-#include "io/layers/camera_tags.h"
-#include "io/layers/id_search.h"
+#include "io/joined_source.h"
 
 namespace hdrgrade {
 namespace {
@@ -20,6 +18,7 @@ class ExrSource final : public RowSource {
 
   void Select(const LayerChoice& layer, int64_t max_pixels) {
     const ExrPart& main = headers_.parts[layer.part];
+    has_picture_ = true;
     luma_chroma_ = layer.kind == LayerChoice::Kind::kLumaChroma;
     if (luma_chroma_) CheckLumaChroma(layer);
     for (size_t c = 0; c < 3; ++c) spec.color[c] = AddPlane(layer.color[c]);
@@ -36,17 +35,15 @@ class ExrSource final : public RowSource {
     block_rows = luma_chroma_ ? 256 : main.block_height;
   }
 
-  // After Select.
-  void AddPass(const PassRequest& request, FoundPass found, int64_t max_pixels) {
-    Pass pass{request, {}, std::move(found.ids)};
-    for (const ChannelRef& channel : found.channels) {
-      if (request.role == PassRequest::Role::kCryptomatte && pass.planes.size() % 2 == 0) CheckIds(channel);
-      pass.planes.push_back(AddPlane(channel));
-      // A pass in a part of its own may have values where the picture is only black.
-      spec.data = Union(spec.data, Intersection(headers_.parts[channel.part].data, spec.display));
-    }
-    spec.passes.push_back(std::move(pass));
+  // After Select, if there is a picture.
+  int AddPassPlane(ChannelRef channel, bool holds_ids, int64_t max_pixels) {
+    const ExrPart& part = headers_.parts[channel.part];
+    if (holds_ids) CheckIds(channel);
+    // A pass in a part of its own may have values where the picture is only black.
+    spec.data = Union(spec.data, has_picture_ ? Intersection(part.data, spec.display) : part.data);
+    if (!has_picture_) block_rows = std::max(block_rows, part.block_height);
     CheckDataWindow(max_pixels);
+    return AddPlane(channel);
   }
 
   std::unique_ptr<RowDecoder> NewDecoder() const override {
@@ -73,15 +70,8 @@ class ExrSource final : public RowSource {
         own.data = data;
         aside.Reset(own, shared.y, shared.height);
         if (!shared.empty()) decoder->Read(shared.y, shared.bottom(), aside);
-        for (const auto& target : selection->targets) {
-          const size_t bytes = BytesPerSample(spec.planes[Size(target.plane)]);
-          for (int y = begin; y < end; ++y) {
-            std::memset(out.Row(target.plane, y), 0, Size(spec.data.width) * bytes);
-            if (!shared.has_row(y)) continue;
-            std::memcpy(out.Row(target.plane, y) + Size(shared.x - spec.data.x) * bytes,
-                        aside.Row(target.plane, y) + Size(shared.x - data.x) * bytes, Size(shared.width) * bytes);
-          }
-        }
+        for (const auto& target : selection->targets)
+          CopyIntoWindow({aside, target.plane, data}, spec, begin, end, target.plane, out);
       }
     }
 
@@ -161,11 +151,29 @@ class ExrSource final : public RowSource {
   const ExrHeaders& headers_;
   std::vector<ChannelRef> planes_;
   std::vector<PartSelection> selections_;
+  bool has_picture_ = false;
   bool luma_chroma_ = false;
   size_t luma_chroma_planes_ = 0;  // Set once they are all added.
 };
 
+FileChannels ChannelsOf(const std::shared_ptr<ExrSource>& source, const ExrFile& exr, int64_t max_pixels) {
+  FileChannels channels{exr.parts, {}, exr.picture, [source, max_pixels](ChannelRef channel, bool holds_ids) {
+                          return source->AddPassPlane(channel, holds_ids, max_pixels);
+                        }};
+  for (const ExrPart& part : exr.headers.parts) channels.windows.push_back(part.data);
+  return channels;
+}
+
 }  // namespace
+
+Input OpenExrChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
+  const auto exr = std::make_shared<const ExrFile>(file, max_pixels);
+  const auto source = std::make_shared<ExrSource>(exr);
+  Input input{source, {}, {}, {}, {}, {}, exr, ChannelsOf(source, *exr, max_pixels)};
+  source->spec.display = exr->headers.parts.front().display;
+  source->spec.color_space = ColorOfExr(exr->headers, exr->picture, {}, input.warnings).space;
+  return input;
+}
 
 Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& file, const ReadOptions& options) {
   const auto exr = std::make_shared<const ExrFile>(file, options);
@@ -174,25 +182,7 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
   const auto source = std::make_shared<ExrSource>(exr);
   source->Select(layer, options.max_pixels);
   Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes, exr};
-  if (!options.passes.empty()) {
-    source->spec.camera = CameraIn(exr->AllAttributes());
-    const FileLayers layers(exr->parts, file->name());
-    PassFinder finder(layers, layer, exr->AllAttributes(), input.warnings);
-    std::vector<std::vector<std::string>> unchecked;
-    for (const PassRequest& request : options.passes) {
-      FoundPass found = finder.Find(request);
-      unchecked.push_back(std::move(found.unchecked_names));
-      source->AddPass(request, std::move(found), options.max_pixels);
-    }
-    for (size_t i = 0; i < unchecked.size(); ++i) {
-      if (unchecked[i].empty()) continue;
-      for (const std::string& name : NamesInNoPixel(*source, source->spec.passes[i], unchecked[i]))
-        input.warnings.push_back(
-            fmt::format("no pixel of its Cryptomatte has the name \"{}\" of {}, and there is no "
-                        "manifest to list the names",
-                        name, options.passes[i].key));
-    }
-  }
+  input.channels = ChannelsOf(source, *exr, options.max_pixels);
   if (layer.part != 0) {
     // Renderers put what holds for the whole file in the first header.
     for (const MetadataItem& shared : headers.parts.front().attributes) {

@@ -14,6 +14,7 @@ struct PartChannels {
   std::string view = {};
   std::vector<std::string> multi_view = {};  // The views that share this part, the default one first.
   bool deep = false;
+  bool is_joined = false;  // It is a pass file's, and not the picture's own file's.
 };
 
 struct ChannelRef {

@@ -30,7 +30,7 @@ bool SharesCamera(std::string_view pass, const FileLayers& layers, const LayerCh
 
 std::optional<ChannelRef> FindDepth(const FileLayers& layers, const LayerChoice& picture) {
   std::optional<ChannelRef> best;
-  std::array<bool, 5> best_merits{};
+  std::array<bool, 6> best_merits{};
   for (const Layer* layer : layers.all) {
     const std::string_view base = layer->base;
     const std::string_view pass = layer->bare ? base.substr(0, base.find('.')) : LastComponent(base);
@@ -41,7 +41,12 @@ std::optional<ChannelRef> FindDepth(const FileLayers& layers, const LayerChoice&
     const bool sibling = !layer->bare && AllButLast(base) == AllButLast(Lower(picture.name));
     if (!channel) continue;
     // The weightiest first.
-    const std::array merits = {layer->view == picture.view, own, SharesCamera(pass, layers, picture), sibling, named};
+    const std::array merits = {layer->view == picture.view,
+                               !layers.parts[channel->part].is_joined,
+                               own,
+                               SharesCamera(pass, layers, picture),
+                               sibling,
+                               named};
     if (best && merits <= best_merits) continue;
     best = channel;
     best_merits = merits;
@@ -75,6 +80,33 @@ FoundPass ColorsOf(const std::set<const Layer*>& layers) {
   return found;
 }
 
+// Empty if the layer has not the channels for it. One channel stands for grey, in a shadow or a guide's albedo.
+FoundPass ThreeChannelsOf(const Layer& layer, const PassRequest& request) {
+  if (request.is_normal() && layer.HasXyz()) {
+    FoundPass found;
+    for (const char* axis : {"x", "y", "z"}) found.channels.push_back(layer.Find({axis}).value_or(ChannelRef()));
+    return found;
+  }
+  if (layer.RgbCount() == 3) return ColorsOf({&layer});
+  const bool may_be_grey = request.role == Role::kShadow || request.role == Role::kGuideAlbedo;
+  return may_be_grey && layer.channels.size() == 1 ? FoundPass{std::vector(3, layer.channels.front().ref)}
+                                                   : FoundPass();
+}
+
+// How well a layer's name in lower case suits a request. The lowest counts.
+std::optional<std::pair<size_t, int>> RankFor(const PassRequest& request, const std::string& name) {
+  if (!IsAuto(request.name)) return name == Lower(request.name) ? std::optional(std::pair(size_t{0}, 0)) : std::nullopt;
+  const auto columns = PassColumnsOf(request.role);
+  for (size_t i = 0; i < columns.size(); ++i) {
+    if (i > 0 && !IsAuto(request.fallback)) {
+      if (name == Lower(request.fallback)) return std::pair(i, 0);
+    } else if (const auto rank = RankOfPass(columns[i], name)) {
+      return std::pair(i, *rank);
+    }
+  }
+  return std::nullopt;
+}
+
 void WarnOfFault(const Manifest& manifest, std::vector<std::string>& warnings) {
   if (!manifest.fault.empty()) warnings.push_back(manifest.fault + ", so names cannot be listed or checked");
 }
@@ -98,7 +130,10 @@ PassFinder::PassFinder(const FileLayers& layers, const LayerChoice& picture,
 
 FoundPass PassFinder::Find(const PassRequest& request) {
   if (request.role == Role::kCryptomatte) return FindCryptomatte(request);
-  if (request.role == Role::kNormal || request.role == Role::kAlbedo) return FindSurfaceLayer(request);
+  if (request.is_layer()) return FindLayer(request);
+  if (request.role == Role::kCaughtGroups)
+    return FindLayer({Role::kShadow}).channels.empty() ? FoundPass()
+                                                       : FindLights({.role = Role::kLightGroups, .optional = true});
   if (request.role == Role::kFieldOfView) {
     if (has_fov_) return {};
     FailFile(layers_.file,
@@ -136,24 +171,23 @@ FoundPass PassFinder::FindOneChannel(const PassRequest& request) const {
            Offer("channels", request.name, names), own_.hint);
 }
 
-FoundPass PassFinder::FindSurfaceLayer(const PassRequest& request) const {
-  const bool is_normal = request.role == Role::kNormal;
-  const auto channels_of = [&](const Layer& layer) {
-    if (!is_normal || !layer.HasXyz()) return layer.RgbCount() == 3 ? ColorsOf({&layer}) : FoundPass();
-    FoundPass found;
-    for (const char* axis : {"x", "y", "z"}) found.channels.push_back(layer.Find({axis}).value_or(ChannelRef()));
-    return found;
-  };
+bool PassFinder::CanHave(Role role) const {
+  if (role == Role::kShadow || role == Role::kNoisyShadow) return picture_.alpha && !picture_.is_data;
+  if (role != Role::kNoisyPicture) return true;
+  // What a compositor has made of the picture cannot be made again.
+  const std::string& shown = layers_.OwnerOf(picture_.first_channel())->base;
+  return IsAmong({"", "combined", "image"}, LastComponent(shown)) && !shown.starts_with("composite.");
+}
+
+FoundPass PassFinder::FindLayer(const PassRequest& request) const {
   const std::string wanted = Lower(request.name);
-  const auto rank_of = [&](const std::string& name) -> std::optional<int> {
-    if (!IsAuto(wanted)) return name == wanted ? std::optional(0) : std::nullopt;
-    if (!SharesCamera(name, layers_, picture_) && !CameraSuffixOf(name).empty()) return std::nullopt;
-    return RankOfPass(is_normal ? &Renderer::normal : &Renderer::albedo, name);
-  };
-  std::map<int, FoundPass> by_rank;
+  if (IsAuto(wanted) && !CanHave(request.role)) return {};
+  std::map<std::pair<size_t, int>, FoundPass> by_rank;
   for (const auto& [own_name, layer] : own_.members) {
-    for (const auto rank : {rank_of(Lower(own_name)), rank_of(Lower(layer->name))}) {
-      if (FoundPass found = rank ? channels_of(*layer) : FoundPass(); !found.channels.empty())
+    for (const std::string& name : {Lower(own_name), Lower(layer->name)}) {
+      if (IsAuto(wanted) && !CameraSuffixOf(name).empty() && !SharesCamera(name, layers_, picture_)) continue;
+      const auto rank = RankFor(request, name);
+      if (FoundPass found = rank ? ThreeChannelsOf(*layer, request) : FoundPass(); rank && !found.channels.empty())
         by_rank.emplace(*rank, std::move(found));
     }
   }
@@ -162,7 +196,7 @@ FoundPass PassFinder::FindSurfaceLayer(const PassRequest& request) const {
     FailFile(layers_.file, "has no layer {} of three channels for {}; {}{}", request.name, request.key,
              Offer("layers", request.name, NamesOf(own_.members)), own_.hint);
   }
-  if (!is_normal)
+  if (request.role == Role::kAlbedo)
     warnings_.push_back(
         fmt::format("it has no albedo pass, so every surface counts as grey; render with the diffuse colour pass on, "
                     "or name it with {}",

@@ -45,7 +45,8 @@ class PassFinder {
 
  private:
   FoundPass FindOneChannel(const PassRequest& request) const;
-  FoundPass FindSurfaceLayer(const PassRequest& request) const;
+  FoundPass FindLayer(const PassRequest& request) const;
+  bool CanHave(PassRequest::Role role) const;
   FoundPass FindLights(const PassRequest& request) const;
   FoundPass FindCryptomatte(const PassRequest& request);
   const Cryptomatte* ChooseCryptomatte(const PassRequest& request) const;

@@ -23,13 +23,20 @@ std::span<const Renderer> Renderers() {
        .depth = {{"depth"}},
        .normal = {{"normal", 0}, {"denoising normal", 9}},
        .albedo = {{"diffcol", 0}, {"diffuse color", 1}, {"denoising albedo", 9}},
-       .light_group_prefix = {{"combined_"}}},
+       .light_group_prefix = {{"combined_"}},
+       .guide_albedo = {{"denoising albedo"}, {"denoising_albedo"}},
+       .guide_normal = {{"denoising normal"}, {"denoising_normal"}},
+       .shadow = {{"shadow catcher"}, {"shadow_catcher"}, {"shadowcatcher"}},
+       .noisy_shadow = {{"noisy shadow catcher"}, {"noisy_shadow_catcher"}},
+       .noisy_picture = {{"noisy image"}, {"noisy_image"}}},
       {.name = "Arnold",
        .source = "the test files of Autodesk's arnold-usd",
        .beauty = {{"rgba", 0}},
        .normal = {{"n", 1}},
        .albedo = {{"diffuse_albedo", 2}, {"albedo", 3}},  // The second has the specular lobes too.
        .light_group_prefix = {{"rgba_"}},
+       .guide_albedo = {{"denoise_albedo"}, {"albedo", 1}},
+       .guide_normal = {{"n", 2}},
        .fov = {"CameraFov"},
        .frame_rate = "arnold/fps"},
       {.name = "V-Ray",
@@ -54,7 +61,9 @@ std::span<const Renderer> Renderers() {
        .beauty = {{"ci", 5}},
        .normal = {{"nn", 2}, {"__nworld", 4}},
        .albedo = {{"albedo", 3}},
-       .light_group_prefix = {{"beauty_"}}},
+       .light_group_prefix = {{"beauty_"}},
+       .guide_albedo = {{"albedo", 1}},
+       .guide_normal = {{"normal", 2}}},
       {.name = "Karma and Mantra",
        .source = "its usual AOV and attribute names; not checked against a render",
        .beauty = {{"c", 6}, {"color", 7}},
@@ -62,6 +71,8 @@ std::span<const Renderer> Renderers() {
        .normal = {{"n", 1}},
        .albedo = {{"albedo", 3}},
        .light_group_prefix = {{"c_"}},
+       .guide_albedo = {{"albedo", 1}},
+       .guide_normal = {{"n", 2}},
        .frame_rate = "FramesPerSecond"},
       {.name = "Unreal's Movie Render Queue",
        .source = "public scripts that read its headers",
@@ -75,14 +86,37 @@ std::span<const Renderer> Renderers() {
        .source = "image.cpp of pbrt-v4, which stores its matrices transposed",
        .normal = {{"n", 1}},
        .albedo = {{"albedo", 3}},
+       .guide_albedo = {{"albedo", 1}},
+       .guide_normal = {{"ns", 1}, {"n", 2}},  // The first is the shading normal.
        .projection = "worldToNDC",
        .pose = {{"worldToCamera", kWorldToCamera}}},
+      {.name = "Mitsuba",
+       .source = "the usual names for its aov integrator's outputs; not checked against a render",
+       .guide_albedo = {{"albedo", 1}},
+       .guide_normal = {{"sh_normal", 1}, {"normal", 2}}},
+      {.name = "Octane",
+       .source = "its usual pass names; not checked against a render",
+       .guide_albedo = {{"denoise albedo"}},
+       .guide_normal = {{"denoise normal"}, {"denoise_normal"}}},
       {.name = "any other",
        .source = "the plain words for these passes",
        .beauty = {{"rgb", 4}, {"colour", 8}, {"primary", 11}, {"final", 12}, {"main", 15}, {"default", 16}},
        .depth = {{"z_depth"}}},
   };
   return renderers;
+}
+
+std::vector<Renderer::PassNames Renderer::*> PassColumnsOf(PassRequest::Role role) {
+  using enum PassRequest::Role;
+  if (role == kDepth) return {&Renderer::depth};
+  if (role == kNormal) return {&Renderer::normal};
+  if (role == kAlbedo) return {&Renderer::albedo};
+  if (role == kGuideAlbedo) return {&Renderer::guide_albedo, &Renderer::albedo};
+  if (role == kGuideNormal) return {&Renderer::guide_normal, &Renderer::normal};
+  if (role == kShadow) return {&Renderer::shadow};
+  if (role == kNoisyShadow) return {&Renderer::noisy_shadow};
+  if (role == kNoisyPicture) return {&Renderer::noisy_picture};
+  return {};
 }
 
 std::optional<int> RankOfPass(Renderer::PassNames Renderer::*column, std::string_view name) {

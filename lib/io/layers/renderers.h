@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 #include <vector>
+#include "image/pass.h"
 
 namespace hdrgrade {
 
@@ -34,6 +35,11 @@ struct Renderer {
   PassNames normal = {};
   PassNames albedo = {};
   PassNames light_group_prefix = {};
+  PassNames guide_albedo = {};  // For a denoiser.
+  PassNames guide_normal = {};
+  PassNames shadow = {};
+  PassNames noisy_shadow = {};
+  PassNames noisy_picture = {};
   // Attributes. The first row's count first.
   std::vector<std::string_view> fov = {};  // In degrees, across. One may be a glob.
   std::string_view projection = {};        // A matrix from the world to the screen.
@@ -43,6 +49,9 @@ struct Renderer {
 };
 
 std::span<const Renderer> Renderers();
+
+// Where the names for a role are, with the last resort second. It has none if its passes are not found by a name.
+std::vector<Renderer::PassNames Renderer::*> PassColumnsOf(PassRequest::Role role);
 
 // The lowest rank that any renderer gives this name in a column. Not set if none has it.
 std::optional<int> RankOfPass(Renderer::PassNames Renderer::*column, std::string_view name);

@@ -36,10 +36,33 @@ ViewLayer::Member MemberOf(const Layer& layer, std::string_view prefix) {
   return {layer.name.substr(start, layer.base.size()).erase(0, prefix.size()), &layer};
 }
 
+// The layers of pass files. `own` is the picture's among the `prefixes` of its file. A pass file that knows nothing of
+// that view layer may call its only one anything.
+void AddJoined(const Layers& joined, const std::set<std::string_view>& prefixes, std::string_view own,
+               std::vector<ViewLayer::Member>& members) {
+  std::set<std::string_view> theirs = ViewLayerPrefixes(joined, nullptr);
+  theirs.erase(kComposite);
+  const bool has_own = !own.empty() && !Where(joined, [&](const Layer& l) { return l.base.starts_with(own); }).empty();
+  for (const Layer* layer : joined) {
+    std::string_view prefix = PrefixOf(layer->base, prefixes);
+    if (!prefix.empty() && prefix != own) continue;
+    if (prefix.empty() && !has_own && theirs.size() == 1) prefix = PrefixOf(layer->base, theirs);
+    ViewLayer::Member member = MemberOf(*layer, prefix);
+    const auto is_same = [&](const ViewLayer::Member& other) { return Lower(other.name) == Lower(member.name); };
+    if (std::ranges::any_of(members, is_same)) member.name = layer->name;
+    if (std::ranges::none_of(members, is_same)) members.push_back(std::move(member));
+  }
+}
+
 }  // namespace
 
 ViewLayer::ViewLayer(const FileLayers& layers, const LayerChoice& picture) {
-  const Layers in_view = Where(layers.all, [&](const Layer& l) { return l.view.empty() || l.view == picture.view; });
+  const auto in_view_of = [&](bool is_joined) {
+    return Where(layers.all, [&](const Layer& l) {
+      return (l.view.empty() || l.view == picture.view) && layers.parts[l.part()].is_joined == is_joined;
+    });
+  };
+  const Layers in_view = in_view_of(false);
   const Layer* shown = layers.OwnerOf(picture.first_channel());
   std::set<std::string_view> prefixes = ViewLayerPrefixes(in_view, shown);
   std::string_view own = PrefixOf(shown->base, prefixes);
@@ -52,6 +75,7 @@ ViewLayer::ViewLayer(const FileLayers& layers, const LayerChoice& picture) {
     if (!prefix.empty() && prefix != own) continue;
     members.push_back(MemberOf(*layer, prefix));
   }
+  AddJoined(in_view_of(true), prefixes, own, members);
 }
 
 ViewLayer::ViewLayer(const FileLayers& layers) {

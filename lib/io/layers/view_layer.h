@@ -4,7 +4,8 @@
 
 namespace hdrgrade {
 
-// The layers that were rendered with a picture: those of its view and its view layer, in any part.
+// The layers that were rendered with a picture: those of its view and its view layer, in any part. Those of pass
+// files come last.
 struct ViewLayer {
   struct Member {
     std::string name;  // As the file spells it, without the view and the view layer.

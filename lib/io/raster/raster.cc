@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "io/icc.h"
-#include "io/layers/passes.h"
 #include "io/oiio/reader.h"
 #include "io/raster/turned.h"
 
@@ -53,19 +52,13 @@ ColorChoice ColorOf(const Raster& raster, const ReadOptions& options, std::vecto
   return {NamedColorSpace("srgb"), "the default for integer samples"};
 }
 
-// Only the picture's own channels are read, so a matte can be one of those.
-void AddPasses(const RasterHeader& header, const std::string& file, const std::vector<PassRequest>& requests,
-               ImageSpec& spec, std::vector<std::string>& warnings) {
-  if (requests.empty()) return;
+// Only the picture's own channels are read, and each has a plane already.
+FileChannels ChannelsOf(const RasterHeader& header, const ImageSpec& spec) {
   std::vector<PartChannels> parts = {{"", header.planes < 3 ? Pattern{"Y"} : Pattern{"R", "G", "B"}}};
   if (header.has_alpha) parts[0].channels.emplace_back("A");
-  const FileLayers layers(parts, file);
-  const LayerChoice picture{.name = "root", .reason = {}, .color = {ChannelRef()}, .alpha = {}, .view = {}};
-  PassFinder finder(layers, picture, {}, warnings);
-  for (const PassRequest& request : requests) {
-    Pass& pass = spec.passes.emplace_back(Pass{request});
-    for (const ChannelRef& channel : finder.Find(request).channels) pass.planes.push_back(Int(channel.channel));
-  }
+  LayerChoice picture{.name = "root", .reason = {}, .color = {ChannelRef()}, .alpha = {}, .view = {}};
+  if (spec.has_alpha()) picture.alpha = {0, Size(spec.alpha)};
+  return {parts, {spec.data}, picture, [](ChannelRef channel, bool /*holds_ids*/) { return Int(channel.channel); }};
 }
 
 }  // namespace
@@ -88,9 +81,9 @@ Input OpenRaster(const Format& format, const std::shared_ptr<const InputFile>& f
   spec.range = raster.tags.range;
   spec.color_space = color.space;
   ApplyAlphaChoice(options.alpha, spec);
-  AddPasses(raster.header, file->name(), options.passes, spec, input.warnings);
   input.color_reason = color.reason;
   input.source = Turned(raster.rows(file, spec), OrientationOf(raster));
+  input.channels = ChannelsOf(raster.header, input.source->spec);
   return input;
 }
 

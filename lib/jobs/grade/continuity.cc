@@ -34,6 +34,7 @@ Continuity::Choices::Choices(const Item& item, const Input& input)
 void Continuity::Check(const Choices& frame, std::span<const Item> sequence, ReadOptions options, bool rate_counts,
                        std::vector<std::string>& warnings) {
   options.passes.clear();
+  options.pass_files.clear();
   if (std::exchange(sequence_, sequence.data()) != sequence.data()) last_ = FirstChoices(sequence, frame.path, options);
   const std::optional<Choices> before = std::exchange(last_, frame);
   if (!before) return;

@@ -52,7 +52,8 @@ class GradeRun {
       needs.Add(output.needs());
     }
 
-    slots_ = std::vector<Slot>(FramesInFlight(list_.items, graded, needs, max_pixels(), loads));
+    slots_ = std::vector<Slot>(
+        FramesInFlight(list_.items, graded, needs, std::bind_front(&GradeRun::FilesWith, this), max_pixels(), loads));
     const auto step = [this](bool in_order, void (GradeRun::*work)(size_t, Slot&)) {
       return AssemblyStep{in_order, [this, work](size_t n) {
                             if (!std::ranges::all_of(outputs_, &JobOutput::is_closed))
@@ -75,6 +76,13 @@ class GradeRun {
   };
 
   int64_t max_pixels() const { return outputs_.front().grader().max_pixels(); }
+
+  std::vector<std::string> FilesWith(const Item& item) const {
+    std::vector<std::string> paths;
+    for (const JobOutput& output : outputs_)
+      std::ranges::copy(output.grader().FilesWith(item), std::back_inserter(paths));
+    return paths;
+  }
 
   void WarnOnce(const std::vector<std::string>& warnings) {
     for (const std::string& warning : warnings) {
@@ -99,7 +107,7 @@ class GradeRun {
     InputGuard guard;
     std::vector<const OutputNamer*> names;
     for (const JobOutput& output : outputs_) {
-      guard = output.grader().Guard(std::move(guard));
+      guard = output.grader().Guard(list_.items, std::move(guard));
       names.push_back(&output.names());
     }
     guard.Add(list_.items);
@@ -111,7 +119,9 @@ class GradeRun {
     const std::array steps = {
         AssemblyStep{false, [&](size_t n) { output.plan().Reading(items[n]); }},
         AssemblyStep{true, [&](size_t n) { observer_.progress("metering", n + 1, items.size()); }}};
-    RunAssemblyLine(items.size(), FramesInFlight(list_.items, items, output.grader().needs(), max_pixels()), steps);
+    const Needs needs = output.grader().look().needs(Purpose::kMeasure);
+    const auto files_with = std::bind_front(&GraderCore::FilesWith, &output.grader());
+    RunAssemblyLine(items.size(), FramesInFlight(list_.items, items, needs, files_with, max_pixels()), steps);
   }
 
   // Every output opens the frame before any measures it, so that the frame knows what they share.
@@ -121,7 +131,8 @@ class GradeRun {
     for (const JobOutput& output : outputs_) {
       if (slot.tasks.emplace_back(output.Start(item)).is_wanted) wanted.push_back(slot.tasks.back().read_options);
     }
-    slot.frame = std::make_unique<OpenFrame>(item, list_.items[item].path, std::move(wanted), cache_);
+    slot.frame =
+        std::make_unique<OpenFrame>(item, list_.items[item].path, std::move(wanted), cache_, observer_.step_progress);
     for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i].Open(slot.tasks[i], *slot.frame);
     for (size_t i = 0; i < outputs_.size() && !job_.dry_run; ++i) outputs_[i].Measure(slot.tasks[i], *slot.frame);
   }

@@ -98,8 +98,8 @@ FrameTask JobOutput::Start(size_t item) const {
   if (const auto loss = destination_->FailureOf(item)) task.report.FailAgain(*loss);
   task.report.Attempt([&] {
     if (job_.dry_run) return;
-    if (grader_.is_keyed()) task.keyed_look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
-    task.read_options = grader_.ReadOptionsFor(LookOf(task));
+    if (grader_.is_keyed()) task.look = grader_.LookAt(inputs_.items[item].number_in_name()).WithView(job_.view);
+    task.read_options = grader_.ReadOptionsFor(LookOf(task), inputs_.items[item]);
   });
   task.is_wanted = task.report.status == FrameReport::Status::kOk;
   return task;
@@ -118,6 +118,7 @@ void JobOutput::Open(FrameTask& task, OpenFrame& frame) {
     report.Describe(task.layer->input);
     grader_.AddWarnings(task.layer->input, item.path, report.warnings);
     task.context = ContextOf(task.layer->input, item);
+    task.look = grader_.ForFrame(LookOf(task), item, task.context.input);
     grader_.CheckFrameNumber(task.context.number, report.warnings);
     if (job_.outputs.size() > 1) task.layer->frame.Announce(Plan(LookOf(task)).Keys(task.context, {}));
   });
@@ -170,7 +171,7 @@ FrameLabels JobOutput::LabelsOf(const FrameTask& task) const {
       TimecodeOf(chooser_.output.movie.timecode, rates_[Size(&segment - segments_.data())], task.context.number,
                  PlaceInSegment(inputs_, segment, task.item), HeaderTiming::In(task.context.metadata).timecode);
   return {.file = item.path == "-" ? "" : std::filesystem::path(item.path).filename(),
-          .stem = item.path == "-" ? "" : inputs_.StemOf(item),
+          .stem = item.path == "-" ? "" : item.Stem(),
           .layer = task.report.layer,
           .timecode = timecode,
           .ev100 = task.report.exposure.value_or(AppliedExposure()).ev100};
@@ -183,7 +184,7 @@ std::optional<FrameOutput> JobOutput::Begin(FrameTask& task) {
     if (!rates_.empty()) task.context.labels = LabelsOf(task);
     // A movie has one encoding. A picture's follows its own look, in which a LUT may be faded out.
     const Look& look = LookOf(task);
-    const bool varies = task.keyed_look && !names_.format().is_movie();
+    const bool varies = grader_.is_keyed() && !names_.format().is_movie();
     const OutputEncoding encoding = varies ? ChooseEncoding(look, chooser_.output, chooser_.format) : encoding_;
     const auto [spec, graded_alpha, placement] =
         OutputChooser{look, chooser_.output, chooser_.format, encoding, chooser_.max_pixels}.For(

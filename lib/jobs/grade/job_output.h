@@ -18,7 +18,7 @@ struct FrameTask {
   bool is_wanted = false;  // It is not skipped, and had not failed before it was opened.
   OpenFrame::Layer* layer = nullptr;
   FrameContext context;
-  std::optional<Look> keyed_look;
+  std::optional<Look> look;  // With its keyed values, and once it is open its own files.
   ReadOptions read_options;
   bool has_alpha = false;
   bool is_written = true;  // If not, it is only checked or explained, and goes to `null_sink`.
@@ -66,7 +66,7 @@ class JobOutput {
   bool keeps_layers() const {
     return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();
   }
-  const Look& LookOf(const FrameTask& task) const { return task.keyed_look ? *task.keyed_look : look_; }
+  const Look& LookOf(const FrameTask& task) const { return task.look ? *task.look : look_; }
   FrameLabels LabelsOf(const FrameTask& task) const;
   void CheckContinuity(FrameTask& task);
 

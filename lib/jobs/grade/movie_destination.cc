@@ -175,7 +175,7 @@ class MovieDestination final : public Destination {
       if (!item.asked || !item.can_be_read_twice()) continue;
       // The error is reported when this frame is graded.
       FrameReport(item).Attempt([&] {
-        const Input input = grader.Open(InputFile::Open(item.path), item.number_in_name());
+        const Input input = grader.Open(InputFile::Open(item.path), item);
         const Window frame = chooser.For(ContextOf(input, item), false, item.path).spec.display;
         sides = {frame.width, frame.height};
       });

@@ -25,11 +25,12 @@ const std::shared_ptr<const InputFile>& OpenFrame::file() {
 
 OpenFrame::Layer& OpenFrame::LayerFor(const ReadOptions& options) {
   Layer& shared = SharedLayerFor(options);
-  // Another output's pass may lie in a part of its own, and widen the data window.
-  if (shared.options.passes == options.passes || !shared.input.exr || shared.input.exr->parts.size() < 2) return shared;
+  // Another output's pass may lie in a part or a file of its own, and widen the data window.
+  const bool has_parts = !options.pass_files.empty() || (shared.input.exr && shared.input.exr->parts.size() > 1);
+  if (shared.options.passes == options.passes || !has_parts) return shared;
   Input own = OpenImage(file(), options);
   if (own.source->spec.data == shared.frame.spec().data) return shared;
-  return layers_.emplace_back(options, std::move(own), FrameUseOf(item_, options, cache_));
+  return layers_.emplace_back(options, std::move(own), FrameUseOf(item_, options, cache_, progress_));
 }
 
 OpenFrame::Layer& OpenFrame::SharedLayerFor(const ReadOptions& options) {
@@ -45,12 +46,12 @@ OpenFrame::Layer& OpenFrame::SharedLayerFor(const ReadOptions& options) {
     }
   }
   try {
-    return layers_.emplace_back(for_all, OpenImage(file(), for_all), FrameUseOf(item_, options, cache_));
+    return layers_.emplace_back(for_all, OpenImage(file(), for_all), FrameUseOf(item_, options, cache_, progress_));
   } catch (const Error&) {
     if (for_all.passes == options.passes) throw;
   }
   // A pass that the file lacks fails only the outputs that need it.
-  return layers_.emplace_back(options, OpenImage(file(), options), FrameUseOf(item_, options, cache_));
+  return layers_.emplace_back(options, OpenImage(file(), options), FrameUseOf(item_, options, cache_, progress_));
 }
 
 }  // namespace hdrgrade

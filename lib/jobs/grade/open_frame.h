@@ -21,8 +21,13 @@ class OpenFrame {
   };
 
   // `wanted` is what each output is going to ask for, so that a layer can be opened with all of its passes.
-  OpenFrame(size_t item, std::string path, std::vector<ReadOptions> wanted, std::shared_ptr<Cache> cache)
-      : item_(item), path_(std::move(path)), wanted_(std::move(wanted)), cache_(std::move(cache)) {}
+  OpenFrame(size_t item, std::string path, std::vector<ReadOptions> wanted, std::shared_ptr<Cache> cache,
+            Progress progress = nullptr)
+      : item_(item),
+        path_(std::move(path)),
+        wanted_(std::move(wanted)),
+        cache_(std::move(cache)),
+        progress_(std::move(progress)) {}
 
   // Both throw file errors.
   const std::shared_ptr<const InputFile>& file();
@@ -39,6 +44,7 @@ class OpenFrame {
   std::string path_;
   std::vector<ReadOptions> wanted_;
   std::shared_ptr<Cache> cache_;
+  Progress progress_;
   std::shared_ptr<const InputFile> file_;
   std::exception_ptr failure_;  // A pipe cannot be tried again.
   std::deque<Layer> layers_;

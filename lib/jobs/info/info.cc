@@ -3,7 +3,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "color/illuminant.h"
-#include "io/exr/exr_file.h"
+#include "io/frame_layers.h"
 #include "pipeline/measure.h"
 #include "sequence/measurement_json.h"
 
@@ -95,7 +95,7 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options, const Look& l
     }
     const Input input = OpenImage(file, options);
     info.report.Describe(input);
-    if (input.exr) info.passes = input.exr->ListPasses(info.report.warnings);
+    info.passes = input.layers->List(info.report.warnings);
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;

@@ -4,7 +4,7 @@
 
 #include "base/embedded.h"
 #include "base/text.h"
-#include "io/exr/exr_file.h"
+#include "io/frame_layers.h"
 #include "jobs/inspect/charts.h"
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
@@ -74,14 +74,15 @@ class PageMaker {
  public:
   PageMaker(const GraderCore& grader, const Item& item, const Timeline::Adapted& adapted)
       : grader_(grader),
-        look_(grader.LookAt(item.number_in_name())),
-        input_(grader.Open(InputFile::Open(item.path), item.number_in_name())),
+        input_(grader.Open(InputFile::Open(item.path), item)),
+        look_(grader.ForFrame(item, input_.source->spec)),
         frame_(input_.source),
         context_(ContextOf(input_, item)),
         report_(item) {
     look_.get<Dither>().enabled = false;
     report_.Describe(input_);
-    if (std::vector<std::string> said_in_the_list; input_.exr) passes_ = input_.exr->ListPasses(said_in_the_list);
+    std::vector<std::string> said_in_the_list;
+    passes_ = input_.layers->List(said_in_the_list);
     grader.CheckFrameNumber(context_.number, report_.warnings);
     // All of them are shown, whether the look uses them or not.
     const auto meter = look_.get<Exposure>().NewMeter({look_, context_, look_.working()});
@@ -247,8 +248,8 @@ class PageMaker {
   }
 
   const GraderCore& grader_;
-  Look look_;
   Input input_;
+  Look look_;
   Frame frame_;
   FrameContext context_;
   FrameReport report_;
@@ -268,7 +269,7 @@ int WriteInspectionPage(const GraderCore& grader, const InspectJob& job, const O
   const std::string output = Lower(job.output);
   if (!IsStream(job.output) && !output.ends_with(".html") && !output.ends_with(".htm"))
     FailUsage("{}: inspect writes an .html page", job.output);
-  InputGuard guard = grader.Guard();
+  InputGuard guard = grader.Guard(list.items);
   guard.Add(list.items);
   for (const std::string& track : job.tracks) guard.Add(track);
   guard.Check(job.output);

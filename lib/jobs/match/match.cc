@@ -61,18 +61,22 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
     FailUsage("{}: match writes a .json preset", job.output);
   const Settings given = settings;
   const GraderCore grader(settings, job.max_pixels);
-  InputGuard guard = grader.Guard();
+  InputGuard guard = grader.Guard({input_item, reference_item});
   guard.Add({input_item, reference_item});
   guard.Check(job.output);
 
   MatchResult result;
-  HeldPicture input(input_item, grader.Open(InputFile::Open(job.input), input_item.number_in_name()));
+  HeldPicture input(input_item, grader.Open(InputFile::Open(job.input), input_item));
+  const Look look = grader.ForFrame(input_item, input.context().input);
   const Samples aim = [&] {
     const auto file = InputFile::Open(job.reference);
     std::optional<Input> finished = OpenIfFinished(file, job.max_pixels);
     result.reference_is_finished = finished.has_value();
-    HeldPicture reference(reference_item, finished ? *finished : grader.Open(file, input_item.number_in_name()));
-    Samples samples = reference.Under(finished ? NoGrade() : grader.LookAt(input.number()), NamedColorSpace("srgb"));
+    HeldPicture reference(reference_item, finished ? *finished : grader.Open(file, reference_item, input.number()));
+    Samples samples = reference.Under(
+        finished ? NoGrade()
+                 : grader.ForFrame(grader.LookAt(input.number()), reference_item, reference.context().input),
+        NamedColorSpace("srgb"));
     StageList clip;
     clip.Add(ClampStage(0, 1));
     samples.colors = Through(clip, std::move(samples.colors));
@@ -81,7 +85,7 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
     return samples;
   }();
 
-  Matcher matcher(grader.LookAt(input.number()), input, aim);
+  Matcher matcher(look, input, aim);
   result.by_pixels = matcher.by_pixels();
   result.before = matcher.DifferenceWith({});
   const std::vector<Sample> unmatched = matcher.ColorsWith({});

@@ -16,7 +16,7 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
   ExposurePlan plan =
       grader.PlanFor(list.items, job.output_track.empty() ? MeasurementSet() : kHighlight, job.extra | kHighlight);
   for (const std::string& track : job.tracks) plan.LoadTrack(track);
-  InputGuard guard = grader.Guard();
+  InputGuard guard = grader.Guard(list.items);
   guard.Add(list.items);
   guard.Check(job.output_track);
   if (job.output_track == "-" && job.report == "-") FailUsage("the track and --json cannot both go to standard output");
@@ -44,16 +44,16 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
     report.Attempt([&] {
       item.CheckFault();
       const auto file = InputFile::Open(item.path);
-      const Input input = grader.Open(file, item.number_in_name());
+      const Input input = grader.Open(file, item);
       report.Describe(input);
       Frame frame(input.source, {.has_one_plan = true});
       const bool surveyed = plan.Measure(chosen[n], *file, [&](MeasurementSet wanted) {
-        return MeasureFrame(grader.LookAt(item.number_in_name()), frame, false, wanted);
+        return MeasureFrame(grader.ForFrame(item, frame.spec()), frame, false, wanted);
       });
       grader.CheckFrameNumber(item.number_in_name(), report.warnings);
       report.Describe(plan.Reading(chosen[n]));
       if (track_file) {
-        const Fingerprint fingerprint = Fingerprint::Of(*file);
+        const Fingerprint fingerprint = grader.FingerprintOf(*file, item);
         const std::lock_guard lock(track_mutex);
         track.Add(fingerprint, report.measured);
       }
@@ -63,7 +63,8 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
   };
   const std::array steps = {AssemblyStep{false, meter},
                             AssemblyStep{true, [&](size_t n) { observer.progress("metering", n + 1, chosen.size()); }}};
-  RunAssemblyLine(chosen.size(), FramesInFlight(list.items, chosen, grader.needs(), job.max_pixels), steps);
+  const auto files_with = std::bind_front(&GraderCore::FilesWith, &grader);
+  RunAssemblyLine(chosen.size(), FramesInFlight(list.items, chosen, grader.needs(), files_with, job.max_pixels), steps);
   if (track_file) {
     track_file->Append(track.Format());
     track_file->Commit();

@@ -38,6 +38,8 @@ struct Route {
 
   Figures* figures;
   std::vector<std::string>* warnings;
+  // For the files that stages read as they go. These are called after the sweep, and throw what went wrong.
+  std::vector<std::function<void()>>* checks;
   int strip_rows;               // Of the sink that the graded runs go to.
   Result result;                // Of the whole plan.
   const PlacedPicture* placed;  // Null unless the picture is cropped, resized or padded.

@@ -18,4 +18,16 @@ StageList LightFromStored(const ImageSpec& input, const Primaries& working) {
   return stages;
 }
 
+StageList LightFromPass(const ImageSpec& input, int plane, const Primaries& working) {
+  const auto next = std::ranges::upper_bound(input.pass_files, plane, {}, &PassFileCoding::first_plane);
+  if (next == input.pass_files.begin()) return LightFromStored(input, working);
+  const PassFileCoding& coding = *std::prev(next);
+  ImageSpec own;
+  own.alpha = coding.straight_alpha ? input.alpha : ImageSpec::kAbsent;
+  own.straight_alpha = coding.straight_alpha;
+  own.range = coding.range;
+  own.color_space = coding.color_space;
+  return LightFromStored(own, working);
+}
+
 }  // namespace hdrgrade

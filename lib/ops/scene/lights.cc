@@ -14,10 +14,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-Stage LightSumStage(const std::vector<Lights::Term>& terms, const StageList& decoding) {
-  return [terms, decoding](Pixels& p) HWY_ATTR {
+// Each term comes with the stages that decode its pass.
+Stage LightSumStage(const std::vector<std::pair<Lights::Term, StageList>>& terms) {
+  return [terms](Pixels& p) HWY_ATTR {
     Pixels pass;
-    for (const Lights::Term& term : terms) {
+    for (const auto& [term, decoding] : terms) {
       UnpackColorPass(p, term.planes, pass);
       decoding(pass);
       const Rgb gain = Splat(Triple(term.gain));
@@ -133,7 +134,11 @@ std::vector<Lights::Term> Lights::TermsFor(const Setup& setup) const {
 }
 
 Stage Lights::SumStage(const std::vector<Term>& terms, const Setup& setup) {
-  return HWY_DYNAMIC_DISPATCH(LightSumStage)(terms, LightFromStored(setup.frame.input, setup.working));
+  std::vector<std::pair<Term, StageList>> decoded;
+  decoded.reserve(terms.size());
+  for (const Term& term : terms)
+    decoded.emplace_back(term, LightFromPass(setup.frame.input, term.planes[0], setup.working));
+  return HWY_DYNAMIC_DISPATCH(LightSumStage)(decoded);
 }
 
 void Lights::Prepare(const Setup& setup, StageList& stages) const {

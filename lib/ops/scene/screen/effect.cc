@@ -111,9 +111,10 @@ std::function<void(const Pixels&, Run&)> EffectRunner::NewMatteReader() const {
 
 Stage EffectRunner::AlbedoStage() const {
   constexpr float kGrey = 0.5F;
-  StageList decoding = LightFromStored(setup_.frame.input, setup_.working);
+  const std::vector<int> planes = setup_.frame.PassFor(AlbedoRequest(setup_)).planes;
+  StageList decoding = LightFromPass(setup_.frame.input, planes.empty() ? 0 : planes.front(), setup_.working);
   decoding.Add(ClampStage(0, 1));
-  return [planes = setup_.frame.PassFor(AlbedoRequest(setup_)).planes, decoding](Pixels& run) {
+  return [planes, decoding](Pixels& run) {
     for (int c = 0; c < 3 && planes.empty(); ++c)
       Accumulate(run.alpha.data(), kGrey, 0, run.count, run.channel(c).data());
     if (planes.empty()) return;
