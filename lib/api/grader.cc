@@ -5,6 +5,7 @@
 #include "jobs/grader_core.h"
 #include "jobs/report.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/overlays.h"
 #include "ops/finish/sharpen.h"
 #include "pipeline/measure.h"
 
@@ -31,11 +32,12 @@ Image Grader::Grade(const Image& scene) const {
   Look look = core_->ForFrame(item, frame.spec());
   if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame());
   const OutputSettings& output = core_->settings().output;
+  look.get<Overlays>() = {};
   if (output.framing.active()) {  // These follow the size, which is for Write.
     look.get<Sharpen>() = {};
     look.get<Grain>() = {};
   }
-  Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten);
+  Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten || needs.covers);
   FrameReport(item).Describe(frame, core_->fails_on_non_finite());
   return graded;
 }

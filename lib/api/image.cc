@@ -9,6 +9,8 @@
 #include "ops/finish/burn_in.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/overlays.h"
+#include "ops/finish/shadow_catcher.h"
 #include "ops/finish/sharpen.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
@@ -22,14 +24,17 @@ Look Ungraded(const Look& look) {
   plain.working_space = look.working_space;
   plain.get<Tonemap>().enabled = false;
   plain.get<Background>() = look.get<Background>();
+  plain.get<ShadowCatcher>().enabled = false;  // An Image has no passes.
   plain.get<BurnIn>() = look.get<BurnIn>();
   plain.get<Dither>() = look.get<Dither>();
   return plain;
 }
 
-// Of the preset's files, only an OpenColorIO config has a say in how a picture is read and written.
-GraderCore WithOnlyTheTonemap(Settings settings) {
+// Of the preset's files, only an OpenColorIO config has a say in how a picture is read, and overlays too in how it is
+// written.
+GraderCore WithOnlyTheTonemap(Settings settings, const Overlays& overlays = {}) {
   Look look = Ungraded(settings.look);
+  look.get<Overlays>() = overlays;
   if (!settings.look.get<Lut>().hides_tonemap()) look.get<Tonemap>() = settings.look.get<Tonemap>();
   settings.look = look;
   settings.input.passes.clear();
@@ -68,14 +73,14 @@ Image Grade(const Image& image, const Preset& preset) { return Grader(preset).Gr
 void Write(const Image& image, const std::string& path, const Preset& preset) {
   const ReleaseBuffersAtEnd release;
   const Settings settings = PresetAccess::SettingsOf(preset).AtFrame(std::nullopt);
-  const GraderCore core = WithOnlyTheTonemap(settings);
+  const GraderCore core = WithOnlyTheTonemap(settings, settings.look.get<Overlays>());
   const OutputSettings& output = settings.output;
-  Look look = WithoutTheTonemap(core.look());
+  Frame frame(SourceOf(image));
+  Look look = core.ForFrame(WithoutTheTonemap(core.look()), {"the image"}, frame.spec());
   if (output.framing.active()) {  // These follow the size, so Grade has left them out.
     look.get<Sharpen>() = settings.look.get<Sharpen>();
     look.get<Grain>() = settings.look.get<Grain>();
   }
-  Frame frame(SourceOf(image));
   const FrameContext context{.input = frame.spec(), .labels = FrameLabels()};
   const Format& format = FormatOfPicture(path);
   CheckFixedSize(output.framing, format, core.max_pixels());

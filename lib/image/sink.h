@@ -30,6 +30,7 @@ struct OutputSpec {
   AlphaStorage alpha = AlphaStorage::kNone;
   ColorSpace color_space = {};
   bool drops_negatives = false;  // For floats that are stored without a sign.
+  bool keeps_layers = false;     // The input's other layers are written beside the picture.
   // If it is set, the channel kGain comes with each run, and lies between 1 and this.
   std::optional<double> gain_map_peak = std::nullopt;
 

@@ -83,14 +83,16 @@ OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const
   const ImageSpec& input = frame.input;
   const Needs needs = look.needs();
   const AlphaStorage alpha =
-      output.alpha == OutputSettings::Alpha::kKeep && has_alpha ? encoding.alpha : AlphaStorage::kNone;
-  OutputSpec spec{.region = input.display,
-                  .display = input.display,
-                  .pixel_aspect = input.pixel_aspect,
-                  .type = encoding.type,
-                  .alpha = needs.is_view() ? AlphaStorage::kNone : alpha,
-                  .color_space = WithMeaning(encoding.color_space, needs, input.color_space.meaning),
-                  .drops_negatives = format.drops_negatives};
+      output.alpha == OutputSettings::Alpha::kKeep && has_alpha && !needs.covers ? encoding.alpha : AlphaStorage::kNone;
+  OutputSpec spec{
+      .region = input.display,
+      .display = input.display,
+      .pixel_aspect = input.pixel_aspect,
+      .type = encoding.type,
+      .alpha = needs.is_view() ? AlphaStorage::kNone : alpha,
+      .color_space = WithMeaning(encoding.color_space, needs, input.color_space.meaning),
+      .drops_negatives = format.drops_negatives,
+      .keeps_layers = output.layers == OutputSettings::Layers::kKeep && format.holds_layers && !needs.is_view()};
   if (output.gain_map && format.holds_gain_map && !needs.is_view()) spec.gain_map_peak = output.gain_map_peak;
   if (!output.framing.active()) {
     if (format.keeps_windows && !needs.is_view()) spec.region = RegionToKeep(look, frame, spec, max_pixels);

@@ -16,7 +16,10 @@
 #include "ops/finish/encoding.h"
 #include "ops/finish/gain_map.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/overlays.h"
+#include "ops/finish/plate.h"
 #include "ops/finish/reframing.h"
+#include "ops/finish/shadow_catcher.h"
 #include "ops/finish/sharpen.h"
 #include "ops/finish/views.h"
 #include "ops/optics/bloom.h"
@@ -44,12 +47,13 @@ template <class... Each>
 struct TypeList {};
 
 // Parts of a preset that several operators read through the set-up, and that do nothing of their own.
-using SharedSettings = TypeList<Geometry, Mattes>;
+using SharedSettings = TypeList<Geometry, Mattes, ShadowCatcher, Plate>;
 
 // clang-format off
 using Operators = TypeList<
     Decoding,
     Lights,
+    ShadowPass,
     FloatCopy,
     SurfaceReading,
     ContactShadows,
@@ -58,6 +62,8 @@ using Operators = TypeList<
     BounceLight,
     Reflections,
     Fog,
+    ShadowStrength,
+    ScenePlate,
     Measuring,
     Exposure,
     ExposedCopy,
@@ -80,9 +86,11 @@ using Operators = TypeList<
     DisplayCorrections,
     Lut,
     Background,
+    DisplayPlate,
     Encoding,
     ClippingCount,
     RestoreAlpha,
+    ShadowAlpha,
     BloomView,
     FalseColorView,
     ClippingView,
@@ -94,6 +102,7 @@ using Operators = TypeList<
     Grain,
     Pad,
     Reencoding,
+    Overlays,
     BurnIn,
     Dither,
     DropNegatives>;

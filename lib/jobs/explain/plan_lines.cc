@@ -28,9 +28,10 @@ std::string ReachOf(const Step& step) {
   return step.needs.whole_frame() ? "whole frame" : step.needs.reach == Reach::kNear ? "nearby pixels" : "";
 }
 
-std::string PassesOf(const Plan& plan) {
+std::string PassesOf(const Plan& plan, const FrameContext& frame) {
   std::vector<std::string> passes;
   for (const PassRequest& pass : plan.needs.passes) {
+    if (pass.optional && frame.PassFor(pass).planes.empty()) continue;
     if (pass.role != PassRequest::Role::kFieldOfView) passes.push_back(pass.InWords());
   }
   return Join(passes);
@@ -58,10 +59,12 @@ std::vector<std::string> PlanLines(std::span<const FrameOutput> outputs, std::sp
     lines.push_back(reports[i]->output);
     lines.push_back(StepLine("files", {reports[i]->input + ", layer " + reports[i]->layer,
                                        sharers([](const FrameOutput&) { return true; })}));
-    if (const std::string passes = PassesOf(plan); !passes.empty()) lines.push_back(StepLine("passes", {passes}));
+    if (const std::string passes = PassesOf(plan, output.context); !passes.empty())
+      lines.push_back(StepLine("passes", {passes}));
     for (size_t n = 0; n < plan.In(Phase::kScene, Phase::kLens).size(); ++n) {
       const Step& step = plan.steps[n];
-      if (step.phase == Phase::kMeasure && !plan.needs.measurements) continue;
+      if ((step.phase == Phase::kMeasure && !plan.needs.measurements) || !Applies(step, plan.SetupFor(output.context)))
+        continue;
       lines.push_back(StepLine(step.title, {ReachOf(step), sharers([&](const FrameOutput& other) {
                                               return SharesStep(output, other, n);
                                             })}));

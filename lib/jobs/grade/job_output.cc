@@ -158,7 +158,7 @@ void JobOutput::CheckContinuity(FrameTask& task) {
                     rate_counts, task.report.warnings);
   const bool could_keep =
       encoding_.alpha != AlphaStorage::kNone && chooser_.output.alpha == OutputSettings::Alpha::kKeep;
-  if (could_keep && task.context.input.has_alpha() && !task.has_alpha && job_.view.empty()) {
+  if (could_keep && task.context.input.has_alpha() && !task.has_alpha && !grader_.needs().covers && job_.view.empty()) {
     task.job_warnings.emplace_back(
         "its alpha is flattened, since the movie's first frame has none; --frames can leave that one out");
   }
@@ -197,7 +197,7 @@ std::optional<FrameOutput> JobOutput::Begin(FrameTask& task) {
     } else {
       const Input& input = task.layer->input;
       const auto layers =
-          keeps_layers() && input.exr
+          spec.keeps_layers && input.exr
               ? std::make_shared<const KeptLayers>(input.exr, spec, task.context.input.color_space, report.warnings)
               : nullptr;
       task.pending = destination_->Begin(inputs_.items[task.item], spec, task.context, layers);

@@ -3,6 +3,7 @@
 #include "jobs/grader_core.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/grain.h"
+#include "ops/finish/overlays.h"
 #include "ops/finish/sharpen.h"
 #include "ops/tone/tonemap.h"
 #include "pipeline/measure.h"
@@ -25,6 +26,7 @@ HeldPicture::HeldPicture(const Item& item, Input input)
 Samples HeldPicture::Under(Look look, const ColorSpace& space) {
   look.get<Grain>().enabled = look.get<Dither>().enabled = false;
   look.get<Sharpen>() = {};
+  look.get<Overlays>() = {};
   if (const MeasurementSet lacking = look.needs().measurements - context_.measured.taken) {
     context_.measured.FillFrom(MeasureFrame(look, frame_, true, lacking));
     report_.Describe(context_.measured);

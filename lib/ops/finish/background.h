@@ -13,12 +13,14 @@ struct Background {
   Color color;
 
   bool active() const { return color.linear != Vec3{}; }
-  Needs needs() const { return {.reach = Reach::kPixel}; }
+  Needs needs(const Setup& setup) const;
   bool Applies(const Setup& setup) const { return LightIn(setup).has_value(); }
   // In the output's primaries.
   Vec3 LightOf(const Setup& setup) const;
-  // That, as it is added to a wholly uncovered pixel. Not set if no picture is flattened.
+  // That, as it is added to a wholly uncovered pixel. Not set if no picture is flattened, or a plate covers it.
   std::optional<Vec3> LightIn(const Setup& setup) const;
+  // Whether what shows through differs from pixel to pixel, by a display plate or by shadows.
+  static bool Varies(const Setup& setup);
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "ops/finish/backdrop.h"
 #include "ops/finish/grain_pattern.h"
 #include "ops/finish/route.h"
 
@@ -14,18 +15,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-// `backdrop` is the light that has been added where nothing covers it.
-void AddNoise(const Grain& grain, const Run& noise, const Vec3& luminance, const Vec3& backdrop, bool premultiplied,
-              Pixels& p) {
+// `backdrop` is the light that has been added where nothing covers it, unless that varies and is in kBackdrop.
+void AddNoise(const Grain& grain, const Run& noise, const Vec3& luminance, const Vec3& backdrop, bool varies,
+              bool premultiplied, Pixels& p) {
   const Triple weights(luminance);
   const Triple behind(backdrop);
   const bool has_backdrop = backdrop != Vec3{};
+  const std::span<const Run> added = varies ? (*p.side)[kBackdrop] : std::span<Run>();
   const auto intensity = Float(grain.intensity);
   const auto response = Float(grain.response);
   for (int i = 0, count = p.count; i < count; i += kLanes) {
     const Rgb c = LoadRgb(p, i);
     const V alpha = Load(p.alpha, i);
-    const Rgb own = has_backdrop ? c - Splat(behind) * (1.F - alpha) : c;
+    // A bright backdrop may have been clipped since.
+    const Rgb own = varies ? Positive(c - LoadRgb(added, i)) : has_backdrop ? c - Splat(behind) * (1.F - alpha) : c;
     V y = Dot(weights, own);
     if (premultiplied) y = Select(alpha > 0.F, y / Max(alpha, kLeastAlpha), y);
     const V change = Max(Load(noise, i) * intensity * (1.F - hn::Sqrt(Saturate(y)) * response), -1);
@@ -40,6 +43,12 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(AddNoise);
+
+Needs Grain::needs(const Setup& setup) const {
+  return {.reach = Reach::kPixel,
+          .reads = Background::Varies(setup) ? Channels{kBackdrop} : Channels(),
+          .settings = {typeid(Background)}};
+}
 
 void Grain::Describe(FieldTable& table) {
   table.Add("intensity", field::Number{&intensity, {0, 1}},
@@ -57,10 +66,11 @@ void Grain::Prepare(const Setup& setup, StageList& stages) const {
                                            output.pixel_aspect, output.region.From(output.display));
   stages.AddPerWorker([grain = *this, pattern, luminance = LuminanceWeights(output.color_space.primaries),
                        backdrop = setup.get<Background>().LightIn(setup).value_or(Vec3{}),
+                       varies = setup.carried.Has(kBackdrop) && output.alpha == AlphaStorage::kNone,
                        premultiplied = output.alpha == AlphaStorage::kPremultiplied] {
     return [=, cursor = std::make_shared<GrainPattern::Cursor>(*pattern)](Pixels& pixels) {
       HWY_DYNAMIC_DISPATCH(AddNoise)
-      (grain, cursor->Read(pixels.x, pixels.y, pixels.count), luminance, backdrop, premultiplied, pixels);
+      (grain, cursor->Read(pixels.x, pixels.y, pixels.count), luminance, backdrop, varies, premultiplied, pixels);
     };
   });
 }

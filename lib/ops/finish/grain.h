@@ -5,7 +5,8 @@
 
 namespace hdrgrade {
 
-// Film grain, with Unity's response to brightness and the noise of GrainPattern. The background gets none.
+// Film grain, with Unity's response to brightness and the noise of GrainPattern. The background and a display plate get
+// none.
 struct Grain {
   static constexpr const char* kName = "grain";
   static constexpr Phase kPhase = Phase::kSized;
@@ -16,7 +17,7 @@ struct Grain {
   double response = 0.8;
 
   bool active() const { return enabled && intensity > 0; }
-  Needs needs() const { return {.reach = Reach::kPixel, .settings = {typeid(Background)}}; }
+  Needs needs(const Setup& setup) const;
   void Describe(FieldTable& table);
   void Prepare(const Setup& setup, StageList& stages) const;
 };

@@ -15,12 +15,37 @@ HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
 // Each term comes with the stages that decode its pass.
-Stage LightSumStage(const std::vector<std::pair<Lights::Term, StageList>>& terms) {
-  return [terms](Pixels& p) HWY_ATTR {
+using DecodedTerms = std::vector<std::pair<Lights::Term, StageList>>;
+
+// What share of the groups' light is the picture's, in each channel.
+void ShareOfGroups(const DecodedTerms& groups, const Pixels& p, Pixels& pass, Pixels& share) {
+  for (const auto& [term, decoding] : groups) {
+    UnpackColorPass(p, term.planes, pass);
+    decoding(pass);
+    for (int i = 0, count = p.count; i < count; i += kLanes) StoreRgb(LoadRgb(share, i) + LoadRgb(pass, i), share, i);
+  }
+  for (int c = 0; c < 3; ++c) {
+    for (int i = 0, count = p.count; i < count; i += kLanes) {
+      const V own = Max(Load(p.channel(c), i), 0);
+      const V all = Load(share.channel(c), i);
+      Store(Select(hn::And(Load(p.alpha, i) < 1.F, all > own), own / Max(all, kTiny), Splat(1)), share.channel(c), i);
+    }
+  }
+}
+
+Stage LightSumStage(const DecodedTerms& terms, const DecodedTerms& caught) {
+  return [terms, caught](Pixels& p) HWY_ATTR {
     Pixels pass;
+    std::optional<Pixels> share;
+    if (!caught.empty()) ShareOfGroups(caught, p, pass, share.emplace());
     for (const auto& [term, decoding] : terms) {
       UnpackColorPass(p, term.planes, pass);
       decoding(pass);
+      const auto is_this = [&planes = term.planes](const auto& group) { return group.first.planes == planes; };
+      if (share && std::ranges::any_of(caught, is_this)) {
+        for (int i = 0, count = p.count; i < count; i += kLanes)
+          StoreRgb(LoadRgb(pass, i) * LoadRgb(*share, i), pass, i);
+      }
       const Rgb gain = Splat(Triple(term.gain));
       for (int i = 0, count = p.count; i < count; i += kLanes)
         StoreRgb(Clamp(LoadRgb(p, i) + LoadRgb(pass, i) * gain, -kMaxValue, kMaxValue), p, i);
@@ -45,6 +70,10 @@ Vec3 KelvinGain(double kelvin, const Primaries& working) {
   Vec3 gain = Ratio(from_xyz * XyzOf(PlanckianWhite(kelvin)), from_xyz * XyzOf(PlanckianWhite(kNeutralKelvin)));
   for (double& channel : gain) channel = std::max(channel, 0.0);
   return Scaling(1 / Dot(LuminanceWeights(working), gain)) * gain;
+}
+
+PassRequest CaughtGroups() {
+  return {.role = PassRequest::Role::kCaughtGroups, .user = Lights::kName, .optional = true};
 }
 
 PassRequest EveryGroupFor(const LightGain& solo) {
@@ -91,6 +120,7 @@ Needs Lights::needs() const {
     if (entry.enabled) needs.passes.push_back(entry.Request());
     if (entry.enabled && entry.solo) needs.passes.push_back(EveryGroupFor(entry));
   }
+  needs.passes.push_back(CaughtGroups());
   return needs;
 }
 
@@ -133,12 +163,15 @@ std::vector<Lights::Term> Lights::TermsFor(const Setup& setup) const {
   return terms;
 }
 
-Stage Lights::SumStage(const std::vector<Term>& terms, const Setup& setup) {
-  std::vector<std::pair<Term, StageList>> decoded;
-  decoded.reserve(terms.size());
-  for (const Term& term : terms)
-    decoded.emplace_back(term, LightFromPass(setup.frame.input, term.planes[0], setup.working));
-  return HWY_DYNAMIC_DISPATCH(LightSumStage)(decoded);
+Stage Lights::SumStage(const std::vector<Term>& terms, const Setup& setup, const std::vector<Term>& caught) {
+  const auto decoded = [&](const std::vector<Term>& some) {
+    std::vector<std::pair<Term, StageList>> all;
+    all.reserve(some.size());
+    for (const Term& term : some)
+      all.emplace_back(term, LightFromPass(setup.frame.input, term.planes[0], setup.working));
+    return all;
+  };
+  return HWY_DYNAMIC_DISPATCH(LightSumStage)(decoded(terms), decoded(caught));
 }
 
 void Lights::Prepare(const Setup& setup, StageList& stages) const {
@@ -146,7 +179,7 @@ void Lights::Prepare(const Setup& setup, StageList& stages) const {
   for (const auto& [planes, gain] : TermsFor(setup)) {
     if (gain != Vec3{1, 1, 1}) changes.push_back({planes, {gain[0] - 1, gain[1] - 1, gain[2] - 1}});
   }
-  if (!changes.empty()) stages.Add(SumStage(changes, setup));
+  if (!changes.empty()) stages.Add(SumStage(changes, setup, TermsOf(setup.frame.PassFor(CaughtGroups()), {1, 1, 1})));
 }
 
 }  // namespace hdrgrade

@@ -27,6 +27,9 @@ struct LightGain {
 };
 
 // The light mix: c + sum of (gain - 1) * pass, so light that is in no group stays.
+//
+// Cycles leaves a shadow catcher's own light in the groups, though not in the picture. So where such a picture is not
+// opaque, each group counts only by the share of all groups' light that the picture has.
 struct Lights {
   static constexpr const char* kName = "lights";
   static constexpr const char* kTitle = "light mix";
@@ -49,8 +52,8 @@ struct Lights {
   // Each layer that an entry acts on, with its whole gain.
   std::vector<Term> TermsFor(const Setup& setup) const;
   static std::vector<Term> TermsOf(const Pass& pass, const Vec3& gain);
-  // Adds the terms to the run's colours.
-  static Stage SumStage(const std::vector<Term>& terms, const Setup& setup);
+  // Adds the terms to the run's colours. `caught` are all of the groups, if they hold a shadow catcher's light too.
+  static Stage SumStage(const std::vector<Term>& terms, const Setup& setup, const std::vector<Term>& caught = {});
 };
 
 }  // namespace hdrgrade
