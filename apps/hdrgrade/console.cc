@@ -55,6 +55,7 @@ void Console::TellChoices(const FrameReport& report) {
       Detail(fmt::format("  highlights: EV100 {:.2f}", *report.measured.highlight_ev100));
     if (report.measured.illuminant) Detail("  illuminant: " + IlluminantInWords(report.measured));
     if (report.exposure) Detail(fmt::format("  exposure: x{:.4g}", report.exposure->multiplier));
+    for (const auto& [name, count] : report.counts) Detail(fmt::format("  {} found: {}", name, count));
     for (const StageTime& time : report.times) Detail(fmt::format("  {}: {:.1f} ms", time.name, time.seconds * 1000));
     Detail(fmt::format("  total: {:.1f} ms", report.seconds * 1000));
   }

@@ -38,7 +38,9 @@ void PutExposure(const FrameReport& report, Json& json) {
   json["multiplier"] = report.exposure ? Json(report.exposure->multiplier) : Json();
 }
 
-void PutFractions(const FrameReport& report, Json& json) {
+void PutFigures(const FrameReport& report, Json& json) {
+  for (const char* name : {"fireflies"})
+    json[name] = report.counts.contains(name) ? Json(report.counts.at(name)) : Json();
   json["clipped_fraction"] = OrNull(report.clipped_fraction);
   json["crushed_fraction"] = OrNull(report.crushed_fraction);
 }
@@ -49,7 +51,7 @@ Json OutputJson(const FrameReport& report) {
   json["width"] = OrNull(report.width);
   json["height"] = OrNull(report.height);
   PutExposure(report, json);
-  PutFractions(report, json);
+  PutFigures(report, json);
   return json;
 }
 
@@ -175,7 +177,7 @@ void ReportWriter::Add(const FrameReport& report) {
   frame["applied_illuminant"] = OrNull(report.applied_illuminant);
   PutExposure(report, frame);
   frame["non_finite_pixels"] = OrNull(report.non_finite_pixels);
-  PutFractions(report, frame);
+  PutFigures(report, frame);
   frame["warnings"] = report.warnings;
   frame["seconds"] = std::round(report.seconds * 1e4) / 1e4;
   for (const FrameReport& output : report.outputs) frame["outputs"].push_back(OutputJson(output));

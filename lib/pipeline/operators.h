@@ -32,6 +32,7 @@
 #include "ops/scene/decoding.h"
 #include "ops/scene/effect_view.h"
 #include "ops/scene/exposure.h"
+#include "ops/scene/fireflies.h"
 #include "ops/scene/fog.h"
 #include "ops/scene/lights.h"
 #include "ops/scene/meter_view.h"
@@ -53,6 +54,7 @@ using SharedSettings = TypeList<Geometry, Mattes, ShadowCatcher, Plate>;
 using Operators = TypeList<
     Decoding,
     Lights,
+    Fireflies,
     ShadowPass,
     FloatCopy,
     SurfaceReading,
