@@ -10,6 +10,9 @@ set(data "${CMAKE_INSTALL_DATADIR}")
 install(TARGETS hdrgrade_program)
 install(PROGRAMS scripts/hdrgrade-slurm TYPE BIN)
 install(TARGETS ${HDRGRADE_MODULES} DESTINATION "${CMAKE_INSTALL_LIBDIR}/hdrgrade")
+# Open Image Denoise and its licence, if the scripts have put them beside the modules.
+install(DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade" DESTINATION "${CMAKE_INSTALL_LIBDIR}"
+        FILES_MATCHING PATTERN "libOpenImageDenoise*")
 install(DIRECTORY presets DESTINATION "${data}/hdrgrade")
 install(FILES "${schema}" DESTINATION "${data}/hdrgrade")
 install(FILES packaging/hdrgrade.1 DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")

@@ -1,6 +1,8 @@
 #include "console.h"
 
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <set>
 
 #include "base/descriptor.h"
@@ -12,6 +14,18 @@ namespace {
 
 // There is nowhere to report a failure of this.
 void WriteMessage(const std::string& text) { WriteAll(kStandardError, text); }
+
+constexpr double kLeastRedrawSeconds = 0.1;
+
+std::string Bar(double share) {
+  constexpr int kWidth = 24;
+  return fmt::format("[{:<{}}]", std::string(Size(kWidth * std::clamp(share, 0.0, 1.0)), '#'), kWidth);
+}
+
+std::string TimeLeft(double seconds) {
+  const int whole = Int(std::lround(seconds));
+  return fmt::format("{}:{:02} left", whole / 60, whole % 60);
+}
 
 }  // namespace
 
@@ -79,14 +93,26 @@ void Console::Progress(const char* stage, size_t done, size_t total) {
   if (stage_ != stage) stage_start_ = last_progress_;
   stage_ = stage;
   last_progress_ = now;
-  if (progress_visible_ && now - last_drawn_ < 0.1 && done < total) return;
-  last_drawn_ = now;
-  constexpr size_t kWidth = 24;
+  frames_done_ = fmt::format("{}/{}", done, total);
+  if (progress_visible_ && now - last_drawn_ < kLeastRedrawSeconds && done < total) return;
   const double rate = Double(done) / std::max(now - stage_start_, 1e-6);
-  const int left = Int(Double(total - done) / rate + 0.5);
-  const std::string line =
-      fmt::format("{} [{:<{}}] {}/{}  {:.1f} frames/s  {}:{:02} left", stage, std::string(kWidth * done / total, '#'),
-                  kWidth, done, total, rate, left / 60, left % 60);
+  Draw(fmt::format("{} {} {}  {:.1f} frames/s  {}", stage, Bar(Double(done) / Double(total)), frames_done_, rate,
+                   TimeLeft(Double(total - done) / rate)));
+  if (done == total) frames_done_.clear();
+}
+
+void Console::StepProgress(const char* work, double share) {
+  constexpr double kLeastSeconds = 0.5;
+  const double now = watch_.Seconds();
+  if (share < std::exchange(step_share_, share)) step_start_ = now;
+  const double taken = now - step_start_;
+  if (taken < kLeastSeconds || share <= 0 || (progress_visible_ && now - last_drawn_ < kLeastRedrawSeconds)) return;
+  Draw(fmt::format("{} {} {:.0f}%  {}{}", work, Bar(share), 100 * share, TimeLeft(taken * (1 - share) / share),
+                   frames_done_.empty() ? "" : "  (" + frames_done_ + " frames done)"));
+}
+
+void Console::Draw(const std::string& line) {
+  last_drawn_ = watch_.Seconds();
   WriteMessage("\r" + line.substr(0, TerminalColumns().value_or(1) - 1) + "\x1b[K");
   progress_visible_ = true;
 }
@@ -97,7 +123,8 @@ void Console::ClearProgress() {
 
 Observer Console::AsObserver() {
   return {[this](const std::string& message) { Warn(message); },
-          [this](const char* stage, size_t done, size_t total) { Progress(stage, done, total); }, nullptr,
+          [this](const char* stage, size_t done, size_t total) { Progress(stage, done, total); },
+          shows_progress_ ? std::bind_front(&Console::StepProgress, this) : hdrgrade::Progress(),
           [this](const FrameReport& report) { Tell(report); },
           [this](const std::string& /*output*/, const std::string& error) {
             ClearProgress();

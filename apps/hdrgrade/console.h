@@ -37,6 +37,8 @@ class Console {
   void Tell(const FrameReport& report);
   // Only on a terminal, and only for several frames.
   void Progress(const char* stage, size_t done, size_t total);
+  // The same for a step within a frame, once it has taken a while. It takes the place of the frames' bar.
+  void StepProgress(const char* work, double share);
   void ClearProgress();
 
   // Passes everything to the functions above.
@@ -44,6 +46,7 @@ class Console {
 
  private:
   void TellChoices(const FrameReport& report);
+  void Draw(const std::string& line);
 
   bool quiet_;
   bool verbose_;
@@ -54,6 +57,9 @@ class Console {
   double stage_start_ = 0;
   double last_progress_ = 0;
   double last_drawn_ = 0;
+  std::string frames_done_;  // Such as "3/24", while there are several.
+  double step_start_ = 0;
+  double step_share_ = 1;
 };
 
 }  // namespace hdrgrade

@@ -16,6 +16,7 @@ namespace {
 constexpr const char* kExamples = R"(Examples:
   hdrgrade render.exr -o render.png
   hdrgrade render.exr -p cinematic -e 0.5 -s bloom.intensity=0.2 -o render.jpg
+  hdrgrade hero.exr --denoise -p product -s plate.path=plate.jpg --resize 2000x -o hero.jpg
   hdrgrade shot.####.exr -p review -o out/
   hdrgrade shot.####.exr -p review -o shot.mp4 --also thumbs/ --format jpg --resize 320x
   hdrgrade preset list
@@ -117,6 +118,11 @@ class Grammar {
         command, "-t,--tonemap", "NAME",
         "gran_turismo, filmic, aces, aces2, neutral, agx, agx_blender, pbr_neutral, hable, reinhard, ocio or none",
         [](OutputArguments& output, Text text) { output.tonemap = text; });
+    const auto denoise = [&a = arguments_] {
+      (a.also.empty() ? a : a.also.back()).sets.emplace_back("denoise.strength=1");
+    };
+    command.add_flag_callback("--denoise", denoise, "Take out a render's noise; short for -s denoise.strength=1")
+        ->trigger_on_parse();
     AddLayerFlag(command);
     command.add_option("--fps", arguments_.fps, "Frames a second, such as 25 or 24000/1001")->type_name("RATE");
   }
@@ -135,9 +141,9 @@ class Grammar {
       a.also.emplace_back(static_cast<const OutputArguments&>(a)).output = path;
     };
     grade
-        .add_option_function<std::string>(
-            "--also", add,
-            "One more output; the -p, -s, -e, -t, --resize, --quality, --background and --format after it are its own")
+        .add_option_function<std::string>("--also", add,
+                                          "One more output; -p, -s, -e, -t, --denoise, --resize, --quality, "
+                                          "--background and --format after it are its own")
         ->trigger_on_parse()
         ->type_name("PATH");
   }

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "console.h"
 #include "ops/color/white_balance.h"
+#include "ops/finish/shadow_catcher.h"
+#include "ops/scene/denoise.h"
 #include "preset/settings.h"
 
 namespace hdrgrade {
@@ -31,6 +33,17 @@ void PrintLayout(const FileLayout& layout) {
   }
 }
 
+std::string GuidesInWords(const FileInfo& info) {
+  using enum PassRequest::Role;
+  std::vector<std::string> parts;
+  for (const auto& [role, words] :
+       {std::pair(kGuideAlbedo, "albedo from "), std::pair(kGuideNormal, "normals from ")}) {
+    if (const std::string layer = info.LayerFor(role); !layer.empty()) parts.push_back(words + layer);
+  }
+  const std::string noisy = info.LayerFor(kNoisyPicture);
+  return (parts.empty() ? "none" : Join(parts)) + (noisy.empty() ? "" : "; it starts from " + noisy);
+}
+
 void PrintInfo(const FileInfo& info) {
   const FrameReport& report = info.report;
   if (!info.layout) return;
@@ -48,6 +61,8 @@ void PrintInfo(const FileInfo& info) {
   for (const PassListing::Cryptomatte& cryptomatte : info.passes.cryptomattes)
     Row("Cryptomatte", cryptomatte.InWords());
   if (report.layer.empty()) return;
+  if (const std::string layer = info.LayerFor(PassRequest::Role::kShadow); !layer.empty()) Row("shadow catcher", layer);
+  Row("denoise guides", GuidesInWords(info));
   Row("colour space", report.color_space + ": " + report.color_reason);
   if (info.luminance) Row("luminance", fmt::format("{:.4g} to {:.4g}", info.luminance->least, info.luminance->most));
   if (info.measured.taken) Row("illuminant", IlluminantInWords(info.measured));
@@ -58,10 +73,9 @@ void PrintInfo(const FileInfo& info) {
 
 int InfoCommand(const Arguments& arguments) {
   const Settings settings = ResolveSettings(arguments);
-  const ReadOptions options{.layer = settings.input.layer,
-                            .color_space = settings.input.color_space,
-                            .alpha = settings.input.alpha,
-                            .max_pixels = arguments.max_pixels};
+  std::vector<PassRequest> passes = settings.look.get<Denoise>().GuideRequests(settings.look);
+  passes.push_back(NoisyPicture::Request());
+  if (const auto& shadows = settings.look.get<ShadowCatcher>(); shadows.active()) passes.push_back(shadows.Request());
   const InputList list = ListInputs({arguments.inputs, arguments.frames});
   Console console(arguments);
   for (const std::string& warning : list.warnings) console.Warn(warning);
@@ -71,7 +85,7 @@ int InfoCommand(const Arguments& arguments) {
   unchanged.get<WhiteBalance>() = settings.look.get<WhiteBalance>();
   for (const Item& item : list.items) {
     if (!item.selected) continue;
-    FileInfo info = InspectFile(item, options, unchanged);
+    FileInfo info = InspectFile(item, settings.input, passes, arguments.max_pixels, unchanged);
     if (!arguments.json) PrintInfo(info);
     console.Tell(info.report);
     exit_code = std::max(exit_code, info.report.exit_code);

@@ -28,10 +28,22 @@ fs::path LibraryFolder() {
 
 }  // namespace
 
+std::string ModuleFolder() { return LibraryFolder() / "hdrgrade"; }
+
+SharedLibrary::SharedLibrary(const std::string& path) : handle_(dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL)) {
+  if (handle_ == nullptr) throw std::runtime_error(dlerror());
+}
+
+void* SharedLibrary::AddressOf(const char* name) const {
+  void* address = dlsym(handle_, name);
+  if (address == nullptr) throw std::runtime_error(std::string("it has no ") + name);
+  return address;
+}
+
 const void* LoadModule(const std::string& name, const std::string& purpose) {
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
-  const std::string path = LibraryFolder() / "hdrgrade" / (name + ".so");
+  const std::string path = ModuleFolder() + "/" + name + ".so";
   void* handle = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   const auto failure = [&](const std::string& reason) {
     return Error(Error::Kind::kFile,

@@ -114,8 +114,13 @@ Fingerprint GraderCore::FingerprintOf(const InputFile& file, const Item& item) c
 }
 
 ReadOptions GraderCore::ReadOptionsFor(const Look& look, const Item& item) const {
-  const InputSettings& input = settings_.input;
-  ReadOptions options{input.layer, input.color_space, input.alpha, look.needs(purpose_).passes, max_pixels_};
+  ReadOptions options = ReadOptionsOf(settings_.input, item, max_pixels_);
+  options.passes = look.needs(purpose_).passes;
+  return options;
+}
+
+ReadOptions ReadOptionsOf(const InputSettings& input, const Item& item, int64_t max_pixels) {
+  ReadOptions options{input.layer, input.color_space, input.alpha, {}, max_pixels};
   for (const PassEntry& entry : input.passes) {
     if (!entry.active()) continue;
     if (const auto path = PathForFrame(entry.path, item)) {

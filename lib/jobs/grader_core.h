@@ -31,7 +31,7 @@ class GraderCore {
   int64_t max_pixels() const { return max_pixels_; }
   bool fails_on_non_finite() const { return settings_.input.non_finite == InputSettings::NonFinite::kFail; }
 
-  // Each frame asks for the passes that its own look needs. Throws a file error if a pass file has no name for it.
+  // Each frame asks for the passes that its own look needs. Throws as ReadOptionsOf does.
   ReadOptions ReadOptionsFor(const Look& look, const Item& item) const;
   // With the keyed values of `frame`, or else of its own number.
   Input Open(const std::shared_ptr<const InputFile>& file, const Item& item, std::optional<int64_t> frame) const;
@@ -75,6 +75,9 @@ class GraderCore {
 };
 
 inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";
+
+// With no passes asked for. Throws a file error if a pass file has no name for this item.
+ReadOptions ReadOptionsOf(const InputSettings& input, const Item& item, int64_t max_pixels);
 
 // For an item of a job. Without a cache, the job has only one output.
 inline Frame::Use FrameUseOf(size_t item, const ReadOptions& options, const std::shared_ptr<Cache>& cache,

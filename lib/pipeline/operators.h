@@ -30,6 +30,7 @@
 #include "ops/scene/bounce_light.h"
 #include "ops/scene/contact_shadows.h"
 #include "ops/scene/decoding.h"
+#include "ops/scene/denoise.h"
 #include "ops/scene/effect_view.h"
 #include "ops/scene/exposure.h"
 #include "ops/scene/fireflies.h"
@@ -53,9 +54,11 @@ using SharedSettings = TypeList<Geometry, Mattes, ShadowCatcher, Plate>;
 // clang-format off
 using Operators = TypeList<
     Decoding,
+    NoisyPicture,
     Lights,
     Fireflies,
     ShadowPass,
+    Denoise,
     FloatCopy,
     SurfaceReading,
     ContactShadows,

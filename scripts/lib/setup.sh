@@ -120,6 +120,46 @@ build() {
   ) 9>"$folder/.lock" >&2 </dev/null
 }
 
+# Prints the path that Open Image Denoise has in the main build, beside the modules, whether it is there or not.
+denoiser_path() {
+  local module
+  module=$(find "$root"/build/lib* -path '*/hdrgrade/yaml.so' -print -quit 2>/dev/null) || true
+  module=${module:-$root/build/lib/hdrgrade/yaml.so}
+  echo "${module%/*}/libOpenImageDenoise.so.2"
+}
+
+# Debian has no package of it, so this takes conda-forge's, if there is a program to do that with. It does nothing if
+# the library is there or $HDRGRADE_OIDN names one. A failure is no error, since all but denoising works without it.
+install_denoiser() {
+  local library folder installer
+  library=$(denoiser_path)
+  folder=${library%/*}
+  [[ -z ${HDRGRADE_OIDN:-} && ! -e $library ]] || return 0
+  installer=$(type -P micromamba || type -P mamba || type -P conda) || return 0
+  mkdir -p "$folder"
+  (
+    flock 9
+    [[ ! -e $library ]] || exit 0
+    echo "Installing Open Image Denoise from conda-forge"
+    prefix=$root/build/oidn
+    rm -rf "$prefix"
+    trap 'rm -rf "$prefix"' EXIT
+    # Its three libraries run on the system's C++ library and oneTBB. The one that is looked for comes last.
+    "$installer" create --yes --quiet --no-deps --prefix "$prefix" --override-channels --channel conda-forge \
+      'openimagedenoise=2.5' &&
+      cat "$prefix"/share/doc/OpenImageDenoise/{LICENSE,third-party-programs}.txt >"$folder/libOpenImageDenoise.LICENSE.txt" &&
+      cp -- "$prefix"/lib/libOpenImageDenoise_{core,device_cpu}.so.2.* "$folder" &&
+      cp --dereference -- "$prefix/lib/libOpenImageDenoise.so.2" "$library.part" && mv -- "$library.part" "$library"
+  ) 9>"$root/build/.lock" >&2 </dev/null || echo "Open Image Denoise could not be installed; see docs/install.md" >&2
+}
+
+# Lets the programs of another build find the main build's.
+share_denoiser() {
+  install_denoiser
+  [[ -n ${HDRGRADE_OIDN:-} || ! -e $(denoiser_path) ]] || HDRGRADE_OIDN=$(denoiser_path)
+  export HDRGRADE_OIDN
+}
+
 # build_with_clang FOLDER TARGET [-DNAME=VALUE...]
 build_with_clang() {
   CC=clang CXX=clang++ CXXFLAGS="-O1 -gline-tables-only" build "$@" -DCMAKE_BUILD_TYPE=Sanitized

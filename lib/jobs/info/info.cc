@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "color/illuminant.h"
 #include "io/frame_layers.h"
+#include "jobs/grader_core.h"
 #include "pipeline/measure.h"
 #include "sequence/measurement_json.h"
 
@@ -64,6 +65,14 @@ Json FileJson(const FileInfo& info) {
          {"luminance", info.luminance ? Json{{"min", info.luminance->least}, {"max", info.luminance->most}} : Json()},
          {"non_finite_pixels", OrNull(report.non_finite_pixels)}});
     PutPasses(info.passes, file);
+    const auto layer_for = [&](PassRequest::Role role) {
+      return info.LayerFor(role).empty() ? Json() : Json(info.LayerFor(role));
+    };
+    using enum PassRequest::Role;
+    file["denoise"] = {{"albedo", layer_for(kGuideAlbedo)},
+                       {"normal", layer_for(kGuideNormal)},
+                       {"noisy_picture", layer_for(kNoisyPicture)}};
+    file["shadow_catcher"] = layer_for(kShadow);
     PutMeasurements(info.measured, {Measurement::kIlluminant}, file);
     file["kelvin"] = info.measured.illuminant ? Json(Int(NearestKelvin(*info.measured.illuminant))) : Json();
   }
@@ -77,12 +86,19 @@ Json FileJson(const FileInfo& info) {
 
 }  // namespace
 
-FileInfo InspectFile(const Item& item, const ReadOptions& options, const Look& look) {
+std::string FileInfo::LayerFor(PassRequest::Role role) const {
+  const auto pass = std::ranges::find(found, role, [](const Pass& each) { return each.request.role; });
+  return pass == found.end() ? "" : pass->layer;
+}
+
+FileInfo InspectFile(const Item& item, const InputSettings& settings, const std::vector<PassRequest>& passes,
+                     int64_t max_pixels, const Look& look) {
   FileInfo info;
   info.report = FrameReport(item);
   info.report.Attempt([&] {
     item.CheckFault();
     const auto file = InputFile::Open(item.path);
+    ReadOptions options = ReadOptionsOf(settings, item, max_pixels);
     std::vector<PartChannels> parts;
     for (const PartLayout& part : info.layout.emplace(DescribeImage(*file, options.max_pixels)).parts)
       parts.push_back(part.names);
@@ -96,6 +112,8 @@ FileInfo InspectFile(const Item& item, const ReadOptions& options, const Look& l
     const Input input = OpenImage(file, options);
     info.report.Describe(input);
     info.passes = input.layers->List(info.report.warnings);
+    options.passes = passes;
+    info.found = OpenImage(file, options).source->spec.passes;
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;

@@ -26,7 +26,7 @@ void Geometry::Describe(FieldTable& table) {
   table.Add("azimuth", field::Number{&sun_azimuth, kTurn}, "The way to the light, measured as camera.yaw is.");
   table.Add("elevation", field::Number{&sun_elevation, kTilt}, "Its angle above the horizon.");
   table.ActIfUsed({"input.depth"}, "there is fog, a screen-space effect or a matte by depth");
-  table.ActIfUsed({"input.normal", "input.albedo"}, "there is a screen-space effect");
+  table.ActIfUsed({"input.normal", "input.albedo"}, "there is a screen-space effect, or denoising");
   table.ActIfUsed({"camera.fov", "camera.depth"}, "there is fog or a screen-space effect");
   table.ActIfUsed({"camera.yaw", "camera.pitch", "camera.roll", "camera.up"},
                   "there is fog with fog.top_height, or a screen-space effect");
