@@ -33,10 +33,8 @@ Image Grader::Grade(const Image& scene) const {
   if (look.needs().measurements) context.measured = MeasureFrame(look, frame, needs.whole_frame());
   const OutputSettings& output = core_->settings().output;
   look.get<Overlays>() = {};
-  if (output.framing.active()) {  // These follow the size, which is for Write.
-    look.get<Sharpen>() = {};
-    look.get<Grain>() = {};
-  }
+  if (IsGrainForWrite(look, output)) look.get<Grain>() = {};
+  look.get<Sharpen>() = {};
   Image graded = GradeToImage(look, frame, context, output.alpha == OutputSettings::Alpha::kFlatten || needs.covers);
   FrameReport(item).Describe(frame, core_->fails_on_non_finite());
   return graded;

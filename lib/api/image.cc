@@ -77,10 +77,8 @@ void Write(const Image& image, const std::string& path, const Preset& preset) {
   const OutputSettings& output = settings.output;
   Frame frame(SourceOf(image));
   Look look = core.ForFrame(WithoutTheTonemap(core.look()), {"the image"}, frame.spec());
-  if (output.framing.active()) {  // These follow the size, so Grade has left them out.
-    look.get<Sharpen>() = settings.look.get<Sharpen>();
-    look.get<Grain>() = settings.look.get<Grain>();
-  }
+  look.get<Sharpen>() = settings.look.get<Sharpen>();
+  if (IsGrainForWrite(settings.look, output)) look.get<Grain>() = settings.look.get<Grain>();
   const FrameContext context{.input = frame.spec(), .labels = FrameLabels()};
   const Format& format = FormatOfPicture(path);
   CheckFixedSize(output.framing, format, core.max_pixels());

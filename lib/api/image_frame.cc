@@ -1,6 +1,7 @@
 #include "api/image_frame.h"
 
 #include "io/limits.h"
+#include "ops/finish/sharpen.h"
 #include "pipeline/grade.h"
 
 namespace hdrgrade {
@@ -28,6 +29,10 @@ Image GradeToImage(const Look& look, Frame& frame, const FrameContext& context, 
   image.rgba.resize(Size(window.area()) * 4);
   for (size_t i = image.rgba.size(); i-- > 0;) image.rgba[i] = i % 4 == 3 ? 1 : image.rgba[i / 4 * 3 + i % 4];
   return image;
+}
+
+bool IsGrainForWrite(const Look& look, const OutputSettings& output) {
+  return output.framing.active() || look.get<Sharpen>().active();
 }
 
 }  // namespace hdrgrade

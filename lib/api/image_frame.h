@@ -6,6 +6,7 @@
 #include "hdrgrade/image.h"
 #include "pipeline/frame.h"
 #include "pipeline/look.h"
+#include "preset/settings.h"
 
 namespace hdrgrade {
 
@@ -14,5 +15,8 @@ std::shared_ptr<const RowSource> SourceOf(const Image& image);
 
 // The display window under `look`, in linear Rec.709.
 Image GradeToImage(const Look& look, Frame& frame, const FrameContext& context, bool flatten);
+
+// Grain follows the size and the sharpening, which are Write's. Without those it is Grade's.
+bool IsGrainForWrite(const Look& look, const OutputSettings& output);
 
 }  // namespace hdrgrade

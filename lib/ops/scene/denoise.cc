@@ -10,6 +10,7 @@
 #include "ops/finish/shadow_catcher.h"
 #include "ops/finish/stored_light.h"
 #include "ops/scene/denoise_rows.h"
+#include "ops/scene/silhouettes.h"
 
 namespace hdrgrade {
 namespace {
@@ -42,7 +43,9 @@ class FrameDenoiser {
         // The library drops negatives, which a wide-gamut render would have in a narrower working space.
         primaries_(setup.frame.input.color_space.is_color() ? setup.frame.input.color_space.primaries : setup.working),
         device_(settings.quality),
-        image_(frame.window.width, frame.window.height) {}
+        image_(frame.window.width, frame.window.height) {
+    if (frame.channels.Has(kAlpha)) silhouettes_.emplace(frame);
+  }
 
   // `filters` is how many are going to follow.
   void ReadGuides(const Pass& albedo, const Pass& normal, int filters) {
@@ -66,7 +69,7 @@ class FrameDenoiser {
     const Vec3 green{0, 1, 0};
     Filter(kAlpha, {}, Oidn::Content::kCoverage);
     KeepFlatBlocks(frame_.Plane(kAlpha), /*keeps_ones=*/true, {}, kTaken);
-    MixBack(kAlpha, {Mat3{{green, green, green}}}, 0, 1);
+    MixBack(kAlpha, {FromRows(green, green, green)}, 0, 1);
   }
 
   void DenoiseShade() {
@@ -78,6 +81,7 @@ class FrameDenoiser {
 
   void DenoiseColor() {
     Filter(kColor, {Conversion(setup_.working, primaries_)}, Oidn::Content::kLight);
+    if (silhouettes_) silhouettes_->EvenOut(frame_.Plane(kAlpha), image_);
     MixBack(kColor, {Conversion(primaries_, setup_.working)}, -kMaxValue, kMaxValue);
   }
 
@@ -140,6 +144,7 @@ class FrameDenoiser {
   InterleavedImage image_;
   std::optional<InterleavedImage> albedo_;
   std::optional<InterleavedImage> normal_;
+  std::optional<Silhouettes> silhouettes_;
   int filters_ = 1;
   int done_ = 0;
 };
