@@ -9,9 +9,11 @@
 #include <ImfTiledOutputFile.h>
 #include <gtest/gtest.h>
 #include <filesystem>
+#include <iostream>
 #include <map>
 #include <random>
 
+#include "api/image_frame.h"
 #include "hdrgrade/grader.h"
 #include "jobs/diff/diff.h"
 #include "jobs/grade/grade.h"
@@ -25,6 +27,7 @@
 #include "preset/builder.h"
 #include "preset/listings.h"
 #include "stage/channel_table.h"
+#include "support/errors.h"
 #include "support/files.h"
 #include "support/parse.h"
 #include "support/picture.h"
@@ -79,6 +82,17 @@ void WriteScene(const std::string& path, const Window& display, const Window& co
     const std::string name = std::string("RGBA_key.") + "GBR"[c];
     header.channels().insert(name, Imf::Channel(Imf::FLOAT));
     buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, &stored.pixels[0][c], box(data), sizeof(Picture::Pixel)));
+  }
+  // Outside `content` there is no shadow.
+  Picture shadow(data.width, data.height, [&](int x, int y) {
+    const bool is_inside = content.Contains({data.x + x, data.y + y, 1, 1});
+    return is_inside ? Picture::Pixel{stored.at(x, y)[4] / 40, 0.5F, Float((data.x + x + 2) % 9) / 8, 0, 0}
+                     : Picture::Opaque(1);
+  });
+  for (size_t c = 0; c < 3 && with_alpha; ++c) {
+    const std::string name = std::string("Shadow Catcher.") + "RGB"[c];
+    header.channels().insert(name, Imf::Channel(Imf::FLOAT));
+    buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, &shadow.pixels[0][c], box(data), sizeof(Picture::Pixel)));
   }
   if (tiled) {
     header.setTileDescription({48, 20});
@@ -206,6 +220,10 @@ TEST_F(RoutesTest, EveryOperatorIsActiveInSeveralLooks) {
   };
   ForEachLook(count, /*stride=*/1);
   EXPECT_GE(uses["keyframes"], kLooks / 4);
+  if (!ErrorOf(Oidn::Require).empty() && std::getenv("DENOISER_REQUIRED") == nullptr) {
+    std::cout << "Skipped: denoising, since Open Image Denoise is not installed\n";
+    uses[Denoise::kName] = uses[NoisyPicture::kName] = kLooks;
+  }
   // No preset switches a view on, or what only a view reads.
   const auto check = [&]<class... Each>(TypeList<Each...> /*list*/) {
     for (const auto& [name, phase] : {std::pair(Each::kName, Each::kPhase)...})
@@ -384,10 +402,13 @@ TEST_F(RoutesTest, TheLibrarysImagesAreAsTheCommandLine) {
     for (const char* key : {"lights", "fog", "ambient_occlusion", "bounce_light", "contact_shadows", "reflections",
                             "subsurface", "mattes.e1.depth", "mattes.e2.depth"})
       builder.Set(key, "null");
+    builder.Set("shadow_catcher.layer", "none");
     builder.Set("output.alpha", "flatten");
-    // Once it is flattened, Write cannot tell the background from the picture to keep the grain off it.
-    if (core().look().get<Grain>().active() && core().settings().output.framing.active())
+    // Once it is flattened, Write cannot tell the background or a plate from the picture to keep the grain off it.
+    if (core().look().get<Grain>().active() && IsGrainForWrite(core().look(), core().settings().output)) {
       builder.Set("output.background", "null");
+      builder.Set("plate", "null");
+    }
     WriteWholeFile(Path("look.json"), ResolvedJson(builder.Build()));
     const std::string input = Scene("cropped", std::nullopt);
     EXPECT_EQ(RunProgram({"-q", input, "-p", Path("look.json"), "-o", Output("program")}), 0);

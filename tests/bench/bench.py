@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from delivery import delivery
+from finishing import denoising, finishing
 from floor import floor_row, plain_row, with_floor
 from formats import inputs, outputs
 from frames import frame, sequence
@@ -158,7 +159,7 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, frames, kernels)}
+                                screen_space, finishing, denoising, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")

@@ -8,6 +8,8 @@ from helpers import DATA, LINEAR, read, run, write
 
 ROOM = DATA / "room"
 PASSES = ROOM / "passes.exr"
+HERO = DATA / "still_life/hero.exr"
+PLATE = DATA / "still_life/plate.jpg"
 # From the Cryptomatte specification's reference implementation.
 IDS = {"torus": 0xf19c73fd, "равнина": 0x9623511e}
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, run
+from helpers import PROGRAM, ROOT, run
 from selection import files, select, suites_in
 
 # These replace the real ones in a copy of setup.sh. Each program says what it is.
@@ -105,3 +105,41 @@ def test_lint_by_folder_finds_a_fault_wherever_it_is(name, fault, finding):
         file.write(fault + "\n")
     found = tidy(name)
     assert found.returncode == 1 and finding in found.stdout, found.stdout
+
+
+INSTALLER = """#!/bin/sh
+echo "$*" >>installs.log
+[ -z "$FAILS" ] || exit 1
+while [ "$1" != --prefix ]; do shift; done
+mkdir -p "$2/lib" "$2/share/doc/OpenImageDenoise" && cd "$2"
+touch lib/libOpenImageDenoise.so.2 lib/libOpenImageDenoise_core.so.2.5.1 lib/libOpenImageDenoise_device_cpu.so.2.5.1 \\
+  share/doc/OpenImageDenoise/LICENSE.txt share/doc/OpenImageDenoise/third-party-programs.txt
+"""
+
+
+@pytest.fixture
+def installs(stubbed_scripts):
+    """Gives what runs scripts/hdrgrade with the real program and a stand-in for micromamba, and counts the installs."""
+    with open("scripts/lib/setup.sh", "a") as setup:
+        setup.write(f'build() {{ mkdir -p "$1/bin" && ln -sf "{PROGRAM}" "$1/bin/hdrgrade"; }}\n')
+    os.mkdir("stubs")
+    Path("stubs/micromamba").write_text(INSTALLER)
+    Path("stubs/micromamba").chmod(0o755)
+    Path("installs.log").write_text("")
+
+    def after(*arguments, **variables):
+        path = f"{os.getcwd()}/stubs:{os.environ['PATH']}"
+        assert output_of("scripts/hdrgrade", "preset", "show", *arguments, MACHINE="", PATH=path, **variables)[0] == "{"
+        return Path("installs.log").read_text().splitlines()
+    return after
+
+
+@pytest.mark.parametrize("flags", [["--denoise"], ["-s", "denoise.strength=1"], ["-p", "look.json"], ["--preset=look.json"]])
+def test_the_denoiser_is_installed_once_when_it_is_first_needed(installs, flags):
+    Path("base.json").write_text('{"denoise": {"strength": 1}}')
+    Path("look.json").write_text('{"extends": "base.json"}')
+    Path("plain.json").write_text('{"bloom": {"intensity": 1}}')
+    assert installs("-p", "plain.json") == installs(*flags, HDRGRADE_OIDN="mine.so") == []
+    assert len(installs(*flags, FAILS="1")) == 1 and not os.listdir("build/lib/hdrgrade")
+    assert len(installs(*flags)) == len(installs(*flags)) == 2 and "--override-channels --channel conda-forge" in installs()[1]
+    assert len(os.listdir("build/lib/hdrgrade")) == 4 and not os.path.exists("build/oidn")

@@ -177,7 +177,8 @@ TEST_F(PlanTest, WhatIsNotDeclaredIsABug) {
 class SharingTest : public PlanTest {
  protected:
   Plan Counted(const std::string& keys) {
-    const Look& look = looks_.emplace_back(Parse(fmt::format("{{{}, {}}}", kEffects, keys)).look);
+    const Look& look =
+        looks_.emplace_back(Parse(fmt::format(R"({{"shadow_catcher.layer": "none", {}, {}}})", kEffects, keys)).look);
     return WithStep(look, "ambient_occlusion", {},
                     [this](const hdrgrade::Setup& /*setup*/, StageList& /*stages*/) { ++prepared_; });
   }

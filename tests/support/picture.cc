@@ -11,9 +11,11 @@ namespace hdrgrade {
 
 std::shared_ptr<const RowSource> Picture::Source(const std::vector<PassRequest>& passes) const {
   ImageSpec with_passes = spec;
-  for (const PassRequest& request : passes)
-    with_passes.passes.push_back(
-        {request, request.role == PassRequest::Role::kDepth ? std::vector{4} : std::vector<int>()});
+  for (const PassRequest& request : passes) {
+    Pass& pass = with_passes.passes.emplace_back(Pass{.request = request, .window = spec.data});
+    if (request.role == PassRequest::Role::kDepth) pass.planes = {4};
+    if (request.role == PassRequest::Role::kShadow && !request.optional) pass.planes = {4, 1, 2};
+  }
   return std::make_shared<MemorySource>(with_passes, pixels.data()->data());
 }
 
@@ -41,10 +43,11 @@ Picture Graded(const Picture& picture, const std::string& preset, AlphaStorage a
   const GraderCore grader(Parse(preset));
   Frame frame(picture.Source(grader.needs().passes));
   FrameContext context{frame.spec()};
-  if (grader.needs().measurements) context.measured = MeasureFrame(grader.look(), frame, true);
+  const Look look = grader.ForFrame({"the picture"}, frame.spec());
+  if (grader.needs().measurements) context.measured = MeasureFrame(look, frame, true);
   const Window window = picture.spec.display;
   MemorySink sink({window, window, 1, PixelType::kFloat, alpha, NamedColorSpace(space)});
-  const GradeResult outcome = GradeFrame(frame, {grader.look(), context, sink});
+  const GradeResult outcome = GradeFrame(frame, {look, context, sink});
   if (result != nullptr) *result = outcome;
   const std::vector<float> floats = sink.Floats();
   const size_t channels = Size(sink.spec.channels());

@@ -21,7 +21,7 @@ struct Picture {
 
   const Pixel& at(int x, int y) const { return pixels[Size(y) * Size(spec.data.width) + Size(x)]; }
   Vec3 color(int x, int y) const { return {at(x, y)[0], at(x, y)[1], at(x, y)[2]}; }
-  // It has no other pass than depth.
+  // Its only passes are depth and, if a layer is named for it, a shadow catcher's: the depth, green and blue.
   std::shared_ptr<const RowSource> Source(const std::vector<PassRequest>& passes = {}) const;
 
   ImageSpec spec;

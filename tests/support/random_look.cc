@@ -7,6 +7,7 @@
 #include "base/output_file.h"
 #include "hdrgrade/image.h"
 #include "jobs/grader_core.h"
+#include "ops/scene/denoise.h"
 #include "ops/scene/effect_view.h"
 #include "ops/scene/lights.h"
 #include "preset/listings.h"
@@ -38,7 +39,10 @@ class Dice {
 };
 
 // By the keys that name them.
-std::map<std::string, std::string> WriteFiles(const Scratch& folder) {
+std::map<std::string, std::string> WriteFiles(const Scratch& folder, Dice& dice) {
+  Write(
+      {3, 2, {0.9F, 0.6F, 0.1F, 1, 0.1F, 0.2F, 0.3F, 0.5F, 0, 0, 0, 0, 0.5F, 0.5F, 0.1F, 1, 1, 1, 1, 1, 0.1F, 0, 0, 1}},
+      folder / "small.png");
   Write({3, 2, {1, 1, 1, 1, 0.2F, 0.3F, 0, 1, 0, 0, 0, 1, 0.5F, 0.5F, 0.1F, 1, 1, 1, 1, 1, 0.1F, 0, 0, 1}},
         folder / "small.exr");
   WriteWholeFile(folder / "warm.cube",
@@ -47,6 +51,9 @@ std::map<std::string, std::string> WriteFiles(const Scratch& folder) {
   return {{"exposure.mask", folder / "small.exr"},
           {"mattes.e2.image", folder / "small.exr"},
           {"bloom.convolution.kernel", folder / "small.exr"},
+          {"plate.path", dice.OneIn(3) ? "" : folder / (dice.OneIn(2) ? "small.exr" : "small.png")},
+          {"overlays.e1.path", folder / "small.png"},
+          {"overlays.e2.path", folder / "small.exr"},
           {"lut.path", folder / "warm.cube"},
           {"tonemap.ocio.config", InCheckout("testdata/cases/aces.ocio")}};
 }
@@ -70,7 +77,9 @@ void Randomise(const Field& field, const std::map<std::string, std::string>& fil
                      if (field.key.ends_with(".matte") && dice.OneIn(2)) *f.value = dice.OneIn(2) ? "e1" : "e2";
                    },
                    [&](const field::OptionalNumber& f) {
-                     *f.value = dice.Near(std::midpoint(f.range.min, f.range.max) / 2, f.range);
+                     const bool starts_low = field.key == "fireflies.threshold";
+                     *f.value =
+                         dice.Near(starts_low ? f.range.min : std::midpoint(f.range.min, f.range.max) / 2, f.range);
                    },
                    [&](const field::Share& f) { *f.value = dice.Unit(); },
                    [&](const field::OptionalPair& f) {
@@ -122,8 +131,8 @@ void AddKeyframes(const Field& field, Settings& settings, Dice& dice) {
 }  // namespace
 
 std::string RandomLook(std::mt19937& random, const Scratch& folder) {
-  const auto files = WriteFiles(folder);
   Dice dice(random);
+  const auto files = WriteFiles(folder, dice);
   while (true) {
     Settings settings;
     AddEntries(settings, dice);
@@ -132,14 +141,16 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
     const bool is_keyed = dice.OneIn(2);
     for (const Field& field : table.fields()) {
       const std::string section = field.key.substr(0, field.key.find('.'));
-      // The screen-space effects are slow, and would leave few looks that an Image can take.
-      const bool is_rare = section == "input" || std::ranges::count(EffectView::kViews, section) > 0;
+      // The denoiser and the screen-space effects are slow, and those would leave few looks that an Image can take.
+      const bool is_rare =
+          section == "input" || section == "denoise" || std::ranges::count(EffectView::kViews, section) > 0;
       if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(3) : !dice.OneIn(3);
       if (!changes[section] || dice.OneIn(3)) continue;
       Randomise(field, files, dice);
       if (is_keyed && Keyframes::CanVary(field) && field.same_as.empty() && dice.OneIn(4))
         AddKeyframes(field, settings, dice);
     }
+    settings.look.get<Denoise>().quality = Oidn::Quality::kFast;
     // These would refuse some formats, or lose detail.
     settings.output.type.reset();
     settings.output.codec = {};
