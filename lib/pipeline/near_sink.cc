@@ -44,7 +44,7 @@ class NearSink final : public StripSink {
     }
 
     void Put(const Pixels& pixels, int column, int /*row*/) override {
-      if (row_.empty()) row_ = sink_.NewRow();
+      if (row_.empty()) row_ = NewRow();
       for (int plane = 0; plane < row_.channels(); ++plane) {
         const auto& [channel, index] = sink_.planes_[Size(plane)];
         std::copy_n(pixels.Plane(channel, index).data(), pixels.count, row_.Row(plane, 0) + column);
@@ -55,6 +55,13 @@ class NearSink final : public StripSink {
     void EndStrip(int /*strip*/, int /*rows*/) override {}
 
    private:
+    Grid NewRow() {
+      if (spare_rows_.empty()) spare_rows_.emplace_back(sink_.region_.width, 1, Int(sink_.planes_.size())).Clear();
+      Grid row = std::move(spare_rows_.back());
+      spare_rows_.pop_back();
+      return row;
+    }
+
     void Write(int strip) {
       if (!encoder_) encoder_ = sink_.target_.NewEncoder();
       const int top = strip * sink_.strip_rows;
@@ -66,7 +73,7 @@ class NearSink final : public StripSink {
           encoder_->Put(pixels_, x, row);
         });
       }
-      sink_.ReleaseSourcesOf(strip);
+      sink_.ReleaseSourcesOf(strip, spare_rows_);
       encoder_->EndStrip(strip, rows);
     }
 
@@ -100,6 +107,7 @@ class NearSink final : public StripSink {
     NearSink& sink_;
     StageList stages_;
     Grid row_;
+    std::vector<Grid> spare_rows_;  // Each worker has its own, which are in its core's cache.
     std::vector<const Grid*> near_;
     std::unique_ptr<StripEncoder> encoder_;
   };
@@ -108,17 +116,6 @@ class NearSink final : public StripSink {
   std::pair<int, int> SourcesOf(int strip) const {
     return {std::max(strip * strip_rows - filter_->reach, 0),
             std::min((strip + 1) * strip_rows + filter_->reach, region_.height)};
-  }
-
-  Grid NewRow() {
-    if (const std::lock_guard lock(mutex_); !spare_rows_.empty()) {
-      Grid row = std::move(spare_rows_.back());
-      spare_rows_.pop_back();
-      return row;
-    }
-    Grid row(region_.width, 1, Int(planes_.size()));
-    row.Clear();
-    return row;
   }
 
   // Returns the strips that now have all of their rows.
@@ -133,11 +130,14 @@ class NearSink final : public StripSink {
     return ready;
   }
 
-  void ReleaseSourcesOf(int strip) {
+  void ReleaseSourcesOf(int strip, std::vector<Grid>& spare_rows) {
     const auto [first, end] = SourcesOf(strip);
     const std::lock_guard lock(mutex_);
     for (size_t y = Size(first); y < Size(end); ++y) {
-      if (--users_left_[y] == 0) spare_rows_.push_back(std::exchange(rows_[y], {}));
+      if (--users_left_[y] > 0) continue;
+      // A worker that finishes others' strips would otherwise collect their rows without end.
+      Grid row = std::exchange(rows_[y], {});
+      if (std::ssize(spare_rows) < 2 * (end - first)) spare_rows.push_back(std::move(row));
     }
   }
 
@@ -151,7 +151,6 @@ class NearSink final : public StripSink {
 
   std::mutex mutex_;
   std::vector<Grid> rows_;
-  std::vector<Grid> spare_rows_;
   std::vector<int> users_left_;
   std::vector<int> rows_lacking_;
 };

@@ -1,5 +1,6 @@
 #include "pipeline/output_plan.h"
 
+#include "image/unpack.h"
 #include "ops/finish/coverage.h"
 #include "ops/finish/transfer.h"
 #include "stage/channel_table.h"
@@ -11,12 +12,17 @@ bool NeedsWholeFrame(std::span<const Step> steps) {
   return std::ranges::any_of(steps, &Needs::whole_frame, &Step::needs);
 }
 
-// Takes runs that are covered all over one way, and the others another.
-StageList ByCoverage(const StageList& covered, const StageList& others) {
+// Takes runs that are covered all over one way, and the others another. Those that are clear and black may have a
+// third.
+StageList ByCoverage(const StageList& covered, const StageList& others,
+                     const std::optional<StageList>& empty = std::nullopt) {
   StageList stages;
-  stages.AddPerWorker([covered, others] {
-    return [covered = covered.ForWorker(), others = others.ForWorker()](Pixels& run) {
-      (CoverageOf(run).any_uncovered ? others : covered)(run);
+  stages.AddPerWorker([covered, others, empty] {
+    return [covered = covered.ForWorker(), others = others.ForWorker(),
+            empty = empty ? std::optional(empty->ForWorker()) : std::nullopt](Pixels& run) {
+      const Coverage coverage = CoverageOf(run);
+      const bool is_empty = empty && !coverage.any_covered && LitPart(run).empty();
+      (is_empty ? *empty : coverage.any_uncovered ? others : covered)(run);
     };
   });
   return stages;
@@ -107,8 +113,22 @@ void OutputPlan::PrepareGrade(Route& route) const {
   if (!plan_.needs.is_view() && std::ranges::any_of(plan_.In(Phase::kPlate, Phase::kPlate), applies)) {
     Prepare(Phase::kEncode, Phase::kEncode, route, route.foreground.emplace(route.grade));
     Prepare(Phase::kPlate, Phase::kPlate, route, route.grade);
+    if (CanSkipAroundPlate()) {
+      Route for_empty_runs = route;
+      for_empty_runs.takes_empty_runs = true;
+      Prepare(Phase::kPlate, Phase::kEncode, for_empty_runs, route.plate_alone.emplace());
+    }
   }
   Prepare(Phase::kEncode, Phase::kEncode, route, route.grade);
+}
+
+// Short cut: a run that hides the plate needs none, and one that is empty needs no grade. Neither may then have side
+// channels to write.
+bool OutputPlan::CanSkipAroundPlate() const {
+  const auto writes_nothing = [](const Step& step) { return step.needs.writes.empty(); };
+  return plan_.takes_short_cuts && plan_.needs.covers && !graded.gain_map_peak &&
+         !NeedsWholeFrame(plan_.In(Phase::kAlpha, Phase::kView)) &&
+         std::ranges::all_of(plan_.In(Phase::kPlate, Phase::kPlate), writes_nothing);
 }
 
 // The same route, with a grade that stops at linear light in the output's primaries.
@@ -138,7 +158,8 @@ StageList OutputPlan::StagesOf(Route& route) const {
     route.sized.TabulateEnd();
     if (route.foreground) route.foreground->TabulateEnd();
   }
-  StageList list = route.grade;
+  StageList list = route.foreground && route.plate_alone ? ByCoverage(*route.foreground, route.grade, route.plate_alone)
+                                                         : route.grade;
   Prepare(Phase::kCount, Phase::kCount, route, list);
   list.Append(route.sized);
   Prepare(Phase::kView, Phase::kResize, route, list);

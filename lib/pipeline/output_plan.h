@@ -48,6 +48,7 @@ class OutputPlan {
   Setup SetupFor(Phase phase, const Route& route) const;
   void Prepare(Phase first, Phase last, const Route& route, StageList& list) const;
   void PrepareGrade(Route& route) const;
+  bool CanSkipAroundPlate() const;
   Route& OnLight(const Route& plain);
   void PrepareSizedSteps(Route& route) const;
   StageList StagesOf(Route& route) const;

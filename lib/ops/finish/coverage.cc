@@ -25,13 +25,15 @@ void AddLight(Pixels& p, const Channel& from, const Channel& to) {
 
 Coverage CoverageOf(const Pixels& p) {
   V least = Splat(1);
+  V most = Splat(0);
   V most_partial = Splat(0);
   for (int i = 0; i < p.count; i += kLanes) {
     const V alpha = Select(InRun(p, i), Load(p.alpha, i), Splat(1));
     least = hn::Min(least, alpha);
+    most = hn::Max(most, OrZero(InRun(p, i), alpha));
     most_partial = hn::Max(most_partial, OrZero(alpha < 1.F, alpha));
   }
-  return {Any(least < 1.F), Any(most_partial > 0.F)};
+  return {Any(least < 1.F), Any(most > 0.F), Any(most_partial > 0.F)};
 }
 
 bool IsOpaque(const ImageSpec& spec, const Planes& planes) {

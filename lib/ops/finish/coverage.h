@@ -11,6 +11,7 @@ void AddLight(Pixels& pixels, const Channel& from, const Channel& to);
 
 struct Coverage {
   bool any_uncovered = false;  // Alpha is below 1 somewhere.
+  bool any_covered = false;    // It is above 0 somewhere.
   bool any_partial = false;    // It lies between 0 and 1 somewhere.
 };
 Coverage CoverageOf(const Pixels& pixels);

@@ -194,6 +194,18 @@ FittedPicture::FittedPicture(ExtraPicture picture, const Window& place, const Wi
   resized_ = picture_.pixels_->Resized(place, visible_, primaries);
 }
 
+bool FittedPicture::IsStoredAs(const ColorSpace& space) const {
+  const ImageSpec& spec = picture_.spec();
+  return !resized_ && !spec.has_alpha() && spec.range == SampleRange() && spec.color_space.is_color() &&
+         SameEncoding(spec.color_space, space);
+}
+
+void FittedPicture::Reader::CopyStored(Pixels& run) {
+  fitted_.picture_.pixels_->Read(run.x - fitted_.place_.x, run.y - fitted_.place_.y, run.count, decoder_, pixels_);
+  pixels_.PlaceLike(run);
+  run.CopyColor(pixels_);
+}
+
 const Pixels& FittedPicture::Reader::Read(const Pixels& run) {
   const Window& visible = fitted_.visible_;
   const Window part = Intersection(run.window(), visible);

@@ -42,6 +42,8 @@ class FittedPicture {
   FittedPicture(ExtraPicture picture, const Window& place, const Window& frame, const Primaries& primaries);
 
   const Window& visible() const { return visible_; }
+  // Whether it is opaque, not resized, and stored in this encoding.
+  bool IsStoredAs(const ColorSpace& space) const;
 
   // One thread's access.
   class Reader {
@@ -51,6 +53,8 @@ class FittedPicture {
     // At the run's place, and clear where the picture is not. It is valid until the next call. Rows that cannot be
     // decoded mean nothing, so ExtraPicture::Check must follow.
     const Pixels& Read(const Pixels& run);
+    // If IsStoredAs holds: gives a run within the visible part those values as its colours.
+    void CopyStored(Pixels& run);
 
    private:
     Pixels pixels_;

@@ -45,9 +45,13 @@ namespace hdrgrade {
 HWY_EXPORT(AddNoise);
 
 Needs Grain::needs(const Setup& setup) const {
-  return {.reach = Reach::kPixel,
-          .reads = Background::Varies(setup) ? Channels{kBackdrop} : Channels(),
-          .settings = {typeid(Background)}};
+  Needs needs{.reach = Reach::kPixel, .settings = {typeid(Background)}};
+  if (Background::Varies(setup)) {
+    needs.reads = {kBackdrop};
+  } else if (setup.get<Background>().active()) {
+    needs.reads = {kAlpha};  // Also in a flattened picture, where it might not be kept.
+  }
+  return needs;
 }
 
 void Grain::Describe(FieldTable& table) {

@@ -40,15 +40,29 @@ Window PlaceOfPlate(const ImageSpec& plate, Plate::Fit fit, const FrameContext& 
   return place;
 }
 
-Backdrop BackdropOfPlate(const Setup& setup) {
-  const auto& plate = setup.get<Plate>();
+FittedPicture FitPlate(const Setup& setup) {
   const ExtraPicture& picture = setup.look.files<Plate>().picture;
-  Backdrop backdrop{.plate_gain = std::exp2(plate.exposure)};
-  backdrop.plate.emplace(picture, PlaceOfPlate(picture.spec(), plate.fit, setup.frame), setup.frame.display(),
-                         setup.working);
+  const Window place = PlaceOfPlate(picture.spec(), setup.get<Plate>().fit, setup.frame);
   if (!setup.frame.input.has_alpha() && setup.warnings != nullptr)
     setup.warnings->emplace_back("it has no alpha, so it hides the plate; render with a transparent background");
-  return backdrop;
+  return {picture, place, setup.frame.display(), setup.working};
+}
+
+// For empty runs and a plate that is stored as the output is: where no shadow falls, it is neither decoded nor encoded.
+void CopyWhereUnshaded(const FittedPicture& plate, const Setup& setup, StageList& stages) {
+  ChangeEncoding(setup, setup.output.color_space, stages);
+  const StageList as_light = std::exchange(stages, {});
+  stages.encoding = as_light.encoding;
+  stages.AddPerWorker([plate = std::make_shared<const FittedPicture>(plate), as_light,
+                       has_shade = setup.carried.Has(kShade)] {
+    return [=, others = as_light.ForWorker(), reader = std::make_shared<FittedPicture::Reader>(*plate)](Pixels& run) {
+      if (!plate->visible().Contains(run.window()) || (has_shade && IsShaded(run))) {
+        others(run);
+      } else {
+        reader->CopyStored(run);
+      }
+    };
+  });
 }
 
 Needs PlateNeeds(const Setup& setup) {
@@ -97,7 +111,7 @@ void ScenePlate::Prepare(const Setup& setup, StageList& stages) const {
   const ExtraPicture& picture = setup.look.files<Plate>().picture;
   picture.Check();
   picture.AddWarningsTo(setup.warnings);
-  AddBackdrop(BackdropOfPlate(setup), setup, stages);
+  AddBackdrop({FitPlate(setup), std::exp2(setup.get<Plate>().exposure)}, setup, stages);
   stages.Add([](Pixels& run) { run.alpha.values.fill(1); });
 }
 
@@ -116,11 +130,14 @@ Needs DisplayPlate::needs(const Setup& setup) const {
 void DisplayPlate::Prepare(const Setup& setup, StageList& stages) const {
   const Primaries& primaries = setup.output.color_space.primaries;
   ChangeEncoding(setup, IdentifyColorSpace(primaries, Transfer()), stages);
-  Backdrop backdrop = BackdropOfPlate(setup);
+  const FittedPicture plate = FitPlate(setup);
+  Backdrop backdrop{plate, std::exp2(setup.get<Plate>().exposure)};
   backdrop.color = setup.get<Background>().color.In(setup.working);
   backdrop.to_runs = Conversion(setup.working, primaries);
   backdrop.grade = stages;
   AddBackdrop(std::move(backdrop), setup, stages);
+  if (setup.route->takes_empty_runs && setup.get<Plate>().exposure == 0 && plate.IsStoredAs(setup.output.color_space))
+    CopyWhereUnshaded(plate, setup, stages);
   setup.route->checks->push_back([picture = setup.look.files<Plate>().picture, warnings = setup.warnings] {
     picture.Check();
     picture.AddWarningsTo(warnings);

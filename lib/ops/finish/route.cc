@@ -26,7 +26,7 @@ Channels ChannelsInUse(const Setup& setup) {
   const Route& route = *setup.route;
   if (route.placed != nullptr && route.placed->placement.resizes()) return route.placed->channels;
   Channels used = {kColor};
-  if (setup.frame.input.has_alpha() || setup.output.alpha != AlphaStorage::kNone) used.Add({kAlpha});
+  if (setup.read_later.Has(kAlpha) || setup.output.alpha != AlphaStorage::kNone) used.Add({kAlpha});
   used.Add(setup.carried
                .Where([&](const Channel& channel) {
                  // Alpha is restored with the grade of the glow, and of black under the mattes.

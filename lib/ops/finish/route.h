@@ -45,10 +45,12 @@ struct Route {
   const PlacedPicture* placed;  // Null unless the picture is cropped, resized or padded.
   Window sized_window;          // Where the picture lies among the runs of Phase::kSized.
   bool divides_alpha;
-  bool is_light = false;      // The grade stops before the output's transfer curve.
-  StageList to_display = {};  // For a gain map: the steps from Phase::kDisplay on, by colour alone.
-  StageList grade = {};       // From Phase::kColor to Phase::kEncode.
-  std::optional<StageList> foreground = std::nullopt;  // The same without the plate, if there is one.
+  bool is_light = false;          // The grade stops before the output's transfer curve.
+  bool takes_empty_runs = false;  // It is for `plate_alone`, and sees no other runs.
+  StageList to_display = {};      // For a gain map: the steps from Phase::kDisplay on, by colour alone.
+  StageList grade = {};           // From Phase::kColor to Phase::kEncode.
+  std::optional<StageList> foreground = std::nullopt;   // The same without the plate, if there is one.
+  std::optional<StageList> plate_alone = std::nullopt;  // And with only the plate, for runs that are clear and black.
   ClipLevels clip_levels = {};
   StageList sized = {};  // Phase::kSized and the encoding after it, if the picture is not resized.
   Vec3 black = {};       // What the output stores for black.

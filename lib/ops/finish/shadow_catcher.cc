@@ -35,6 +35,14 @@ Stage ShadeStage(const Pass& pass) {
   };
 }
 
+bool IsShaded(const Pixels& p) {
+  V most = Splat(0);
+  for (const Run& shade : (*p.side)[kShade]) {
+    for (int i = 0; i < p.count; i += kLanes) most = hn::Max(most, OrZero(InRun(p, i), hn::Abs(Load(shade, i))));
+  }
+  return Any(most > 0.F);
+}
+
 Stage ShadeStrengthStage(float strength) {
   return [strength](Pixels& p) HWY_ATTR {
     for (Run& shade : (*p.side)[kShade]) {
@@ -67,6 +75,7 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(ShadeStage);
+HWY_EXPORT(IsShaded);
 HWY_EXPORT(ShadeStrengthStage);
 HWY_EXPORT(ShadowAlphaStage);
 
@@ -101,6 +110,8 @@ Channels ShadeIn(const Parameters& look) {
 }
 
 Stage ShadeStage(const Pass& pass) { return HWY_DYNAMIC_DISPATCH(ShadeStage)(pass); }
+
+bool IsShaded(const Pixels& run) { return HWY_DYNAMIC_DISPATCH(IsShaded)(run); }
 
 Needs ShadowPass::needs(const Setup& setup) const {
   return {.reach = Reach::kPixel, .writes = {kShade}, .passes = {setup.get<ShadowCatcher>().Request()}};

@@ -33,6 +33,9 @@ Channels ShadeIn(const Parameters& look);
 // Fills kShade from a pass. There is no shadow where that is not stored, or not finite.
 Stage ShadeStage(const Pass& pass);
 
+// Whether a run has any shade, of either sign.
+bool IsShaded(const Pixels& run);
+
 struct ShadowPass {
   static constexpr const char* kName = "shadow pass";
   static constexpr const char* kTitle = "shadow catcher: read the pass";

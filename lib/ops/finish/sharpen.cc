@@ -8,6 +8,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/finish/sharpen.cc"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "image/rgb-inl.h"
@@ -22,11 +23,14 @@ constexpr int kBellReach = 3;  // What lies further out has a 4,000th of the wei
 constexpr std::array kBell = {0.399050280F, 0.242036229F, 0.054005583F, 0.004433048F};
 constexpr int kAlphaPlane = 3;
 
-// One value for each column that a run reads. The run starts at `kBellReach`.
-struct alignas(64) Line {
-  float values[kRunPixels + 2 * kBellReach + 2 * kMostLanes];
+constexpr int kMargin =
+    std::max(kBellReach, kLanes);  // A whole vector, so that the rows are read where they are aligned.
 
-  HWY_INLINE V At(int i, int offset) const { return Load(values + kBellReach + i + offset); }
+// One value for each column that a run reads. The run starts at `kMargin`.
+struct alignas(64) Line {
+  float values[kMargin + kRunPixels + kBellReach + 2 * kMostLanes];
+
+  HWY_INLINE V At(int i, int offset) const { return Load(values + kMargin + i + offset); }
 };
 
 // `at(d)` is the value `d` pixels from the middle.
@@ -40,8 +44,8 @@ class Columns {
  public:
   explicit Columns(const NearFilter::Rows& near)
       : near_(near),
-        first_(std::max(near.x - kBellReach, near.begin)),
-        skip(first_ - (near.x - kBellReach)),
+        first_(std::max(near.x - kMargin, near.begin)),
+        skip(first_ - (near.x - kMargin)),
         count(std::min(near.x + near.count + kBellReach, near.end) - first_) {}
 
   std::array<const float*, 2 * kBellReach + 1> RowsOf(int plane) const {
@@ -89,6 +93,7 @@ void SharpenPlane(const NearFilter::Rows& near, const Columns& columns, int plan
     const auto covered = [&](int d, float otherwise) HDRGRADE_KERNEL {
       return kWeighs ? Select(weight(d) > 0.F, value(d), Splat(otherwise)) : value(d);
     };
+    hwy::Prefetch(values.back() + i + kRunPixels);  // The next run's, of the one row that is not in cache yet.
     const V sum = UnderBell([&](int d) HDRGRADE_KERNEL { return kWeighs ? value(d) * weight(d) : value(d); });
     const V low = hn::Min(hn::Min(covered(-1, kMaxValue), covered(0, kMaxValue)), covered(1, kMaxValue));
     const V high = hn::Max(hn::Max(covered(-1, -kMaxValue), covered(0, -kMaxValue)), covered(1, -kMaxValue));
