@@ -145,6 +145,9 @@ Route& OutputPlan::OnLight(const Route& plain) {
 // none of their work.
 void OutputPlan::PrepareSizedSteps(Route& route) const {
   if (plan_.needs.is_view() && !route.is_light) return;
+  for (const Step& step : plan_.In(Phase::kView, Phase::kResize)) {
+    if (Applies(step, SetupFor(step.phase, route))) route.read_after_sized.Add(step.needs.reads);
+  }
   if (!route.is_light) AddDecoding(graded.color_space.transfer, route.sized);
   if (!plan_.needs.is_view()) Prepare(Phase::kSized, Phase::kSized, route, route.sized);
   AddEncoding(graded.color_space.transfer, route.sized);

@@ -30,7 +30,8 @@ def noise_plate(width, height, path="plate.png"):
 
 @pytest.mark.parametrize("flags", [
     (), ("-p", "product"), ("-t", "agx", "-e", "2"), sets(working_space="acescg", vignette__intensity=0.5),
-    sets(corrections__c__lift=[0.05] * 3, grain__intensity=0.5), sets(lens__distortion=0.5, output__crop=[0, 0, 640, 300]),
+    sets(corrections__c__lift=[0.05] * 3, grain__intensity=0.5),
+    sets(lens__distortion=0.5, output__crop=[0, 0, 640, 300]),
     sets(corrections__c__lift=[0.05] * 3, corrections__c__matte="m", mattes__m__ellipse="{}")])
 def test_a_display_plate_keeps_its_own_codes_where_nothing_covers_it(flags):
     write("empty.exr", flat([0, 0, 0, 0], 640, 300), colorInteropID="lin_rec709_scene")
@@ -50,7 +51,8 @@ def test_a_jpeg_plate_is_as_another_decoder_has_it_and_an_exr_is_graded_and_mete
     assert codes(picture("a.exr", *look, *sets(plate__path="plate.exr")), picture("sum.exr", *look)) <= 1.01
 
 
-@pytest.mark.parametrize("fit, shape", [("cover", (90, 30)), ("cover", (30, 200)), ("cover", (7, 5)), ("stretch", (90, 30))])
+@pytest.mark.parametrize("fit, shape", [
+    ("cover", (90, 30)), ("cover", (30, 200)), ("cover", (7, 5)), ("stretch", (90, 30))])
 def test_a_plate_of_another_size_is_fitted_as_an_output_would_be(fit, shape):
     write("empty.exr", flat([0, 0, 0, 0], 48, 72))
     noise_plate(*shape)
@@ -65,13 +67,24 @@ def test_shadows_darken_the_background_and_the_plate_or_else_become_alpha():
     flatten = *LINEAR, *WHITE, *sets(output__alpha="flatten")
     assert picture("a.exr", *flatten, output="o.exr")[0, 0] == pytest.approx(0.1 + 0.5 * shadow)
     write("plate.exr", flat([2, 2, 2]))
-    assert picture("a.exr", *LINEAR, *sets(plate__path="plate.exr"), output="o.exr")[0, 0] == pytest.approx(0.1 + shadow)
+    plated = picture("a.exr", *LINEAR, *sets(plate__path="plate.exr"), output="o.exr")
+    assert plated[0, 0] == pytest.approx(0.1 + shadow)
     assert picture("a.exr", *LINEAR, output="o.exr")[0, 0] == pytest.approx([0.1, 0.1, 0.1, 0.8])
     for off in "shadow_catcher.layer=none", "shadow_catcher.enabled=false", "shadow_catcher.strength=0":
         assert picture("a.exr", *LINEAR, "-s", off, output="o.exr")[0, 0, 3] == 0.5
     for output in "o.png", "o.tif":
         for size in "100%", "50%":
             assert picture("a.exr", "--resize", size, output=output)[0, 0, 3] == pytest.approx(0.8, abs=0.002)
+
+
+@pytest.mark.parametrize("output", ["o.png", "o.tif", "o.exr"])
+@pytest.mark.parametrize("framing", [
+    (), ("--resize", "50%"), sets(output__crop=[100, 50, 700, 400]), sets(output__size="960x700", output__fit="pad")])
+def test_a_sharpened_cut_out_keeps_its_shadows(framing, output):
+    flags = HERO, "-t", "none", *framing
+    soft, sharp = picture(*flags, output=output), picture(*flags, *sets(output__sharpen=1), output=output)
+    bare = picture(*flags, *sets(shadow_catcher__enabled="false"), output=output)
+    assert np.array_equal(soft[..., 3], sharp[..., 3]) and (sharp[..., 3] - bare[..., 3]).max() > 0.5
 
 
 def test_kept_layers_keep_the_stored_alpha_so_the_shadow_is_laid_down_once():
@@ -129,7 +142,8 @@ def moving_plate(extension):
 def test_a_bad_plate_fails_its_frame_and_its_output_alone(extension, spoil):
     plate = *moving_plate(extension), *sets(exposure__mode="auto", exposure__adaptation="smooth")
     run("shot.#.exr", *plate, "-o", "whole/")
-    assert np.array_equal(read("whole/shot.3.png")[..., 1] > 0, np.ones((200, 64))) and read("whole/shot.3.png").shape[2] == 3
+    third = read("whole/shot.3.png")
+    assert third.shape == (200, 64, 3) and (third[..., 1] > 0).all()
     spoil(f"plate.0002.{extension}")
     frames = report("shot.#.exr", "-o", "bare/", "--also", "out/", *plate, status=3)
     assert [frame["status"] for frame in frames] == ["ok", "failed", "ok"]
@@ -159,7 +173,8 @@ def test_a_display_plate_changes_no_track_and_no_figure():
     track = json.loads(Path("track.json").read_text())
     track["frames"][0]["metered_ev100"] = -1
     Path("track.json").write_text(json.dumps(track))
-    bare, plated = (report(SPHERES, *sets(exposure__mode="auto"), *more, "--exposure-track", "track.json", "-o", "o.jpg")[0]
+    bare, plated = (report(SPHERES, *sets(exposure__mode="auto"), *more,
+                           "--exposure-track", "track.json", "-o", "o.jpg")[0]
                     for more in ((), sets(plate__path=PLATE, plate__exposure=3)))
     assert plated["metered_ev100"] == -1 and plated["clipped_fraction"] == bare["clipped_fraction"] > 0
 

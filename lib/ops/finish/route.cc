@@ -25,14 +25,16 @@ Figures::Tally Figures::TakeSum() {
 Channels ChannelsInUse(const Setup& setup) {
   const Route& route = *setup.route;
   if (route.placed != nullptr && route.placed->placement.resizes()) return route.placed->channels;
+  Channels read = setup.read_later;
+  read.Add(route.read_after_sized);
   Channels used = {kColor};
-  if (setup.read_later.Has(kAlpha) || setup.output.alpha != AlphaStorage::kNone) used.Add({kAlpha});
+  if (read.Has(kAlpha) || setup.output.alpha != AlphaStorage::kNone) used.Add({kAlpha});
   used.Add(setup.carried
                .Where([&](const Channel& channel) {
                  // Alpha is restored with the grade of the glow, and of black under the mattes.
                  const bool is_regraded =
                      channel.content == Channel::Content::kGlow || channel.content == Channel::Content::kMatte;
-                 return setup.read_later.Has(channel) || (is_regraded && route.divides_alpha) ||
+                 return read.Has(channel) || (is_regraded && route.divides_alpha) ||
                         (channel == kGain && setup.output.gain_map_peak);
                })
                .Where([](const Channel& channel) { return channel != kAlpha; }));
