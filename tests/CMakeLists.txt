@@ -45,7 +45,7 @@ target_link_libraries(library_host PRIVATE hdrgrade::hdrgrade PkgConfig::HDRGRAD
 
 # Debian's own Python comes first, since it has the packaged modules.
 find_program(HDRGRADE_PYTHON python3 HINTS /usr/bin REQUIRED)
-add_test(NAME cli COMMAND "${HDRGRADE_PYTHON}" -B -m pytest -q -p no:cacheprovider -n auto
+add_test(NAME cli COMMAND "${HDRGRADE_PYTHON}" -B -m pytest -q -rfEs -p no:cacheprovider -n auto
                           "${CMAKE_CURRENT_SOURCE_DIR}/cli")
 set(sanitized "$<OR:$<BOOL:${HDRGRADE_SANITIZE}>,$<BOOL:${HDRGRADE_SANITIZE_THREADS}>>")
 # It is the longest, and its cost has it start first.

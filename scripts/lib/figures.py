@@ -18,6 +18,7 @@ IMAGES = ROOT / "docs/images"
 BLENDER = Path("/usr/share/blender/datafiles")
 SPHERES = str(ROOT / "testdata/spheres_multilayer.exr")
 ROOM = ROOT / "testdata/room"
+STILL_LIFE = ROOT / "testdata/still_life"
 TUNNEL = str(ROOT / "testdata/tunnel/tunnel.####.exr")
 ADAPTATIONS = {"none": "#9a9ea6", "eye": "#c2560c", "smooth": "#2b6fdb", "lock": "#2f9464"}
 
@@ -28,8 +29,9 @@ def hdrgrade(*arguments: str) -> bytes:
     return subprocess.run([ROOT / "build/bin/hdrgrade", *arguments], check=True, stdout=subprocess.PIPE).stdout
 
 
-def graded(source: str, flags: str = "") -> Image.Image:
-    return Image.open(io.BytesIO(hdrgrade(source, "-s", "output.alpha=flatten", *flags.split(), "-o", "-")))
+def graded(source: str, flags: str = "", layer: str = "") -> Image.Image:
+    words = [*flags.split(), *(["--layer", layer] if layer else [])]
+    return Image.open(io.BytesIO(hdrgrade(source, "-s", "output.alpha=flatten", *words, "-o", "-")))
 
 
 def view(name: str, turn: float, gain: float = 1) -> str:
@@ -178,6 +180,34 @@ def screen_space() -> None:
     sheet("screen_space", cells, 3, 384)
 
 
+def product() -> None:
+    """The guide's pictures, and the README's first."""
+    for name in "hero.exr", "plate.jpg", "logo.png":
+        os.symlink(STILL_LIFE / name, name)
+    look, plate = "--denoise -p product", "-s plate.path=plate.jpg"
+    finish = f"{look} {plate} -s overlays.logo.path=logo.png -s output.sharpen=0.4"
+    sheet("finished", [("as rendered", graded("hero.exr", "-t none")), ("finished", graded("hero.exr", finish))],
+          2, 480)
+    sheet("product_passes", [(layer, graded("hero.exr", "-t none", layer)) for layer in (
+        "Combined", "Shadow Catcher", "Denoising Albedo", "Denoising Normal")], 4, 240)
+    pair("product_white", "hero.exr", "-p product", "--denoise", ("as rendered", "--denoise"))
+    pair("product_plate", "hero.exr", f"{look} {plate} -s shadow_catcher.layer=none", "-s shadow_catcher.layer=auto",
+         ("without shadows", "with them"))
+
+    png = hdrgrade("hero.exr", *look.split(), "-s", "shadow_catcher.strength=0.5", "-o", "-")
+    cut_out = Image.open(io.BytesIO(png))
+    sheet("product_cut_out", [("", Image.alpha_composite(Image.new("RGBA", cut_out.size, page), cut_out))
+                              for page in ("#f3ead8", "#37506b")], 2, 480)
+
+    sizes = [graded("hero.exr", f"{finish} {flags}") for flags in (
+        "", "--resize 270x270 -s output.fit=cover -s output.anchor=[0.3,0.5] -s overlays.logo.size=0.3",
+        "--resize 200x -s overlays.logo=null")]
+    page = Image.new("RGB", (962, 270), "white")
+    for x, picture in zip((0, 486, 762), sizes):
+        page.paste(picture, (x, 0))
+    page.save(IMAGES / "product_sizes.jpg", quality=86, subsampling=0)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -206,6 +236,7 @@ def main() -> None:
     os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
+    product()
     passes()
     screen_space()
     automatic()

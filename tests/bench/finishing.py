@@ -35,8 +35,9 @@ def noisy_room(times):
 
 
 def library_seconds(images):
-    """Two prefilters and the picture's, as in the library's manual, with its own defaults. It leaves the result in images."""
-    oidn = ctypes.CDLL(os.environ.get("HDRGRADE_OIDN") or str(next((ROOT / "build").glob("lib*/**/libOpenImageDenoise.so.2"))))
+    """Two prefilters and the picture's, as in the library's manual, with its defaults. The result is in images."""
+    installed = (ROOT / "build").glob("lib*/**/libOpenImageDenoise.so.2")
+    oidn = ctypes.CDLL(os.environ.get("HDRGRADE_OIDN") or str(next(installed)))
     oidn.oidnNewDevice.restype = oidn.oidnNewFilter.restype = ctypes.c_void_p
     height, width, _ = images["color"].shape
     start = time.perf_counter()
@@ -66,22 +67,25 @@ def denoising(_):
     ours, library = np.median(times, axis=0)
     subprocess.run(f"hdrgrade {source} --denoise -t none -o ours.exr".split(), check=True)
     assert np.allclose(read("ours.exr"), images["color"][::5, ::5], rtol=0.002, atol=1e-4)
-    row("HD room, denoised, over the library's own calls", f"{ours:.1f} s, library {library:.1f} s", ours / library, most=1.15)
+    row("HD room, denoised, over the library's own calls", f"{ours:.1f} s, library {library:.1f} s",
+        ours / library, most=1.15)
     fast = seconds(f"hdrgrade {source} --denoise -s denoise.quality=fast -s denoise.prefilter=false -o ours.png", 1)
     row("The same, fast and with no prefilter", f"{fast:.1f} s", fast / library)
 
     source, _images = noisy_room(10)
     start = time.perf_counter()
     peak = mebibytes(f"prlimit --as={2 << 30} hdrgrade {source} --denoise -o ours.png")
-    row("4K room, denoised under a 2 GiB limit, peak memory", f"{time.perf_counter() - start:.0f} s", peak, " MiB", most=2048)
+    row("4K room, denoised under a 2 GiB limit, peak memory", f"{time.perf_counter() - start:.0f} s",
+        peak, " MiB", most=2048)
 
 
 def cut_out(size):
-    """The benchmark's frame with fireflies, and clear but for a disc. Returns it, and a JPEG and an EXR plate of its size."""
+    """The benchmark's frame with fireflies, and clear but for a disc. Returns it, with a JPEG and an EXR plate."""
     names = f"{size}_cut_out.exr", f"{size}_plate.jpg", f"{size}_plate.exr"
     if not os.path.exists(names[0]):
         pixels = picture(size, 1, 0.02)
-        Image.fromarray((255 * np.clip(pixels[:, ::-1, :3], 0, 1) ** (1 / 2.2)).astype(np.uint8)).save(names[1], quality=90)
+        codes = 255 * np.clip(pixels[:, ::-1, :3], 0, 1) ** (1 / 2.2)
+        Image.fromarray(codes.astype(np.uint8)).save(names[1], quality=90)
         save(names[2], pixels[:, ::-1, :3], "RGB")
         y, x = np.mgrid[:pixels.shape[0], :pixels.shape[1]] / pixels.shape[0]
         pixels[..., :3][np.random.default_rng(1).random(y.shape) < 1e-3] += 50
@@ -96,11 +100,14 @@ def finishing(_):
         plain = floor * PLAIN_IN_FLOORS[name]
         source, jpeg, exr = cut_out(size)
         looks = [("removing fireflies", source, "fireflies.threshold=4", 0.5),
-                 ("a JPEG plate", source, f"plate.path={jpeg}", 0.5), ("an EXR plate", source, f"plate.path={exr}", None),
+                 ("a JPEG plate", source, f"plate.path={jpeg}", 0.5),
+                 ("an EXR plate", source, f"plate.path={exr}", None),
                  ("an overlay", frame(size), f"overlays.logo.path={logo}", 0.5),
                  ("sharpening", frame(size), "output.sharpen=0.4", 0.5)]
         for look, path, key, most in looks:
-            bare, finished = in_turns([f"hdrgrade {path} {PLAIN} -o plain.png", f"hdrgrade {path} {PLAIN} -s {key} -o ours.png"], 7, 3)
+            bare, finished = in_turns([f"hdrgrade {path} {PLAIN} -o plain.png",
+                                       f"hdrgrade {path} {PLAIN} -s {key} -o ours.png"], 7, 3)
             assert (read("ours.png") != read("plain.png")).any()
             row(f"{name}, what {look} adds, in plain grades",
-                f"{bare * 1000:.0f} to {finished * 1000:.0f} ms, plain {plain * 1000:.0f} ms", (finished - bare) / plain, most=most)
+                f"{bare * 1000:.0f} to {finished * 1000:.0f} ms, plain {plain * 1000:.0f} ms",
+                (finished - bare) / plain, most=most)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import OpenImageIO as oiio
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("HDRGRADE", str(ROOT / "build/bin/hdrgrade"))
@@ -36,6 +37,12 @@ def run(*arguments, status=0, **options):
     result.out = (result.stdout or b"").decode(errors="replace")
     assert result.returncode == status, result.err
     return result
+
+
+def skip_without_denoiser():
+    trial = subprocess.run(command(SPHERES, "--denoise", "--dry-run", "-o", "unused.png"), capture_output=True)
+    if trial.returncode != 0 and not os.environ.get("DENOISER_REQUIRED"):
+        pytest.skip(f"{os.environ['PYTEST_CURRENT_TEST']} needs Open Image Denoise, which is not installed")
 
 
 def sets(**keys):

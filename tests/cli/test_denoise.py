@@ -1,6 +1,5 @@
 """Denoising and fireflies. What the library is given is checked with a stand-in, which needs no installation."""
 
-import functools
 import json
 import os
 import pty
@@ -10,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import (LINEAR, PROGRAM, SANITIZED, SPHERES, command, contents, flat, read, report, run, sets, write)
+from helpers import (LINEAR, PROGRAM, SANITIZED, command, contents, flat, read, report, run, sets,
+                     skip_without_denoiser, write)
 from renders import HERO, PLATE, ROOM, channels_of, write_layers
 
 NOISY = ROOM / "noisy.exr"
@@ -18,21 +18,14 @@ FAST = "--denoise", *sets(denoise__quality="fast", denoise__prefilter="false")
 RAW = sets(denoise__prefilter="false")
 
 
-@functools.cache
-def why_no_library():
-    result = subprocess.run(command(SPHERES, "--denoise", "--dry-run", "-o", "x.png"), capture_output=True, text=True)
-    return result.stderr if result.returncode else ""
-
-
 @pytest.fixture
 def library():
-    if why_no_library() and not os.environ.get("DENOISER_REQUIRED"):
-        pytest.skip("Open Image Denoise is not installed")
+    skip_without_denoiser()
 
 
 @pytest.fixture
 def filters(monkeypatch):
-    """Puts tests/support/fake_oidn.c in the library's place. Returns what gives each filter of a run, as that logs it."""
+    """Puts tests/support/fake_oidn.c in the library's place. Returns what gives the filters that a run logs."""
     monkeypatch.setenv("HDRGRADE_OIDN", str(Path(PROGRAM).with_name("fake_oidn.so")))
     monkeypatch.setenv("FAKE_OIDN_LOG", "filters.log")
 
@@ -87,13 +80,15 @@ def test_glass_and_shadows_are_smoothed_and_the_empty_sky_stays_empty(library):
     for place in np.s_[110:170, 115:160, 3], np.s_[170:230, 20:120, 3], np.s_[120:190, 200:270, 0]:
         assert roughness(clean[place]) < 0.3 * roughness(noisy[place])
         assert clean[place].mean() == pytest.approx(noisy[place].mean(), rel=0.1, abs=0.03)
-    assert np.array_equal(colour[..., 3], noisy[..., 3]) and not clean[:25].any() and (clean[120:190, 200:270, 3] == 1).all()
+    assert np.array_equal(colour[..., 3], noisy[..., 3])
+    assert not clean[:25].any() and (clean[120:190, 200:270, 3] == 1).all()
 
 
 def test_a_lowered_group_leaves_no_noise_behind(library):
     channels = channels_of(NOISY)
     write_layers("rest.exr", **{name: np.dstack([value(c) for c in "RGB"]) for name, value in {
-        "root": lambda c: channels[0, f"ViewLayer.Combined.{c}"].astype(float) - channels[0, f"ViewLayer.Combined_sun.{c}"],
+        "root": lambda c: (channels[0, f"ViewLayer.Combined.{c}"].astype(float)
+                           - channels[0, f"ViewLayer.Combined_sun.{c}"]),
         "albedo": lambda c: channels[0, f"ViewLayer.Denoising Albedo.{c}"],
         "N": lambda c: channels[0, f"ViewLayer.Denoising Normal.{'XYZ'['RGB'.index(c)]}"]}.items()})
     run(NOISY, *FAST, *sets(lights__sun__mute="true"), "-o", "muted.png")
@@ -167,7 +162,8 @@ def test_it_starts_from_blenders_noisy_picture_unless_that_was_composited(filter
     write_layers("a.exr", **render)
     assert filters("a.exr", *sets(lights__key__exposure=-1))[0]["color"] == [2, 2, 2]
     assert "starts from V.Noisy Image" in run("info", "a.exr").out
-    write_layers("a.exr", **render, **{"V__Shadow Catcher": flat([0.5] * 3), "V__Noisy Shadow Catcher": flat([0.25] * 3)})
+    write_layers("a.exr", **render,
+                 **{"V__Shadow Catcher": flat([0.5] * 3), "V__Noisy Shadow Catcher": flat([0.25] * 3)})
     assert filters("a.exr")[0]["color"] == [0.25] * 3
     write_layers("a.exr", **render, Composite__Combined=flat([5, 5, 5, 1]))
     assert filters("a.exr")[0]["color"] == [5, 5, 5]
@@ -239,4 +235,5 @@ def test_fireflies_are_removed_before_the_meter_and_the_bloom_and_counted():
     frame, = report("specks.exr", *look, *sets(fireflies__threshold=4), "-o", "out.png")
     plain, = report("clean.exr", *look, "-o", "clean.png")
     assert (frame["fireflies"], plain["fireflies"]) == (3, None) and np.array_equal(read("out.png"), read("clean.png"))
-    assert report("specks.exr", *sets(fireflies__threshold=4, fireflies__floor=900.5), "-o", "out.png")[0]["fireflies"] == 0
+    floor = sets(fireflies__threshold=4, fireflies__floor=900.5)
+    assert report("specks.exr", *floor, "-o", "out.png")[0]["fireflies"] == 0

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import DATA, PROGRAM, ROOT, SPHERES, read, run
+from helpers import DATA, PROGRAM, ROOT, SPHERES, read, run, skip_without_denoiser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = ["grade", "meter", "info", "diff", "inspect", "bake", "match", "preset show", "preset check"]
@@ -27,6 +27,8 @@ def test_the_commands_run_and_the_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
         assert linked.exists() and (not anchor or anchor in anchors_of(linked)), (target, anchor)
+    if re.search(r"```sh\n[^`]*--denoise", text):
+        skip_without_denoiser()
     shutil.copytree(DATA, "testdata")
     environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):

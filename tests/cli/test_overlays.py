@@ -63,7 +63,8 @@ def test_overlays_can_change_by_frame_and_fade():
         write(f"a.{frame}.exr", flat([0.0] * 3, 200, 100))
         logo((100 * frame - 50, 0, 0, 255), f"title.{frame}.png")
     os.remove("title.2.png")
-    frames = report("a.#.exr", *sets(overlays__t__path="title.#.png", overlays__t__opacity='{"keys": [[1, 0], [3, 1]]}'),
+    title = sets(overlays__t__path="title.#.png", overlays__t__opacity='{"keys": [[1, 0], [3, 1]]}')
+    frames = report("a.#.exr", *title,
                     "-o", "out/", status=3)
     assert "a.2.exr: overlays.t.path: title.2.png" in frames[1]["error"]
     assert [round(read(f"out/a.{frame}.png")[90, 180, 0] * 255) for frame in (1, 3)] == [0, 250]

@@ -33,7 +33,8 @@ def split_room():
     write("albedo.tif", layer("DiffCol"))
     write("sun.exr", layer("Combined_sun"), tile=32)
     names = [name for name in channels if name.startswith("CryptoObject")]
-    tags = {tag.name: tag.value for tag in oiio.ImageInput.open(str(PASSES)).spec().extra_attribs if "crypto" in tag.name}
+    tags = {tag.name: tag.value for tag in oiio.ImageInput.open(str(PASSES)).spec().extra_attribs
+            if "crypto" in tag.name}
     write("ids.exr", np.dstack([channels[name] for name in names]), channels=names, **tags)
     return sets(passes__depth__path="z.exr", passes__normal__path="n.pfm", passes__albedo__path="albedo.tif",
                 passes__sun__path="sun.exr", passes__ids__path="ids.exr")
@@ -57,7 +58,8 @@ def test_the_main_file_wins_a_tie_and_says_so():
     write("a.exr", flat([1, 1, 1, 2]), channels="RGBZ")
     write("z.exr", flat([9]), channels=["Z"])
     own = graded("a.exr", *FOG)
-    assert "passes.depth is not read" in run("a.exr", *FOG, *sets(passes__depth__path="z.exr"), *LINEAR, "-o", "b.exr").err
+    result = run("a.exr", *FOG, *sets(passes__depth__path="z.exr"), *LINEAR, "-o", "b.exr")
+    assert "passes.depth is not read" in result.err
     assert np.array_equal(read("b.exr"), own)
     other = graded("a.exr", *FOG, *sets(passes__far__path="z.exr", input__depth="far"))
     assert other[0, 0, 0] == pytest.approx(0.5 + 0.5 * np.exp(-0.9))
@@ -65,8 +67,10 @@ def test_the_main_file_wins_a_tie_and_says_so():
 
 def test_a_light_group_in_both_files_is_mixed_once():
     write_layers("a.exr", root=flat([1, 1, 1]), RGBA_key=flat([0.5] * 3))
-    write_layers("b.exr", Other__Combined=flat([9] * 3), Other__RGBA_key=flat([9] * 3), Other__RGBA_rim=flat([0.25] * 3))
-    assert graded("a.exr", *sets(passes__b__path="b.exr", lights__all__groups="*", lights__all__mute="true"))[0, 0, 0] == 0.25
+    write_layers("b.exr", Other__Combined=flat([9] * 3), Other__RGBA_key=flat([9] * 3),
+                 Other__RGBA_rim=flat([0.25] * 3))
+    muted = sets(passes__b__path="b.exr", lights__all__groups="*", lights__all__mute="true")
+    assert graded("a.exr", *muted)[0, 0, 0] == 0.25
 
 
 def test_windows_are_laid_on_each_other_by_the_display_window():
@@ -83,7 +87,8 @@ def test_colours_are_decoded_as_their_own_file_says():
     write("a.exr", flat([0.5, 0.5, 0.5]))
     write_png("key.png", np.full((4, 6, 3), 100, np.uint8))
     doubled = sets(lights__key__exposure=1)
-    assert srgb(graded("a.exr", *doubled, *sets(passes__key__path="key.png")) - 0.5) == pytest.approx(100 / 255, abs=1e-4)
+    added = graded("a.exr", *doubled, *sets(passes__key__path="key.png")) - 0.5
+    assert srgb(added) == pytest.approx(100 / 255, abs=1e-4)
     # A linear file with no tag has the picture's primaries.
     write_layers("both.exr", root=flat([0.5] * 3), key=flat([0.4, 0.1, 0]))
     write("key.exr", flat([0.4, 0.1, 0]))
@@ -115,7 +120,8 @@ def test_each_frame_gets_its_own_file(path):
     flags = *FOG, *LINEAR, *sets(passes__depth__path=path)
     run("shot.####.exr", *flags, "-o", "out/####.exr")
     run("shot.0002.exr", *flags, "-o", "still.exr")
-    assert [read(f"out/{n:04}.exr")[0, 0, 0] for n in (1, 2, 3)] == pytest.approx(0.5 + 0.5 * np.exp([-0.1, -0.2, -0.3]))
+    fogged = [read(f"out/{n:04}.exr")[0, 0, 0] for n in (1, 2, 3)]
+    assert fogged == pytest.approx(0.5 + 0.5 * np.exp([-0.1, -0.2, -0.3]))
     assert np.array_equal(read("still.exr"), read("out/0002.exr"))
 
 

@@ -134,12 +134,14 @@ def installs(stubbed_scripts):
     return after
 
 
-@pytest.mark.parametrize("flags", [["--denoise"], ["-s", "denoise.strength=1"], ["-p", "look.json"], ["--preset=look.json"]])
+@pytest.mark.parametrize("flags", [
+    ["--denoise"], ["-s", "denoise.strength=1"], ["-p", "look.json"], ["--preset=look.json"]])
 def test_the_denoiser_is_installed_once_when_it_is_first_needed(installs, flags):
     Path("base.json").write_text('{"denoise": {"strength": 1}}')
     Path("look.json").write_text('{"extends": "base.json"}')
     Path("plain.json").write_text('{"bloom": {"intensity": 1}}')
     assert installs("-p", "plain.json") == installs(*flags, HDRGRADE_OIDN="mine.so") == []
     assert len(installs(*flags, FAILS="1")) == 1 and not os.listdir("build/lib/hdrgrade")
-    assert len(installs(*flags)) == len(installs(*flags)) == 2 and "--override-channels --channel conda-forge" in installs()[1]
+    assert len(installs(*flags)) == len(installs(*flags)) == 2
+    assert "--override-channels --channel conda-forge" in installs()[1]
     assert len(os.listdir("build/lib/hdrgrade")) == 4 and not os.path.exists("build/oidn")

@@ -26,7 +26,11 @@ void FuzzLayers(const std::string& input) {
   if (parts.empty()) return;
   ListLayers(parts);
   const std::string file = "fuzz.exr";
-  const LayerChoice choice = ChooseLayer(parts, std::string(lines[0]), file);
+  // The parts from the first whose name starts with + on are those of pass files.
+  const auto joined = std::ranges::find_if(parts.begin() + 1, parts.end(),
+                                           [](const PartChannels& part) { return part.name.starts_with('+'); });
+  const LayerChoice choice = ChooseLayer({parts.begin(), joined}, std::string(lines[0]), file);
+  std::for_each(joined, parts.end(), [](PartChannels& part) { part.is_joined = true; });
   const auto check = [&](std::optional<ChannelRef> ref) {
     if (ref && (ref->part >= parts.size() || ref->channel >= parts[ref->part].channels.size())) std::abort();
   };
@@ -39,7 +43,8 @@ void FuzzLayers(const std::string& input) {
   PassFinder finder(layers, choice, std::array{&declaration}, warnings);
   ListPasses(ViewLayer(layers), std::array{&declaration}, file, warnings);
   using enum PassRequest::Role;
-  for (const auto role : {kLightGroups, kLights, kCryptomatte, kDepth, kChannel, kNormal}) {
+  for (const auto role : {kLightGroups, kCaughtGroups, kLights, kCryptomatte, kDepth, kChannel, kNormal, kGuideAlbedo,
+                          kGuideNormal, kShadow, kNoisyPicture}) {
     const PassRequest request{.role = role, .name = wanted, .pattern = {wanted}, .optional = role != kChannel};
     try {
       for (const ChannelRef& ref : finder.Find(request).channels) check(ref);

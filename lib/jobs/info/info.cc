@@ -113,7 +113,7 @@ FileInfo InspectFile(const Item& item, const InputSettings& settings, const std:
     info.report.Describe(input);
     info.passes = input.layers->List(info.report.warnings);
     options.passes = passes;
-    info.found = OpenImage(file, options).source->spec.passes;
+    if (input.exr || !options.pass_files.empty()) info.found = OpenImage(file, options).source->spec.passes;
     Frame frame(input.source);
     info.has_alpha = frame.spec().has_alpha();
     RangeFinder finder;
