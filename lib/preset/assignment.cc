@@ -44,7 +44,8 @@ std::vector<std::string> NamesUnder(const FieldTable& table, const std::string& 
   for (const Field& field : table.fields()) {
     if (!field.key.starts_with(prefix) || !field.key.ends_with("." + key.substr(prefix.size()))) continue;
     nearest = field.key;
-    break;
+    // Of several, one that is always in force is likelier than one that is not set at first.
+    if (!std::holds_alternative<field::OptionalNumber>(field.slot)) break;
   }
   FailUsage("{}: unknown key {}{} Expected one of {}", source, key.substr(0, 200), DidYouMean(nearest, "."),
             Join(names));

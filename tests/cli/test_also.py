@@ -50,7 +50,7 @@ def test_the_report_lists_each_output_and_checks_judge_each():
                     status=1)
     first, second = frame["outputs"]
     assert first == {"output": "a.png", "status": "ok", "width": 30, "height": 20, "ev100": None, "multiplier": 1,
-                     "clipped_fraction": 0, "crushed_fraction": 0}
+                     "fireflies": None, "clipped_fraction": 0, "crushed_fraction": 0}
     assert (second["status"], second["width"], second["height"], second["multiplier"]) == ("failed", 15, 10, 512)
     assert (frame["output"], frame["status"], frame["multiplier"]) == ("a.png", "failed", 1)
     assert frame["error"] == second["error"]

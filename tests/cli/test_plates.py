@@ -79,7 +79,7 @@ def test_shadows_darken_the_background_and_the_plate_or_else_become_alpha():
 
 @pytest.mark.parametrize("output", ["o.png", "o.tif", "o.exr"])
 @pytest.mark.parametrize("framing", [
-    (), ("--resize", "50%"), sets(output__crop=[100, 50, 700, 400]), sets(output__size="960x700", output__fit="pad")])
+    (), ("--resize", "50%"), sets(output__crop=[50, 25, 350, 230]), sets(output__size="480x350", output__fit="pad")])
 def test_a_sharpened_cut_out_keeps_its_shadows(framing, output):
     flags = HERO, "-t", "none", *framing
     soft, sharp = picture(*flags, output=output), picture(*flags, *sets(output__sharpen=1), output=output)
@@ -98,7 +98,7 @@ def test_there_is_no_shadow_where_the_pass_is_not_stored_or_not_a_number():
     caught(shadow=(np.nan, 0.5, np.inf), origin=(2, 2), display=(0, 0, 10, 8))
     flattened = picture("a.exr", *LINEAR, *WHITE, *sets(output__alpha="flatten"), "-q", output="o.exr")
     assert flattened[0, 0] == pytest.approx([1, 1, 1]) and flattened[3, 3] == pytest.approx([1, 0.5, 1])
-    write("b.exr", flat([0, 0, 0, 0.5], 10, 8))
+    write("b.exr", flat([0.1, 0.1, 0.1, 0.5], 10, 8))
     write("shadow.exr", flat([0.5]), channels=["Y"], origin=(2, 2), display=(0, 0, 10, 8))
     alpha = picture("b.exr", *LINEAR, *sets(passes__shadow_catcher__path="shadow.exr"), output="o.exr")[..., 3]
     assert (alpha[0, 0], alpha[3, 3], alpha[3, 9]) == (0.5, 0.75, 0.5)

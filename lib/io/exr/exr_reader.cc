@@ -156,7 +156,7 @@ class ExrSource final : public RowSource {
   size_t luma_chroma_planes_ = 0;  // Set once they are all added.
 };
 
-FileChannels ChannelsOf(const std::shared_ptr<ExrSource>& source, const ExrFile& exr, int64_t max_pixels) {
+FileChannels ExrChannelsOf(const std::shared_ptr<ExrSource>& source, const ExrFile& exr, int64_t max_pixels) {
   FileChannels channels{exr.parts, {}, exr.picture, [source, max_pixels](ChannelRef channel, bool holds_ids) {
                           return source->AddPassPlane(channel, holds_ids, max_pixels);
                         }};
@@ -169,7 +169,7 @@ FileChannels ChannelsOf(const std::shared_ptr<ExrSource>& source, const ExrFile&
 Input OpenExrChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
   const auto exr = std::make_shared<const ExrFile>(file, max_pixels);
   const auto source = std::make_shared<ExrSource>(exr);
-  Input input{source, {}, {}, {}, {}, {}, exr, ChannelsOf(source, *exr, max_pixels)};
+  Input input{source, {}, {}, {}, {}, {}, exr, ExrChannelsOf(source, *exr, max_pixels)};
   source->spec.display = exr->headers.parts.front().display;
   source->spec.color_space = ColorOfExr(exr->headers, exr->picture, {}, input.warnings).space;
   return input;
@@ -182,7 +182,7 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
   const auto source = std::make_shared<ExrSource>(exr);
   source->Select(layer, options.max_pixels);
   Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes, exr};
-  input.channels = ChannelsOf(source, *exr, options.max_pixels);
+  input.channels = ExrChannelsOf(source, *exr, options.max_pixels);
   if (layer.part != 0) {
     // Renderers put what holds for the whole file in the first header.
     for (const MetadataItem& shared : headers.parts.front().attributes) {

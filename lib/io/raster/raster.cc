@@ -53,7 +53,7 @@ ColorChoice ColorOf(const Raster& raster, const ReadOptions& options, std::vecto
 }
 
 // Only the picture's own channels are read, and each has a plane already.
-FileChannels ChannelsOf(const RasterHeader& header, const ImageSpec& spec) {
+FileChannels RasterChannelsOf(const RasterHeader& header, const ImageSpec& spec) {
   std::vector<PartChannels> parts = {{"", header.planes < 3 ? Pattern{"Y"} : Pattern{"R", "G", "B"}}};
   if (header.has_alpha) parts[0].channels.emplace_back("A");
   LayerChoice picture{.name = "root", .reason = {}, .color = {ChannelRef()}, .alpha = {}, .view = {}};
@@ -83,7 +83,7 @@ Input OpenRaster(const Format& format, const std::shared_ptr<const InputFile>& f
   ApplyAlphaChoice(options.alpha, spec);
   input.color_reason = color.reason;
   input.source = Turned(raster.rows(file, spec), OrientationOf(raster));
-  input.channels = ChannelsOf(raster.header, input.source->spec);
+  input.channels = RasterChannelsOf(raster.header, input.source->spec);
   return input;
 }
 
