@@ -27,11 +27,17 @@ def capped(size):
     return lambda: resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
-def outcome(output, right, *arguments, **options):
+def capped_command(size, *arguments):
+    """For loops: to fork this whole process for `capped` takes longer than most runs."""
+    return ["prlimit", f"--as={size}", *command(*arguments)]
+
+
+def outcome(output, right, *arguments, cap="unlimited", **options):
     """Runs the job over an old file. Returns its messages and whether it succeeded. Nothing may be lost."""
     Path(output).write_bytes(b"old")
     before = set(os.listdir())
-    result = subprocess.run(command(*arguments, "-o", output), stderr=subprocess.PIPE, text=True, timeout=60, **options)
+    result = subprocess.run(capped_command(cap, *arguments, "-o", output), stderr=subprocess.PIPE, text=True,
+                            timeout=60, **options)
     # The failure may also come once the new file is in place.
     state = result.returncode, {right: "new", b"old": "old"}.get(Path(output).read_bytes())
     assert state in [(0, "new"), (3, "old"), (3, "new")], result.stderr
@@ -51,7 +57,7 @@ def test_whichever_allocation_fails(writer, ffmpeg):
     number = failures = 0
     while True:
         said, succeeded = outcome(output, right, *job, env={**preloaded, "FAILING_ALLOCATION": str(number)},
-                                  preexec_fn=capped(2000 * MIB))
+                                  cap=2000 * MIB)
         if succeeded and "no allocation failed" in said:
             break
         failures += not succeeded
@@ -68,9 +74,8 @@ def test_under_any_cap(writer):
     run(*job, "-o", output)
     right = Path(output).read_bytes()
     starts = next(size for size in itertools.count(16, 2)
-                  if subprocess.run(command("--version"), capture_output=True,
-                                    preexec_fn=capped(size * MIB)).returncode == 0)
-    results = [outcome(output, right, *job, preexec_fn=capped(size * MIB))[1]
+                  if subprocess.run(capped_command(size * MIB, "--version"), capture_output=True).returncode == 0)
+    results = [outcome(output, right, *job, cap=size * MIB)[1]
                for size in [*range(starts, starts + 60, 2), 1000]]
     assert not results[0] and results[-1]
 
@@ -108,10 +113,9 @@ def test_an_output_that_streams_outlives_one_that_cannot_hold_the_frame():
 
 
 def peak_mib(*arguments):
-    process = subprocess.Popen(command(*arguments), preexec_fn=capped(2000 * MIB))
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss / 1024
+    """By GNU time, since a child of this process would start with this one's peak."""
+    done = subprocess.run(["time", "-f", "%M", *capped_command(2000 * MIB, *arguments)], capture_output=True, check=True)
+    return int(done.stderr.split()[-1]) / 1024
 
 
 def test_any_way_to_say_a_size_has_the_same_budget(monkeypatch):
