@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "fuzz/targets.h"
 #include "hdrgrade/error.h"
+#include "ops/finish/plate.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/tonemap.h"
 #include "pipeline/plan.h"
@@ -31,6 +32,7 @@ void FuzzPreset(const std::string& input) {
   // Without the operators that would need their files.
   Look look = settings.AtFrame(5).look;
   look.get<Lut>().enabled = false;
+  look.get<Plate>().enabled = false;
   if (look.get<Tonemap>().op == Tonemap::Operator::kOcio) look.get<Tonemap>().enabled = false;
   const StageList grade = [&] {
     const Plan plan(look);
