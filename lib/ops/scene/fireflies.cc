@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/parallel.h"
+#include "measure/lone_pixels.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ops/scene/fireflies.cc"
@@ -18,36 +19,11 @@ void LuminanceOfRun(const Pixels& p, const Vec3& luminance, Run& out) {
   for (int i = 0, count = p.count; i < count; i += kLanes) Store(Dot(weights, LoadRgb(p, i)), out, i);
 }
 
-// In these two, luminances start one pixel before the `count` that are tested.
+// The luminances start one pixel before the `count` that are tested.
 bool AnyOverFloor(const Run& row, int count, float floor) {
   V most = Splat(0);
   for (int i = 0; i < count; i += kLanes) most = hn::Max(most, OrZero(Ramp(Float(i)) < Float(count), Load(row, i + 1)));
   return Any(most > floor);
-}
-
-// Calls `found(i, factor)` for each firefly, from left to right.
-void FindFireflies(const Run& above, const Run& row, const Run& below, int count, float threshold, float floor,
-                   const std::function<void(int, float)>& found) {
-  for (int i = 0; i < count; i += kLanes) {
-    const V own = Load(row, i + 1);
-    const Mask bright = hn::And(own > floor, Ramp(Float(i)) < Float(count));
-    if (!Any(bright)) continue;
-    V first = hn::Max(Load(row, i), Load(row, i + 2));
-    V second = hn::Min(Load(row, i), Load(row, i + 2));
-    for (const Run* other : {&above, &below}) {
-      for (int k = 0; k < 3; ++k) {
-        second = hn::Max(second, hn::Min(first, Load(*other, i + k)));
-        first = hn::Max(first, Load(*other, i + k));
-      }
-    }
-    const Mask lone = hn::And(bright, own > second * threshold);
-    if (!Any(lone)) continue;
-    std::array<float, kLanes> factors{};
-    Store(Select(lone, Max(second, 0) / Select(lone, own, Splat(1)), Splat(1)), factors.data());
-    for (int lane = 0; lane < kLanes; ++lane) {
-      if (factors[Size(lane)] < 1) found(i + lane, factors[Size(lane)]);
-    }
-  }
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
@@ -58,7 +34,6 @@ namespace hdrgrade {
 
 HWY_EXPORT(LuminanceOfRun);
 HWY_EXPORT(AnyOverFloor);
-HWY_EXPORT(FindFireflies);
 
 namespace {
 
@@ -86,8 +61,8 @@ class FireflySearch {
     const Run& row = Luminances(x, y, count);
     if (!HWY_DYNAMIC_DISPATCH(AnyOverFloor)(row, count, floor_)) return;
     const auto add = [&](int i, float factor) { found.push_back({x + i, factor}); };
-    HWY_DYNAMIC_DISPATCH(FindFireflies)
-    (Luminances(x, y - 1, count), row, Luminances(x, y + 1, count), count, threshold_, floor_, add);
+    FindLonePixels({Luminances(x, y - 1, count).data(), row.data(), Luminances(x, y + 1, count).data()}, count,
+                   threshold_, floor_, add);
   }
 
  private:
