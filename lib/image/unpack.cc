@@ -224,6 +224,13 @@ void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int
   UnpackColor(spec, planes, y, part, out, AsStored());
 }
 
+void RepairRun(Pixels& stored) {
+  for (int i = 0; i < stored.count; i += kLanes) {
+    StoreRgb(Each(LoadRgb(stored, i), [](V v) HDRGRADE_KERNEL { return RepairedColor().Wide(v); }), stored, i);
+    Store(RepairedAlpha().Wide(Load(stored.alpha, i)), stored.alpha, i);
+  }
+}
+
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out) {
   UnpackPlane(spec, planes, plane, y, OverlapOf(spec, x, y, count), count, 0, out, AsStored());
 }
@@ -318,6 +325,7 @@ namespace hdrgrade {
 
 HWY_EXPORT(UnpackRepaired);
 HWY_EXPORT(UnpackStored);
+HWY_EXPORT(RepairRun);
 HWY_EXPORT(UnpackPass);
 HWY_EXPORT(UnpackColorPass);
 HWY_EXPORT(LitPart);
@@ -333,6 +341,8 @@ void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, i
 void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out) {
   HWY_DYNAMIC_DISPATCH(UnpackStored)(spec, planes, x, y, count, out);
 }
+
+void RepairRun(Pixels& stored) { HWY_DYNAMIC_DISPATCH(RepairRun)(stored); }
 
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out) {
   HWY_DYNAMIC_DISPATCH(UnpackPass)(spec, planes, plane, x, y, count, out);

@@ -15,6 +15,9 @@ void UnpackRepaired(const ImageSpec& spec, const Planes& planes, int x, int y, i
 // As above, but with the values exactly as stored.
 void UnpackStored(const ImageSpec& spec, const Planes& planes, int x, int y, int count, Pixels& out);
 
+// Does to stored values what UnpackRepaired does.
+void RepairRun(Pixels& stored);
+
 // One plane as stored, and 0 outside the data window.
 void UnpackPass(const ImageSpec& spec, const Planes& planes, int plane, int x, int y, int count, Run& out);
 // The same at the place of a frame's run. It may hold NaN and infinity.

@@ -21,6 +21,8 @@ const Names kDataWords = {"crypto",    "normal",  "position", "vector",   "veloc
 // Passes that can stand in for a missing picture, but whose numbers are no colours either.
 const Names kMaskWords = {"multimatte", "puzzlematte", "samplerinfo", "tangent",     "renderid",
                           "primid",     "instanceid",  "material_id", "instance_id", "barycentric"};
+const Names kIdWords = {"indexob",    "indexma",     "object index", "material index", "objectid",   "object_id",
+                        "materialid", "material_id", "renderid",     "primid",         "instanceid", "instance_id"};
 // These hold one of the words above by chance.
 const Names kFalseFriends = {"composition", "exposition",  "transposition", "abnormal",
                              "normalis",    "normaliz",    "emotion",       "promotion",
@@ -84,6 +86,8 @@ std::optional<ChannelRef> Layer::Find(Names names) const {
 }
 
 bool Layer::IsData() const { return IsAmong(kDataNames, Pass()) || HasWord(Pass(), kDataWords); }
+
+bool Layer::HoldsIds() const { return Pass() == "id" || HasWord(Pass(), kIdWords); }
 
 bool Layer::HoldsNoColor() const {
   std::string pass(Pass());

@@ -52,6 +52,8 @@ struct Layer {
   bool IsData() const;
   // Whether a change of colour space would make nonsense of it.
   bool HoldsNoColor() const;
+  // Whether its numbers name things, by its own name.
+  bool HoldsIds() const;
   bool IsColor() const { return (RgbCount() == 3 || IsLumaChroma()) && !IsData(); }
 };
 
