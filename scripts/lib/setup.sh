@@ -21,7 +21,10 @@ packages_for() {
         python3-pyopencolorio python3-pil python3-jsonschema python3-selenium chromium chromium-driver pngcheck \
         libtiff-tools libavif-bin libimage-exiftool-perl blender-data parallel jq zsh time
       ;;
-    lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy libbenchmark-dev libgtest-dev libgmock-dev git ;;
+    lint)
+      echo clang-format clang-tidy shellcheck flake8 mypy eslint node-typescript python3-numpy libbenchmark-dev \
+        libgtest-dev libgmock-dev git
+      ;;
     bench)
       echo hyperfine libvips-tools openimageio-tools blender-data libbenchmark-dev time python3-numpy \
         python3-openimageio python3-pil

@@ -2,13 +2,14 @@
 
 #include <cmath>
 
-#include "base/embedded.h"
 #include "base/text.h"
 #include "io/frame_layers.h"
 #include "jobs/inspect/charts.h"
 #include "jobs/inspect/preview.h"
 #include "jobs/inspect/scopes.h"
 #include "jobs/inspect/timeline.h"
+#include "jobs/page/document.h"
+#include "jobs/page/pictures.h"
 #include "ops/finish/background.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/views.h"
@@ -24,10 +25,6 @@ namespace {
 constexpr int kLargeSide = 1280;
 constexpr int kMediumSide = 960;
 constexpr int kSmallSide = 480;
-
-std::string_view Asset(std::string_view name) {
-  return std::ranges::find(EmbeddedPageAssets(), name, &EmbeddedFile::name)->text;
-}
 
 std::string Figure(const std::string& title, const std::string& content, const std::string& caption = "") {
   return fmt::format("<figure><h3>{}</h3>{}{}</figure>\n", HtmlEscaped(title), content,
@@ -109,22 +106,13 @@ class PageMaker {
         Figure("Tone curve", ToneChart(look_), "Grey through the whole grade. The dashed line is no grade.");
     for (const Chart& chart : CurveCharts(look_)) curves += Figure(chart.title, chart.svg);
 
-    return fmt::format(
-        R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<link rel="icon" href="data:,"><title>{0} - hdrgrade</title><style>
-{1}</style></head><body><h1>{0}</h1>
-{2}{3}{4}{10}{5}{6}{7}<section id="preset"><h2>Resolved preset</h2><details><summary>Every key</summary><pre>{8}</pre></details></section>
-<script>
-{9}</script></body></html>
-)",
-        HtmlEscaped(report_.input), Asset("page.css"), Comparison(graded), Facts(graded.result),
-        Section("exposure", "Exposure", exposure + Maps(graded.result)),
-        Section("scopes", "Scopes",
-                Figure("Waveform", Waveform(graded.picture)) + Figure("Vectorscope", Vectorscope(graded.picture))),
-        Section("curves", "Curves", curves), Section("tonemappers", "Every tonemapper", Tonemappers()),
-        ResolvedPreset(), Asset("page.js"), KeyedValues(timeline));
+    return PageStart(report_.input, "page.css") + Comparison(graded) + Facts(graded.result) +
+           Section("exposure", "Exposure", exposure + Maps(graded.result)) + KeyedValues(timeline) +
+           Section("scopes", "Scopes",
+                   Figure("Waveform", Waveform(graded.picture)) + Figure("Vectorscope", Vectorscope(graded.picture))) +
+           Section("curves", "Curves", curves) + Section("tonemappers", "Every tonemapper", Tonemappers()) +
+           R"(<section id="preset"><h2>Resolved preset</h2><details><summary>Every key</summary><pre>)" +
+           ResolvedPreset() + "</pre></details></section>\n" + PageEnd("page.js");
   }
 
  private:
@@ -266,9 +254,7 @@ int WriteInspectionPage(const GraderCore& grader, const InspectJob& job, const O
   const bool sequence = list.items.front().sequence != Item::kStill;
   if (job.selection.inputs.size() != 1 || (!sequence && list.items.size() != 1))
     FailUsage("inspect takes one file or one sequence pattern");
-  const std::string output = Lower(job.output);
-  if (!IsStream(job.output) && !output.ends_with(".html") && !output.ends_with(".htm"))
-    FailUsage("{}: inspect writes an .html page", job.output);
+  CheckPageName(job.output, "inspect");
   InputGuard guard = grader.Guard(list.items);
   guard.Add(list.items);
   for (const std::string& track : job.tracks) guard.Add(track);

@@ -1,4 +1,5 @@
-const split = document.getElementById("split");
-const showSplit = () => split.parentElement.style.setProperty("--split", split.value + "%");
+const split = /** @type {HTMLInputElement} */ (document.getElementById("split"));
+const compare = /** @type {HTMLElement} */ (split.parentElement);
+const showSplit = () => compare.style.setProperty("--split", split.value + "%");
 split.addEventListener("input", showSplit);
 showSplit();

@@ -1,8 +1,6 @@
 // Small sRGB pictures for the page.
 #pragma once
 
-#include <string>
-
 #include "image/grid.h"
 #include "pipeline/grade.h"
 
@@ -21,8 +19,5 @@ struct PreviewRequest {
 // Grades the frame at full size, flattened, and averages it down. All of the previews come from one decode.
 std::vector<Preview> GradePreviews(Frame& frame, const FrameContext& context,
                                    const std::vector<PreviewRequest>& requests);
-
-// The picture as a data: URI. `extension` is "png" or "jpeg".
-std::string DataUri(const Grid& picture, const std::string& extension);
 
 }  // namespace hdrgrade

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "jobs/inspect/plot.h"
-#include "jobs/inspect/preview.h"
+#include "jobs/page/pictures.h"
 #include "measure/scopes.h"
 
 namespace hdrgrade {
