@@ -2,7 +2,7 @@
 # Commands, flags, presets and keys come from the program itself, so they never go stale.
 
 local program=$words[1]
-local -a subcommands=(grade meter info diff inspect match bake preset) chosen=(grade)
+local -a subcommands=(grade meter info diff qc inspect match bake preset) chosen=(grade)
 (( $subcommands[(Ie)$words[2]] )) && chosen=($words[2])
 [[ $chosen == preset ]] && (( CURRENT > 3 )) && chosen+=($words[3])
 
@@ -17,6 +17,7 @@ case $words[CURRENT-1] in
   --background) compadd white black grey ;;
   --format) compadd png jpg exr tif hdr webp avif dpx ppm pfm mp4 mov mkv ;;
   preset) compadd list show check import meters schema keys ;;
+  --ignore) compadd missing unreadable non_finite black fireflies hole duplicate flash mismatch ;;
   --grading) compadd ldr hdr ;;
   *)
     if [[ $PREFIX == -* ]]; then

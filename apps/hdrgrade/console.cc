@@ -38,6 +38,17 @@ void PrintLineIfWanted(std::string_view text) {
 
 void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + Printable(message) + "\n"); }
 
+bool HasStandardOutputForText(const Arguments& arguments) {
+  std::vector<std::string> users;
+  for (const auto& [path, user] : {std::pair(&arguments.output, "the heat map"), std::pair(&arguments.html, "--html"),
+                                   std::pair(&arguments.junit, "--junit")}) {
+    if (*path == "-" || *path == kStandardOutputPath) users.emplace_back(user);
+  }
+  if (arguments.json) users.emplace_back("--json");
+  if (users.size() > 1) FailUsage("{} and {} cannot both go to standard output", users[0], users[1]);
+  return users.empty() && !arguments.quiet;
+}
+
 Console::Console(const Arguments& arguments)
     : quiet_(arguments.quiet),
       verbose_(arguments.verbose),

@@ -21,6 +21,10 @@ void PrintLineIfWanted(std::string_view text);
 
 void PrintError(std::string_view message);
 
+// For `diff` and `qc`: false with --quiet, or if standard output is taken by --json or a file. Throws a usage error if
+// two want it.
+bool HasStandardOutputForText(const Arguments& arguments);
+
 class Console {
  public:
   explicit Console(const Arguments& arguments);

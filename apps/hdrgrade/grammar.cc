@@ -7,6 +7,8 @@
 #include "base/text.h"
 #include "io/limits.h"
 #include "io/lut/cube_file.h"
+#include "jobs/diff/criteria.h"
+#include "jobs/qc/findings.h"
 #include "params/fields.h"
 #include "simd/targets.h"
 
@@ -37,7 +39,9 @@ class Grammar {
     });
     AddGrade();
     AddMeter();
-    AddFileCommands();
+    AddInfo();
+    AddDiff();
+    AddQc();
     AddLookCommands();
     AddPresetCommands();
     RefuseEmptyValues();
@@ -49,8 +53,9 @@ class Grammar {
   // These come from a shell variable that is not set, and would otherwise mean "all frames" or "no report".
   void RefuseEmptyValues() {
     for (CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
-      for (const char* name : {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize",
-                               "--quality", "--background", "--preset", "--exposure-track"}) {
+      for (const char* name :
+           {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize", "--quality",
+            "--background", "--preset", "--exposure-track", "--rules", "--html", "--junit"}) {
         CLI::Option* option = command->get_option_no_throw(name);
         if (option != nullptr)
           option->check(
@@ -238,26 +243,65 @@ class Grammar {
     AddCommonFlags(meter);
   }
 
-  void AddFileCommands() {
+  void AddInfo() {
     CLI::App& info = Add(app_, "info", "Show what a file holds, and what a grade would take from it", InfoCommand);
     AddInputs(info, "INPUT", "Files, folders or patterns");
     AddJsonFlag(info);
     AddPresetFlags(info);
     AddFramesFlag(info);
     AddCommonFlags(info);
+  }
 
-    CLI::App& diff = Add(app_, "diff", "Compare two images; exit 1 if they differ", DiffCommand);
-    AddInputs(diff, "IMAGE", "The two images")
+  void AddReportFlags(CLI::App& command) {
+    command.add_option("--html", arguments_.html, "Write a page that shows what failed")->type_name("FILE");
+    command.add_option("--junit", arguments_.junit, "Write JUnit XML, as Jenkins and GitLab read it")
+        ->type_name("FILE");
+    AddJsonFlag(command);
+  }
+
+  void AddDiff() {
+    Arguments& a = arguments_;
+    using Criteria = DiffCriteria;
+    CLI::App& diff = Add(app_, "diff", "Compare new pictures with golden ones; exit 1 if they differ", DiffCommand);
+    AddInputs(diff, "IMAGE", "The golden and the new: two files, two folders or two patterns")
         ->expected(2)
         ->allow_extra_args(false)
         ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
-    AddNumber(diff, "--max-error", arguments_.max_error, {0, 1e38}, "X",
+    diff.add_flag("--noise", a.noise, "Allow a render's noise, and fail on a change");
+    AddNumber(diff, "--tolerance", a.tolerance, Criteria::kToleranceRange, "X",
+              "For --noise, the share by which an area may be off; the default is 0.01");
+    AddNumber(diff, "--sigmas", a.sigmas, Criteria::kSigmasRange, "X",
+              "For --noise, how sure a change must be; the default is 6");
+    AddNumber(diff, "--flip", a.flip, Criteria::kFlipRange, "LIMIT", "Allow this mean FLIP error, from 0 to 1");
+    AddNumber(diff, "--ppd", a.ppd, Criteria::kPpdRange, "X", "For --flip, pixels per degree; the default is 67");
+    diff.add_option("--flip-exposures", a.flip_exposures, "For --flip on floats, the range of exposures in stops")
+        ->type_name("START,STOP");
+    AddNumber(diff, "--max-error", a.max_error, Criteria::kErrorRange, "X",
               "Allow samples to differ by this much; an 8-bit code is 0.0039");
-    AddNumber(diff, "--mean-error", arguments_.mean_error, {0, 1e38}, "X", "Allow this mean difference");
-    AddOutput(diff, "Write a heat map");
-    AddJsonFlag(diff);
+    AddNumber(diff, "--allow", a.allow, Criteria::kAllowRange, "PERCENT",
+              "Allow so many pixels to be beyond --max-error");
+    AddNumber(diff, "--mean-error", a.mean_error, Criteria::kErrorRange, "X", "Allow this mean difference");
+    diff.add_flag("--all-layers", a.all_layers, "Compare every layer, and not just the picture");
     AddLayerFlag(diff);
+    AddFramesFlag(diff);
+    diff.add_option("--rules", a.rules, "JSON that gives some pictures other tests, by their names")->type_name("FILE");
+    diff.add_flag("--update", a.update, "Copy each failing or new picture over its golden");
+    AddOutput(diff, "Write a heat map; in a folder/, one for each failure");
+    AddReportFlags(diff);
     AddCommonFlags(diff);
+  }
+
+  void AddQc() {
+    CLI::App& qc =
+        Add(app_, "qc", "Look for gaps, damage, NaN, fireflies and flashes; exit 1 if there are any", QcCommand);
+    AddInputs(qc, "INPUT", "Files, folders or patterns");
+    Repeatable(qc.add_option("--ignore", arguments_.ignored,
+                             "Leave out some of " + Join({Finding::kKindNames.begin(), Finding::kKindNames.end()}))
+                   ->type_name("KIND,..."));
+    AddLayerFlag(qc);
+    AddFramesFlag(qc);
+    AddReportFlags(qc);
+    AddCommonFlags(qc);
   }
 
   void AddLookCommands() {

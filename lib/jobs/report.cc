@@ -139,22 +139,26 @@ void FrameReport::Describe(const GradeResult& graded) {
   }
 }
 
+std::optional<Error> CaughtError(const std::string& input, const std::function<void()>& work) {
+  try {
+    work();
+    return std::nullopt;
+  } catch (const Error& thrown) {
+    return thrown;
+  } catch (const std::bad_alloc&) {
+    return Error(Error::Kind::kFile, input + ": there is not enough memory for it");
+  } catch (const std::exception& thrown) {
+    return Error(Error::Kind::kFile, input + ": " + thrown.what());
+  }
+}
+
 void FrameReport::Attempt(const std::function<void()>& work) {
   if (status != Status::kOk) return;
   const Stopwatch watch;
-  const auto fail = [&](Error::Kind kind, const std::string& message) {
+  if (const auto thrown = CaughtError(input, work)) {
     status = Status::kFailed;
-    exit_code = Int(kind);
-    error = message;
-  };
-  try {
-    work();
-  } catch (const Error& thrown) {
-    fail(thrown.kind(), thrown.what());
-  } catch (const std::bad_alloc&) {
-    fail(Error::Kind::kFile, input + ": there is not enough memory for it");
-  } catch (const std::exception& thrown) {
-    fail(Error::Kind::kFile, input + ": " + thrown.what());
+    exit_code = Int(thrown->kind());
+    error = thrown->what();
   }
   seconds += watch.Seconds();
 }

@@ -67,6 +67,9 @@ struct FrameReport {
   void FailAgain(const std::string& message);
 };
 
+// Does `work` for one input, and returns what it throws as an Error, so that a batch can go on.
+std::optional<Error> CaughtError(const std::string& input, const std::function<void()>& work);
+
 // Its colour and nearest kelvin, or why there is none.
 std::string IlluminantInWords(const Measurements& measured);
 

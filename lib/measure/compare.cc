@@ -1,49 +1,54 @@
 #include "measure/compare.h"
 
+#include <cmath>
+
+#include "base/parallel.h"
 #include "color/primaries.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "measure/compare.cc"
 #include <hwy/foreach_target.h>
 
-#include "image/rgb-inl.h"
+#include "measure/gap-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-void CompareRuns(Pixels& a, const Pixels& b, Difference& total) {
-  constexpr float kInfinity = std::numeric_limits<float>::infinity();
-  constexpr float kMostSummed = 1e35F;  // So that a run's sum stays finite.
-  // The heat map runs through four colours, numbered from 0, over the stops from 1e-4 to 1.
-  constexpr float kWhiteHeat = 3;
-  constexpr float kHeatStops = 13.29F;
-  constexpr float kColdestBlue = 0.7F;
+void CompareRuns(const Pixels& a, const Pixels& b, float limit, Difference& total) {
   V sum = Splat(0);
   V largest = Splat(0);
+  const auto place_of = [&](Mask found, int i) HDRGRADE_KERNEL {
+    return Window{a.x + i + Int(hn::FindFirstTrue(kFloats, found)), a.y, 1, 1};
+  };
   for (int i = 0; i < a.count; i += kLanes) {
-    V worst = Splat(0);
-    Mask broken = worst > 0.F;
-    for (const auto channel : {&Pixels::r, &Pixels::g, &Pixels::b, &Pixels::alpha}) {
-      const V x = OrZero(InRun(a, i), Load(a.*channel, i));
-      const V y = OrZero(InRun(a, i), Load(b.*channel, i));
-      const Mask finite = hn::And(hn::Abs(x) < kInfinity, hn::Abs(y) < kInfinity);
-      const Mask same = hn::Or(x == y, hn::And(hn::IsNaN(x), hn::IsNaN(y)));
-      const V gap = OrZero(finite, Min(hn::Abs(x - y), kMostSummed));
-      broken = hn::Or(broken, hn::Not(hn::Or(finite, same)));
-      worst = hn::Max(worst, gap);
-      sum = sum + gap;
-    }
-    largest = hn::Max(largest, worst);
-    const Mask differs = hn::Or(broken, worst > 0.F);
-    total.pixels += Count(differs);
-    total.non_finite_pixels += Count(broken);
-    const V heat = Select(broken, Splat(kWhiteHeat),
-                          Clamp(Log2(Max(worst, kTiny)) * (kWhiteHeat / kHeatStops) + kWhiteHeat, 0, kWhiteHeat));
-    const Rgb shown{heat, heat - 1.F, hn::Max(kColdestBlue * (1.F - heat), heat - 2.F)};
-    StoreRgb(Select(differs, Clamp(shown, 0, 1), Grey(Splat(0))), a, i);
+    const Gap gap = GapAt(a, b, i, [&](V own) HDRGRADE_KERNEL { sum = sum + own; });
+    largest = hn::Max(largest, gap.largest);
+    total.pixels += Count(gap.differs());
+    total.pixels_beyond += Count(gap.largest > limit);
+    if (!Any(gap.broken)) continue;
+    if (total.non_finite_pixels == 0) total.first_non_finite = place_of(gap.broken, i);
+    total.non_finite_pixels += Count(gap.broken);
   }
   total.sum += Double(hn::GetLane(hn::SumOfLanes(kFloats, sum)));
-  total.largest = std::max(total.largest, hn::GetLane(hn::MaxOfLanes(kFloats, largest)));
+  const float most = hn::GetLane(hn::MaxOfLanes(kFloats, largest));
+  for (int i = 0; i < a.count && most > total.largest; i += kLanes) {
+    const Mask found = GapAt(a, b, i).largest >= most;
+    if (!Any(found)) continue;
+    total.largest = most;
+    total.worst = place_of(found, i);
+  }
+}
+
+int MarkNonFinite(const Run& values, int count, bool counts_infinity, Run& marks) {
+  int found = 0;
+  for (int i = 0; i < count; i += kLanes) {
+    const V v = OrZero(Ramp(Float(i)) < Float(count), Load(values, i));
+    const Mask faulty = counts_infinity ? hn::Not(hn::IsFinite(v)) : hn::IsNaN(v);
+    if (!Any(faulty)) continue;
+    found += Count(hn::AndNot(Load(marks, i) > 0.F, faulty));
+    Store(Select(faulty, Splat(1), Load(marks, i)), marks, i);
+  }
+  return found;
 }
 
 void WidenRange(const Pixels& p, const Run* finite, const Vec3& luminance, LuminanceRange& range) {
@@ -66,16 +71,46 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(CompareRuns);
+HWY_EXPORT(MarkNonFinite);
 HWY_EXPORT(WidenRange);
 
-void Difference::Merge(const Difference& other) {
-  sum += other.sum;
-  largest = std::max(largest, other.largest);
-  pixels += other.pixels;
-  non_finite_pixels += other.non_finite_pixels;
+void Difference::Merge(const Difference& later) {
+  if (later.largest > largest) worst = later.worst;
+  if (non_finite_pixels == 0) first_non_finite = later.first_non_finite;
+  sum += later.sum;
+  largest = std::max(largest, later.largest);
+  pixels += later.pixels;
+  pixels_beyond += later.pixels_beyond;
+  non_finite_pixels += later.non_finite_pixels;
 }
 
-void CompareRuns(Pixels& a, const Pixels& b, Difference& total) { HWY_DYNAMIC_DISPATCH(CompareRuns)(a, b, total); }
+// Strip by strip and then in order, so that the sums do not depend on the threads.
+Difference CompareStored(const PicturePair& pair, double limit) {
+  constexpr int kStripRows = 32;
+  // The largest float that is not above it.
+  const float rounded = Double(Float(limit)) > limit ? std::nextafter(Float(limit), 0.F) : Float(limit);
+  std::vector<Difference> strips(Size(DivideUp(pair.height, kStripRows)));
+  ParallelFor(Int(strips.size()), [&](int strip) {
+    Pixels golden;
+    Pixels fresh;
+    Difference own;
+    for (int y = strip * kStripRows; y < std::min(pair.height, (strip + 1) * kStripRows); ++y) {
+      ForEachRun(0, pair.width, [&](int x, int count) {
+        pair.golden(x, y, count, golden);
+        pair.fresh(x, y, count, fresh);
+        HWY_DYNAMIC_DISPATCH(CompareRuns)(golden, fresh, rounded, own);
+      });
+    }
+    strips[Size(strip)] = own;
+  });
+  Difference total;
+  for (const Difference& strip : strips) total.Merge(strip);
+  return total;
+}
+
+int MarkNonFinite(const Run& values, int count, bool counts_infinity, Run& marks) {
+  return HWY_DYNAMIC_DISPATCH(MarkNonFinite)(values, count, counts_infinity, marks);
+}
 
 Gauge::Kernel RangeFinder::NewKernel() {
   return

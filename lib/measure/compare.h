@@ -1,4 +1,4 @@
-// Measurements of stored values, for `diff` and `info`.
+// Measurements of stored values, for `diff`, `qc` and `info`.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +6,7 @@
 #include <list>
 #include <optional>
 
+#include "measure/picture_pair.h"
 #include "stage/gauge.h"
 
 namespace hdrgrade {
@@ -14,14 +15,20 @@ struct Difference {
   double sum = 0;  // Of the finite differences of all four channels.
   float largest = 0;
   int64_t pixels = 0;             // That differ at all.
+  int64_t pixels_beyond = 0;      // That differ by more than the limit.
   int64_t non_finite_pixels = 0;  // That have NaN or infinity on one side only.
+  // One pixel each, the first of its kind in reading order; or empty.
+  Window worst;
+  Window first_non_finite;
 
-  void Merge(const Difference& other);
+  void Merge(const Difference& later);
 };
 
-// Adds to `total`, and turns `a` into an sRGB heat map: black where equal, then from blue at 1e-4 through red and
-// yellow to white at 1.
-void CompareRuns(Pixels& a, const Pixels& b, Difference& total);
+// NaN is equal only to itself.
+Difference CompareStored(const PicturePair& pair, double limit);
+
+// Sets `marks` to 1 where a value is NaN, or infinite if that counts, and returns how many were not 1 before.
+int MarkNonFinite(const Run& values, int count, bool counts_infinity, Run& marks);
 
 struct LuminanceRange {
   float least = std::numeric_limits<float>::infinity();

@@ -10,6 +10,8 @@
 namespace hdrgrade {
 namespace {
 
+constexpr uint64_t kStripBytes = uint64_t{8} << 20;
+
 // 0 for a frame that the output is going to refuse.
 int64_t FramedPixels(const Framing& framing, const PartLayout& part, int64_t max_pixels) {
   try {
@@ -37,7 +39,6 @@ uint64_t BytesToHold(const std::string& path, int64_t max_pixels) {
 uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_pixels,
                       std::span<const OutputLoad> outputs) {
   constexpr uint64_t kPicturePlanes = 4;
-  constexpr uint64_t kStripBytes = uint64_t{8} << 20;
   int64_t pixels = 0;
   size_t channels = 0;
   std::vector<PartLayout> parts;
@@ -63,30 +64,45 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   return bytes;
 }
 
+// How many of `count` files fit, going by the first and the largest.
+size_t CountThatFits(size_t count, const std::function<const std::string&(size_t)>& path_of,
+                     const std::function<uint64_t(size_t)>& bytes_for) {
+  if (count < 2 || ThreadCount() == 1) return 1;
+  uint64_t largest_file = 0;
+  std::optional<size_t> largest;
+  uint64_t bytes = 1;
+  for (size_t i = 0; i < count; ++i) {
+    std::error_code error;
+    // This fails for pipes, which must be read only once.
+    const uint64_t size = std::filesystem::file_size(path_of(i), error);
+    if (error || path_of(i) == "-" || size <= largest_file) continue;
+    if (!largest) bytes = bytes_for(i);
+    largest_file = size;
+    largest = i;
+  }
+  if (largest) bytes = std::max(bytes, bytes_for(*largest));
+  return std::clamp<size_t>(MemoryBudget() / bytes, 1, Size(ThreadCount()) + 1);
+}
+
 }  // namespace
 
 size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>& chosen, const Needs& needs,
                       const FilesWith& files_with, int64_t max_pixels, std::span<const OutputLoad> outputs) {
-  if (chosen.size() < 2 || ThreadCount() == 1 || needs.runs_alone) return 1;
-  const auto bytes_for = [&](const Item& item) {
+  if (needs.runs_alone) return 1;
+  const auto bytes_for = [&](size_t n) {
+    const Item& item = items[chosen[n]];
     uint64_t sum = BytesToGrade(item.path, needs, max_pixels, outputs);
     for (const std::string& path : files_with(item)) sum += BytesToHold(path, max_pixels);
     return sum;
   };
-  uint64_t largest_file = 0;
-  const Item* largest = nullptr;
-  uint64_t bytes = 1;
-  for (const size_t item : chosen) {
-    std::error_code error;
-    // This fails for pipes, which must be read only once.
-    const uint64_t size = std::filesystem::file_size(items[item].path, error);
-    if (error || items[item].path == "-" || size <= largest_file) continue;
-    if (largest == nullptr) bytes = bytes_for(items[item]);
-    largest_file = size;
-    largest = &items[item];
-  }
-  if (largest != nullptr) bytes = std::max(bytes, bytes_for(*largest));
-  return std::clamp<size_t>(MemoryBudget() / bytes, 1, Size(ThreadCount()) + 1);
+  return CountThatFits(
+      chosen.size(), [&](size_t n) -> const std::string& { return items[chosen[n]].path; }, bytes_for);
+}
+
+size_t ChecksInFlight(const std::vector<std::string>& paths, uint64_t copies, int64_t max_pixels) {
+  return CountThatFits(
+      paths.size(), [&](size_t n) -> const std::string& { return paths[n]; },
+      [&](size_t n) { return copies * BytesToHold(paths[n], max_pixels) + kStripBytes; });
 }
 
 }  // namespace hdrgrade

@@ -24,4 +24,8 @@ using FilesWith = std::function<std::vector<std::string>(const Item&)>;
 size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>& chosen, const Needs& needs,
                       const FilesWith& files_with, int64_t max_pixels, std::span<const OutputLoad> outputs = {});
 
+// The same for a check that reads each of these files, and takes `copies` times as much memory as all its channels
+// would as floats.
+size_t ChecksInFlight(const std::vector<std::string>& paths, uint64_t copies, int64_t max_pixels);
+
 }  // namespace hdrgrade

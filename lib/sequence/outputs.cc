@@ -25,13 +25,6 @@ const Format& FormatOfOutput(const std::string& output, std::string_view format)
   return named;
 }
 
-// The same for any two spellings of a path, whether the file exists or not.
-std::string Resolved(const std::string& path) {
-  std::error_code error;
-  const fs::path resolved = fs::weakly_canonical(fs::absolute(path, error), error);
-  return error ? path : resolved.string();
-}
-
 // A JSON object that is empty or starts with a text, in any encoding. Reports and tracks start with a number.
 bool LooksLikeManifest(const std::string& path) {
   constexpr size_t kSniffed = 4096;
@@ -47,6 +40,12 @@ bool LooksLikeManifest(const std::string& path) {
 }
 
 }  // namespace
+
+std::string ResolvedPath(const std::string& path) {
+  std::error_code error;
+  const fs::path resolved = fs::weakly_canonical(fs::absolute(path, error), error);
+  return error ? path : resolved.string();
+}
 
 void InputGuard::AddImage(const std::string& path) {
   const size_t known = files_.size();
@@ -81,7 +80,7 @@ void InputGuard::Add(const std::string& path) {
 void InputGuard::Check(const std::string& output) const {
   CheckOutputDescriptor(output);
   // A path through a folder that is yet to be made, such as new/../in.exr, leads nowhere until it is resolved.
-  const std::string path = output.find("..") != std::string::npos ? Resolved(output) : output;
+  const std::string path = output.find("..") != std::string::npos ? ResolvedPath(output) : output;
   const auto identity = IdentityOf(path, kStandardOutput);
   if (identity && !images_.empty() && !IsStream(path) && LooksLikeManifest(path)) AddManifests();
   if (!std::exchange(sorted_, true)) std::ranges::sort(files_);
@@ -144,7 +143,7 @@ std::string OutputNamer::PathFor(const Item& item) const {
   if (!format_->is_movie()) return FillTemplate(template_, pattern_, item);
   // A movie's stem goes without the frame's number.
   std::string stem = item.Stem();
-  if (stem.empty()) stem = fs::path(Resolved(item.path)).parent_path().filename();
+  if (stem.empty()) stem = fs::path(ResolvedPath(item.path)).parent_path().filename();
   return WithStem(template_, stem.empty() ? "movie" : stem, true);
 }
 
@@ -177,7 +176,7 @@ void CheckOutputPaths(std::span<const OutputNamer* const> outputs, const std::ve
   const auto add = [&](Claim claim) {
     const std::string path = path_of(claim);
     inputs.Check(path);
-    claim.hash = std::hash<std::string>()(Resolved(path == "-" ? kStandardOutputPath : path));
+    claim.hash = std::hash<std::string>()(ResolvedPath(path == "-" ? kStandardOutputPath : path));
     claims.push_back(claim);
   };
   // The other shards' frames count too, so that every shard gives the same verdict.

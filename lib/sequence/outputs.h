@@ -13,6 +13,9 @@
 
 namespace hdrgrade {
 
+// The same for any two spellings of a path, whether the file exists or not.
+std::string ResolvedPath(const std::string& path);
+
 // Files that are being read, known by identity, so that no link or spelling hides them.
 class InputGuard {
  public:

@@ -15,7 +15,7 @@
 
 #include "api/image_frame.h"
 #include "hdrgrade/grader.h"
-#include "jobs/diff/diff.h"
+#include "jobs/diff/comparison.h"
 #include "jobs/grade/grade.h"
 #include "jobs/output_choice.h"
 #include "ops/color/mattes.h"
@@ -186,9 +186,19 @@ class RoutesTest : public testing::Test {
     EXPECT_EQ(a.crushed_fraction, b.crushed_fraction);
   }
 
+  // In words; empty if they are within the limit.
+  std::string DifferenceOf(const std::string& a, const std::string& b, double limit) const {
+    DiffCriteria criteria;
+    criteria.max_error = limit;
+    std::optional<Exhibit> unused;
+    const Comparison found = CompareFiles(InputFile::Open(Output(a)), InputFile::Open(Output(b)), criteria,
+                                          kDefaultMaxPixels, HeatMapWanted::kNever, unused);
+    if (found.reasons.empty()) return {};
+    return found.reasons.front() + (found.layers.empty() ? "" : ": " + found.layers.front().ErrorsInWords());
+  }
+
   void ExpectSamePicture(const std::string& a, const std::string& b) const {
-    const DiffResult result = RunDiffJob({.a = Output(a), .b = Output(b), .max_error = kOneCode});
-    EXPECT_EQ(result.reason, "") << result.difference.value_or(Difference()).largest * 255 << " codes";
+    EXPECT_EQ(DifferenceOf(a, b, kOneCode), "");
   }
 
   void ExpectSameResult(const std::string& a, const std::string& b) const {
@@ -197,8 +207,7 @@ class RoutesTest : public testing::Test {
   }
 
   void ExpectSameBytes(const std::string& a, const std::string& b) const {
-    EXPECT_TRUE(BytesOf(Output(a)) == BytesOf(Output(b)))
-        << RunDiffJob({Output(a), Output(b)}).difference.value_or(Difference()).pixels << " pixels differ";
+    EXPECT_TRUE(BytesOf(Output(a)) == BytesOf(Output(b))) << DifferenceOf(a, b, 0);
   }
 
   const GraderCore& core() const { return core_.value(); }

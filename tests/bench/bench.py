@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from checks import checks
 from delivery import delivery
 from finishing import denoising, finishing
 from floor import floor_row, plain_row, with_floor
@@ -159,7 +160,7 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, finishing, denoising, frames, kernels)}
+                                screen_space, finishing, denoising, checks, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")

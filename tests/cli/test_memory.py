@@ -114,7 +114,8 @@ def test_an_output_that_streams_outlives_one_that_cannot_hold_the_frame():
 
 def peak_mib(*arguments):
     """By GNU time, since a child of this process would start with this one's peak."""
-    done = subprocess.run(["time", "-f", "%M", *capped_command(2000 * MIB, *arguments)], capture_output=True, check=True)
+    timed = "time", "-f", "%M", *capped_command(2000 * MIB, *arguments)
+    done = subprocess.run(timed, capture_output=True, check=True)
     return int(done.stderr.split()[-1]) / 1024
 
 

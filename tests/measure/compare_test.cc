@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "support/colors.h"
+#include "support/pairs.h"
 #include "support/targets.h"
 
 namespace hdrgrade {
@@ -10,22 +11,32 @@ namespace {
 
 SUITE_ON_EACH_TARGET(CompareTest);
 
-TEST_P(CompareTest, RunsAreComparedWithNanEqualOnlyToItself) {
-  Pixels a;
-  a.count = 21;
-  Pixels b = a;
-  a.r[1] = 0.25F;
-  b.alpha[20] = 0.5F;
-  a.g[3] = b.g[3] = NAN;
-  a.g[4] = b.g[4] = INFINITY;
-  a.b[5] = NAN;
-  a.b[21] = 9;
-  Difference difference;
-  CompareRuns(a, b, difference);
-  EXPECT_EQ(std::tuple(difference.sum, difference.largest, difference.pixels, difference.non_finite_pixels),
-            std::tuple(0.75, 0.5F, 3, 1));
-  EXPECT_EQ(a.color(3), (std::array<float, 3>{0, 0, 0}));
-  EXPECT_EQ(a.color(5), (std::array<float, 3>{1, 1, 1}));
+TEST_P(CompareTest, ValuesAreComparedWithNanEqualOnlyToItself) {
+  Rgba golden(405, 40, [](int, int) { return Rgba::Pixel{1, 1, 1, 1}; });
+  Rgba fresh = golden;
+  const auto at = [](int x, int y) { return Size(405 * y + x); };
+  golden.pixels[1][0] = 1.25F;
+  fresh.pixels[at(404, 33)][3] = fresh.pixels[at(2, 35)][3] = 0.5F;
+  golden.pixels[3][1] = fresh.pixels[3][1] = NAN;
+  golden.pixels[4][1] = fresh.pixels[4][1] = INFINITY;
+  golden.pixels[at(21, 2)][2] = NAN;
+  fresh.pixels[at(5, 39)][2] = -INFINITY;
+  const Difference found = CompareStored(PairOf(golden, fresh), 0.25);
+  EXPECT_EQ(std::tuple(found.sum, found.largest, found.pixels, found.pixels_beyond, found.non_finite_pixels),
+            std::tuple(1.25, 0.5F, 5, 2, 2));
+  EXPECT_EQ(found.worst, (Window{404, 33, 1, 1}));
+  EXPECT_EQ(found.first_non_finite, (Window{21, 2, 1, 1}));
+  EXPECT_EQ(CompareStored(PairOf(golden, fresh), 0.25 - 1e-12).pixels_beyond, 3);
+}
+
+TEST_P(CompareTest, APixelThatIsNotFiniteIsCountedOnce) {
+  hdrgrade::Run values;
+  hdrgrade::Run marks;
+  values[2] = values[19] = values[21] = NAN;
+  values[5] = -INFINITY;
+  EXPECT_EQ(MarkNonFinite(values, 21, false, marks), 2);
+  EXPECT_EQ(MarkNonFinite(values, 21, true, marks), 1);
+  EXPECT_EQ(std::tuple(marks[2], marks[5], marks[6], marks[21]), std::tuple(1, 1, 0, 0));
 }
 
 TEST_P(CompareTest, TheRangeTakesOnlyCountedPixels) {

@@ -1,110 +1,203 @@
 #include "jobs/diff/diff.h"
 
-#include "base/json.h"
-#include "image/strips.h"
-#include "pipeline/frame.h"
-#include "sequence/outputs.h"
+#include "base/stopwatch.h"
+#include "base/text.h"
+#include "jobs/checks/light_runs.h"
+#include "jobs/diff/heat_files.h"
+#include "jobs/diff/update.h"
+#include "jobs/report.h"
+#include "sequence/budget.h"
 
 namespace hdrgrade {
 namespace {
 
-// Strip by strip and then in order, so that the sums do not depend on the threads.
-Difference Compare(const Frame& a, const Frame& b, StripSink& heat_map) {
-  const Window first = a.spec().display;
-  const Window second = b.spec().display;
-  std::vector<Difference> strips(Size(heat_map.StripCount()));
-  WriteStrips(heat_map, [&](StripWriter& writer) {
-    Pixels left;
-    Pixels right;
-    while (const auto strip = writer.NextBand()) {
-      writer.Fill(*strip, [&](int x, int y, int count) {
-        UnpackStored(a.spec(), a.planes(), x, y, count, left);
-        UnpackStored(b.spec(), b.planes(), x - first.x + second.x, y - first.y + second.y, count, right);
-        CompareRuns(left, right, strips[Size((y - first.y) / heat_map.strip_rows)]);
-        writer.Put(0, left);
-      });
+// Takes one pair from its files to its report. Nothing that goes wrong with it leaves here.
+class PairChecker {
+ public:
+  PairChecker(const DiffJob& job, const HeatFiles& heat_files, bool wants_viewer, PairReport& report)
+      : job_(job), heat_files_(heat_files), wants_viewer_(wants_viewer), report_(report), pair_(*report.pair) {}
+
+  void Check() {
+    using enum PairReport::Status;
+    const Stopwatch watch;
+    if (report_.criteria.skip) {
+      report_.status = kSkipped;
+    } else if (!Attempt([&] { Compare(); })) {
+      report_.status = kUnreadable;
+      report_.told.reasons = report_.errors;
+    } else {
+      Attempt([&] { Illustrate(); });
+      exhibit_.reset();
+      if (job_.update && (report_.status == kFailed || report_.status == kNew)) Update();
     }
-  });
-  Difference total;
-  for (const Difference& strip : strips) total.Merge(strip);
-  return total;
+    Describe();
+    report_.told.seconds = watch.Seconds();
+  }
+
+ private:
+  bool Attempt(const std::function<void()>& work) {
+    const auto error = CaughtError(pair_.fresh, work);
+    if (!error) return true;
+    report_.errors.emplace_back(error->what());
+    report_.exit_code = std::max(report_.exit_code, Int(error->kind()));
+    return false;
+  }
+
+  void Compare() {
+    if (!pair_.fault.empty()) throw Error(Error::Kind::kFile, pair_.fault);
+    if (!pair_.has_fresh || !pair_.has_golden) {
+      report_.status = pair_.has_fresh ? PairReport::Status::kNew : PairReport::Status::kMissing;
+      report_.told.reasons = {pair_.has_fresh ? "there is no golden " + pair_.golden : "there is no " + pair_.fresh};
+      return;
+    }
+    const HeatMapWanted wanted = heat_files_.is_wanted() && !heat_files_.is_folder() ? HeatMapWanted::kAlways
+                                 : heat_files_.is_wanted() || wants_viewer_          ? HeatMapWanted::kIfItFails
+                                                                                     : HeatMapWanted::kNever;
+    const auto golden = InputFile::Open(pair_.golden);
+    fresh_ = InputFile::Open(pair_.fresh);
+    const Comparison& comparison =
+        report_.comparison.emplace(CompareFiles(golden, fresh_, report_.criteria, job_.max_pixels, wanted, exhibit_));
+    report_.told.reasons = comparison.reasons;
+    report_.told.warnings = comparison.warnings;
+    if (!comparison.reasons.empty()) report_.status = PairReport::Status::kFailed;
+  }
+
+  void Illustrate() {
+    if (const auto& comparison = report_.comparison; comparison && heat_files_.is_wanted()) {
+      if (comparison->layers.empty()) {
+        report_.told.warnings.emplace_back("no heat map is written for images of different sizes");
+      } else if (exhibit_) {
+        report_.told.attachment =
+            heat_files_.Write(pair_, exhibit_->panels.back(), comparison->golden, comparison->pixel_aspect);
+      }
+    }
+    if (!wants_viewer_ || report_.status == PairReport::Status::kOk) return;
+    if (!report_.comparison && (pair_.has_fresh || pair_.has_golden)) ShowTheOneSide();
+    if (exhibit_) report_.told.viewer = ViewerHtml(*exhibit_);
+  }
+
+  // The verdict does not depend on whether it can be shown.
+  void ShowTheOneSide() {
+    const std::string& path = pair_.has_fresh ? pair_.fresh : pair_.golden;
+    const auto error = CaughtError(path, [&] {
+      const auto file = InputFile::Open(path);
+      if (pair_.has_fresh) fresh_ = file;
+      const auto frame = HeldFrame(OpenAnyPicture(file, {.max_pixels = job_.max_pixels}).source);
+      const ImageSpec& spec = frame->spec();
+      exhibit_ = {{{pair_.has_fresh ? "New" : "Golden", LightRuns(frame, spec), SizeOf(spec)}}, {}, spec.pixel_aspect};
+    });
+    if (error) report_.told.warnings.emplace_back(error->what());
+  }
+
+  void Update() {
+    report_.is_updated =
+        Attempt([&] { ReplaceGolden(pair_.golden, fresh_ ? fresh_ : InputFile::Open(pair_.fresh), job_.max_pixels); });
+    report_.told.reasons.push_back(report_.is_updated ? "the golden has been updated" : report_.errors.back());
+  }
+
+  void Describe() {
+    using enum PairReport::Status;
+    using Outcome = CheckCase::Outcome;
+    const PairReport::Status status = report_.status;
+    CheckCase& told = report_.told;
+    told.name = pair_.name;
+    told.status = PairReport::kStatusNames[Size(status)];
+    told.outcome = status == kOk           ? Outcome::kPassed
+                   : status == kSkipped    ? Outcome::kSkipped
+                   : status == kUnreadable ? Outcome::kError
+                                           : Outcome::kFailed;
+    if (told.is_bad() && !job_.update) report_.exit_code = std::max(report_.exit_code, Int(Error::Kind::kCheckFailed));
+    if (!report_.comparison || report_.comparison->layers.empty()) return;
+    // Of the layer that is shown.
+    const std::vector<LayerVerdict>& layers = report_.comparison->layers;
+    const auto failed = std::ranges::find_if(layers, [](const LayerVerdict& layer) { return !layer.reason.empty(); });
+    const LayerVerdict& layer = failed == layers.end() ? layers.front() : *failed;
+    told.figures = layer.MeasuresInWords();
+    if (told.figures.empty()) told.figures = layer.difference.pixels > 0 ? layer.ErrorsInWords() : "no pixel differs";
+  }
+
+  const DiffJob& job_;
+  const HeatFiles& heat_files_;
+  bool wants_viewer_;
+  PairReport& report_;
+  const FilePair& pair_;
+  std::shared_ptr<const InputFile> fresh_;
+  std::optional<Exhibit> exhibit_;
+};
+
+InputGuard GuardOf(const DiffJob& job, const PairList& list) {
+  InputGuard guard;
+  guard.Add(job.rules);
+  for (const FilePair& pair : list.pairs) {
+    guard.AddImage(pair.golden);
+    guard.AddImage(pair.fresh);
+  }
+  return guard;
 }
 
-std::string Verdict(const DiffJob& job, const Difference& difference, double mean) {
-  if (difference.non_finite_pixels > 0)
-    return fmt::format("{} pixels have NaN or infinity on one side only", difference.non_finite_pixels);
-  if (!job.max_error && !job.mean_error) return difference.pixels > 0 ? "no threshold is given" : "";
-  // One 8-bit code must pass a threshold of 1/255, though both codes were rounded to floats.
-  const double rounding = job.max_error.value_or(0) >= 1.0 / 65535 ? 0x1p-23 : 0;
-  if (job.max_error && difference.largest > *job.max_error + rounding)
-    return fmt::format("the largest error is above {}", *job.max_error);
-  return job.mean_error && mean > *job.mean_error ? fmt::format("the mean error is above {}", *job.mean_error) : "";
+void AddRuleWarnings(const DiffJob& job, const DiffRules& rules, PairList& list) {
+  std::vector<std::string> names;
+  names.reserve(list.pairs.size());
+  for (const FilePair& pair : list.pairs) names.push_back(pair.name);
+  if (list.is_suite) std::ranges::copy(rules.Warnings(names), std::back_inserter(list.warnings));
+  if (std::ranges::all_of(names, [&](const std::string& name) { return rules.For(name, job.criteria).skip; }))
+    list.warnings.push_back(job.rules + ": every picture is skipped, so nothing is compared");
+}
+
+size_t PairsInFlight(const PairList& list, int64_t max_pixels) {
+  constexpr uint64_t kCopies = 3;  // Both sides, and the maps and pictures that are made of them.
+  std::vector<std::string> paths;
+  paths.reserve(list.pairs.size());
+  for (const FilePair& pair : list.pairs) paths.push_back(pair.has_fresh ? pair.fresh : pair.golden);
+  return ChecksInFlight(paths, kCopies, max_pixels);
 }
 
 }  // namespace
 
-DiffResult RunDiffJob(const DiffJob& job) {
-  if (job.a == "-" && job.b == "-") FailUsage("standard input (-) can be read only once");
-  InputGuard guard;
-  guard.Add(job.a);
-  guard.Add(job.b);
-  guard.Check(job.heat_map);
-  const Format* format = job.heat_map.empty() ? nullptr : &FormatOfPicture(job.heat_map);
+DiffSummary RunDiffJob(const DiffJob& job, const DiffObserver& observer) {
+  if (const std::string idle = job.criteria.IdleFlag(); !idle.empty() && job.rules.empty()) FailUsage("{}", idle);
+  if (job.update && IsStream(job.golden)) FailUsage("{}: --update needs a golden that is a file", job.golden);
+  const DiffRules rules = job.rules.empty() ? DiffRules() : DiffRules::Load(job.rules);
+  const PairSelection selection{job.golden, job.fresh, job.frames, job.update, job.heat_maps};
+  PairList list = ListPairs(selection);
+  if (!job.rules.empty()) AddRuleWarnings(job, rules, list);
+  const HeatFiles heat_files = [&] {
+    const InputGuard guard = GuardOf(job, list);
+    job.reports.Check(guard);
+    return HeatFiles(job.heat_maps, selection, list, guard);
+  }();
+  CheckReports reports(job.reports, "diff", job.fresh + " against " + job.golden);
+  observer.start(list);
 
-  Frame a(OpenImage(InputFile::Open(job.a), job.read).source);
-  Frame b(OpenImage(InputFile::Open(job.b), job.read).source);
-  a.Hold();
-  b.Hold();
-  DiffResult result;
-  result.a = a.spec().display;
-  result.b = b.spec().display;
-  if (a.spec().color_space.name != b.spec().color_space.name) {
-    result.warnings.push_back(fmt::format("{} is {} and {} is {}; their stored values are compared as they are", job.a,
-                                          a.spec().color_space.name, job.b, b.spec().color_space.name));
-  }
-  if (result.a.width != result.b.width || result.a.height != result.b.height) {
-    result.reason = fmt::format("the sizes are {} x {} and {} x {}", result.a.width, result.a.height, result.b.width,
-                                result.b.height);
-    if (format != nullptr) result.warnings.emplace_back("no heat map is written for images of different sizes");
-    return result;
-  }
-
-  Difference difference;
-  if (format == nullptr) {
-    NullSink nowhere({result.a, result.a});
-    difference = Compare(a, b, nowhere);
-  } else {
-    OutputFile file(job.heat_map);
-    const CodecOptions codec;
-    const auto sink = NewSink(*format,
-                              {result.a, result.a, a.spec().pixel_aspect, format->types.front(), AlphaStorage::kNone,
-                               NamedColorSpace("srgb")},
-                              {file, codec});
-    difference = Compare(a, b, *sink);
-    file.Commit();
-  }
-  result.difference = difference;
-  result.mean_error = difference.sum / Double(result.a.area() * (a.spec().has_alpha() || b.spec().has_alpha() ? 4 : 3));
-  result.reason = Verdict(job, difference, result.mean_error);
-  return result;
-}
-
-std::string DiffJson(const DiffJob& job, const DiffResult& result) {
-  const auto side = [](const std::string& path, const Window& w) {
-    return Json{{"input", path}, {"width", w.width}, {"height", w.height}};
+  DiffSummary summary;
+  std::array<int64_t, PairReport::kStatusNames.size()> counts{};
+  int64_t updated = 0;
+  std::vector<PairReport> slots(PairsInFlight(list, job.max_pixels));
+  const auto check = [&](size_t n) {
+    PairReport& report = slots[n % slots.size()] = {};
+    report.pair = &list.pairs[n];
+    report.criteria = rules.For(report.pair->name, job.criteria);
+    PairChecker(job, heat_files, reports.wants_pictures(), report).Check();
   };
-  const auto known = [&](const Json& value) { return result.difference ? value : Json(); };
-  const Difference difference = result.difference.value_or(Difference());
-  return FormatJson({{"version", 1},
-                     {"a", side(job.a, result.a)},
-                     {"b", side(job.b, result.b)},
-                     {"same", result.reason.empty()},
-                     {"reason", result.reason.empty() ? Json() : Json(result.reason)},
-                     {"max_error", known(Double(difference.largest))},
-                     {"mean_error", known(result.mean_error)},
-                     {"different_pixels", known(difference.pixels)},
-                     {"non_finite_pixels", known(difference.non_finite_pixels)},
-                     {"warnings", result.warnings}});
+  const auto tell = [&](size_t n) {
+    const PairReport& report = slots[n % slots.size()];
+    ++counts[Size(report.status)];
+    updated += report.is_updated ? 1 : 0;
+    summary.passed = summary.passed && !report.told.is_bad();
+    summary.exit_code = std::max(summary.exit_code, report.exit_code);
+    reports.Add(report.told);
+    observer.pair(report, n + 1);
+  };
+  RunAssemblyLine(list.pairs.size(), slots.size(), std::array{AssemblyStep{false, check}, AssemblyStep{true, tell}});
+
+  std::vector<std::string> parts;
+  for (size_t i = 0; i < counts.size(); ++i) {
+    if (counts[i] > 0) parts.push_back(fmt::format("{} {}", counts[i], PairReport::kStatusNames[i]));
+  }
+  summary.words = Counted(std::ssize(list.pairs), "pair") + ": " + Join(parts);
+  if (job.update) summary.words += "; " + Counted(updated, "golden") + " updated";
+  reports.Commit(summary.words);
+  return summary;
 }
 
 }  // namespace hdrgrade

@@ -1,0 +1,153 @@
+#include "jobs/diff/criteria.h"
+
+#include "base/fail.h"
+#include "base/input_file.h"
+#include "base/json.h"
+#include "base/text.h"
+#include "preset/values.h"
+
+namespace hdrgrade {
+namespace {
+
+std::vector<Field> FieldsOf(DiffCriteria& c) {
+  using field::Flag;
+  using field::OptionalNumber;
+  return {{"skip", Flag{&c.skip}, ""},
+          {"max_error", OptionalNumber{&c.max_error, DiffCriteria::kErrorRange}, ""},
+          {"allow", OptionalNumber{&c.allow, DiffCriteria::kAllowRange}, ""},
+          {"mean_error", OptionalNumber{&c.mean_error, DiffCriteria::kErrorRange}, ""},
+          {"noise", Flag{&c.noise}, ""},
+          {"tolerance", OptionalNumber{&c.tolerance, DiffCriteria::kToleranceRange}, ""},
+          {"sigmas", OptionalNumber{&c.sigmas, DiffCriteria::kSigmasRange}, ""},
+          {"flip", OptionalNumber{&c.flip, DiffCriteria::kFlipRange}, ""},
+          {"ppd", OptionalNumber{&c.ppd, DiffCriteria::kPpdRange}, ""},
+          {"flip_exposures", field::OptionalPair{&c.flip_exposures, DiffCriteria::kExposureRange}, ""},
+          {"all_layers", Flag{&c.all_layers}, ""},
+          {"layer", field::Text{&c.layer}, ""}};
+}
+
+// Each key as it is compared, with its value.
+std::vector<std::pair<std::string, const Json*>> KeysOf(const Json& object, const std::string& place,
+                                                        const std::vector<std::string>& known) {
+  if (!object.is_object()) FailUsage("{} is not an object with keys such as \"{}\"", place, known.front());
+  std::vector<std::pair<std::string, const Json*>> keys;
+  for (const auto& item : object.items()) {
+    const std::string key = FoldName(item.key());
+    if (std::ranges::count(known, key) == 0) {
+      FailUsage("{} has the unknown key \"{}\"{}", place, item.key(),
+                DidYouMean(NearestName(key, known), "; its keys are " + Join(known)));
+    }
+    keys.emplace_back(key, &item.value());
+  }
+  return keys;
+}
+
+void CheckExposureOrder(const Pair& stops, const std::string& source) {
+  if (stops[0] > stops[1])
+    FailUsage("{} starts at {} and stops at {}; give the lower first", source, stops[0], stops[1]);
+}
+
+// As names are: with slashes, and from the folder's top.
+std::string PlainGlob(std::string glob) {
+  std::ranges::replace(glob, '\\', '/');
+  if (glob.starts_with("./")) glob.erase(0, 1);
+  return glob.ends_with('/') ? glob + "*" : glob;
+}
+
+const Json& RuleListOf(const Json& file, const std::string& source) {
+  const Json* list = nullptr;
+  for (const auto& [key, value] : KeysOf(file, source, {"rules", "description", "version", "$schema"})) {
+    if (key == "rules") list = value;
+    double version = 1;
+    if (key == "version") ReadValue({key, field::Number{&version, {1, 1}}, ""}, *value, source, {});
+  }
+  if (list == nullptr || !list->is_array())
+    FailUsage(R"({}: has no list of rules, such as {{"rules": [{{"match": "glass/*", "noise": true}}]}})", source);
+  return *list;
+}
+
+}  // namespace
+
+void DiffCriteria::SetFlipExposures(const std::string& text, const std::string& source) {
+  const auto parts = Split(text, ',');
+  Pair stops{};
+  for (size_t i = 0; i < stops.size(); ++i) {
+    const auto number = parts.size() == stops.size() ? ParseNumber(Trim(parts[i])) : std::nullopt;
+    if (!number || !kExposureRange.Holds(*number))
+      FailUsage("{} is \"{}\", expected START,STOP from {} to {}", source, text, kExposureRange.min,
+                kExposureRange.max);
+    stops[i] = *number;
+  }
+  CheckExposureOrder(stops, source);
+  flip_exposures = stops;
+}
+
+std::string DiffCriteria::IdleFlag() const {
+  for (const auto& [is_idle, flag, test] :
+       {std::tuple(allow && !max_error, "allow", "max-error"), std::tuple(tolerance && !noise, "tolerance", "noise"),
+        std::tuple(sigmas && !noise, "sigmas", "noise"), std::tuple(ppd && !flip, "ppd", "flip"),
+        std::tuple(flip_exposures && !flip, "flip-exposures", "flip")}) {
+    if (is_idle) return fmt::format("--{} has no effect without --{}", flag, test);
+  }
+  return {};
+}
+
+DiffRules::DiffRules(std::string_view bytes, const std::string& source) : source_(source) {
+  const Json file = ParseJsonFile(bytes, source);
+  for (const Json& entry : RuleListOf(file, source)) {
+    Rule& rule = rules_.emplace_back();
+    const std::string place = fmt::format("{}: rule {}", source, rules_.size());
+    const std::vector<Field> fields = FieldsOf(rule.values);
+    std::vector<std::string> known = {"match", "description"};
+    for (const Field& field : fields) known.push_back(field.key);
+    for (const auto& [key, value] : KeysOf(entry, place, known)) {
+      if (key == "match") ReadValue({key, field::Texts{&rule.globs}, ""}, *value, place, {});
+      const auto field = std::ranges::find(fields, key, &Field::key);
+      if (field == fields.end()) continue;
+      rule.fields.push_back(Size(field - fields.begin()));
+      if (key == "flip_exposures" && value->is_string()) {
+        rule.values.SetFlipExposures(value->get<std::string>(), place + ": " + key);
+      } else if (*value != false || std::holds_alternative<field::Flag>(field->slot)) {
+        ReadValue(*field, *value, place, {});  // Otherwise it stays unset, as with null.
+      }
+    }
+    if (rule.values.flip_exposures) CheckExposureOrder(*rule.values.flip_exposures, place + ": flip_exposures");
+    if (rule.globs.empty()) FailUsage(R"({} has no "match"; "*" matches every picture)", place);
+    for (std::string& glob : rule.globs) glob = PlainGlob(glob);
+  }
+}
+
+DiffRules DiffRules::Load(const std::string& path) {
+  constexpr uint64_t kMaxBytes = uint64_t{4} << 20;
+  return {AsUsageError("--rules", [&] { return ReadWholeFile(path, kMaxBytes); }), path};
+}
+
+bool DiffRules::Rule::Matches(const std::string& name) const {
+  const std::string_view file = std::string_view(name).substr(name.rfind('/') + 1);
+  return std::ranges::any_of(globs, [&](const std::string& glob) {
+    return MatchesGlob(glob, name) || MatchesGlob(glob, file) ||
+           (glob.starts_with('/') && MatchesGlob(glob.substr(1), name));
+  });
+}
+
+DiffCriteria DiffRules::For(const std::string& name, DiffCriteria flags) const {
+  for (const Rule& rule : rules_) {
+    if (!rule.Matches(name)) continue;
+    DiffCriteria values = rule.values;
+    const std::vector<Field> from = FieldsOf(values);
+    const std::vector<Field> to = FieldsOf(flags);
+    for (const size_t i : rule.fields) ReadValue(to[i], ValueOf(from[i]), source_, {});
+  }
+  return flags;
+}
+
+std::vector<std::string> DiffRules::Warnings(const std::vector<std::string>& names) const {
+  std::vector<std::string> warnings;
+  for (size_t i = 0; i < rules_.size(); ++i) {
+    if (std::ranges::none_of(names, [&](const std::string& name) { return rules_[i].Matches(name); }))
+      warnings.push_back(fmt::format("{}: rule {} ({}) matches no picture", source_, i + 1, Join(rules_[i].globs)));
+  }
+  return warnings;
+}
+
+}  // namespace hdrgrade
