@@ -31,22 +31,18 @@ class LayerGrouper {
  private:
   // Returns false if it is taken already.
   bool Take(ChannelRef channel) { return taken_.emplace(channel.part, channel.channel).second; }
-  bool IsFree(const Layer::Channel& channel) const { return !taken_.contains({channel.ref.part, channel.ref.channel}); }
   const ExrChannel& Stored(ChannelRef channel) const {
     return exr_.headers.parts[channel.part].channels[channel.channel];
   }
   bool IsWhole(ChannelRef channel) const { return Stored(channel).type == ExrChannel::Type::kUint; }
 
   void AddLayer(const Layer& layer) {
-    if (std::ranges::all_of(layer.channels, [&](const Layer::Channel& c) { return IsFree(c) && !IsWhole(c.ref); }) &&
-        layer.channels.size() > 1)
-      AddMainChannels(layer);
+    if (layer.channels.size() > 1) AddMainChannels(layer);
     for (const auto& [suffix, ref] : layer.channels) {
       if (!Take(ref)) continue;
-      const bool is_alone = layer.channels.size() == 1 && !(layer.bare && layer.base.empty());
-      const std::string name = is_alone                           ? layer.name
-                               : layer.bare && layer.base.empty() ? suffix
-                                                                  : layer.name + "." + suffix;
+      const bool is_root = layer.bare && layer.base.empty();
+      const bool is_alone = layer.channels.size() == 1 && !is_root;
+      const std::string name = is_alone ? layer.name : is_root ? suffix : layer.name + "." + suffix;
       const bool holds_ids = IsWhole(ref) || Lower(suffix) == "id" || (is_alone && layer.HoldsIds());
       const bool is_color = is_alone && !layer.HoldsNoColor();
       using enum OtherLayer::Kind;
@@ -56,18 +52,19 @@ class LayerGrouper {
 
   void AddMainChannels(const Layer& layer) {
     std::array channels = layer.Rgb();
-    const bool is_color = layer.RgbCount() > 0 && !layer.HoldsNoColor();
+    const bool is_color = !layer.HoldsNoColor();
     if (layer.RgbCount() == 0) channels = {layer.Find({"x", "u"}), layer.Find({"y", "v"}), layer.Find({"z"})};
     OtherLayer group{layer.name, is_color ? OtherLayer::Kind::kColor : OtherLayer::Kind::kData};
     const auto add = [&](const std::optional<ChannelRef>& channel) {
-      if (!channel) return false;
-      Take(group.channels.emplace_back(*channel));
+      if (!channel || IsWhole(*channel) || !Take(*channel)) return false;
+      group.channels.push_back(*channel);
       group.suffixes.push_back(std::ranges::find(layer.channels, *channel, &Layer::Channel::ref)->suffix);
       return true;
     };
     for (const auto& channel : channels) add(channel);
+    if (group.channels.empty()) return;
     group.has_alpha = is_color && add(layer.Alpha());
-    if (!group.channels.empty()) Add(std::move(group), layer.view);
+    Add(std::move(group), layer.view);
   }
 
   OtherLayer& Add(OtherLayer layer, const std::string& view) {

@@ -64,8 +64,8 @@ uint64_t BytesToGrade(const std::string& path, const Needs& needs, int64_t max_p
   return bytes;
 }
 
-// How many of `count` files fit, going by the first and the largest.
-size_t CountThatFits(size_t count, const std::function<const std::string&(size_t)>& path_of,
+// How many of `count` files fit, going by the first and the largest; at most `enough`.
+size_t CountThatFits(size_t count, size_t enough, const std::function<const std::string&(size_t)>& path_of,
                      const std::function<uint64_t(size_t)>& bytes_for) {
   if (count < 2 || ThreadCount() == 1) return 1;
   uint64_t largest_file = 0;
@@ -81,7 +81,7 @@ size_t CountThatFits(size_t count, const std::function<const std::string&(size_t
     largest = i;
   }
   if (largest) bytes = std::max(bytes, bytes_for(*largest));
-  return std::clamp<size_t>(MemoryBudget() / bytes, 1, Size(ThreadCount()) + 1);
+  return std::clamp<size_t>(MemoryBudget() / bytes, 1, enough);
 }
 
 }  // namespace
@@ -96,12 +96,15 @@ size_t FramesInFlight(const std::vector<Item>& items, const std::vector<size_t>&
     return sum;
   };
   return CountThatFits(
-      chosen.size(), [&](size_t n) -> const std::string& { return items[chosen[n]].path; }, bytes_for);
+      chosen.size(), Size(ThreadCount()) + 1, [&](size_t n) -> const std::string& { return items[chosen[n]].path; },
+      bytes_for);
 }
 
 size_t ChecksInFlight(const std::vector<std::string>& paths, uint64_t copies, int64_t max_pixels) {
+  // A check that is done keeps little, and others need not wait while it is held up by a slow one before it.
+  constexpr size_t kChecksPerThread = 4;
   return CountThatFits(
-      paths.size(), [&](size_t n) -> const std::string& { return paths[n]; },
+      paths.size(), kChecksPerThread * Size(ThreadCount()), [&](size_t n) -> const std::string& { return paths[n]; },
       [&](size_t n) { return copies * BytesToHold(paths[n], max_pixels) + kStripBytes; });
 }
 

@@ -175,6 +175,11 @@ def test_layers_that_are_left_out_are_named_and_all_layers_finds_any_one_channel
         assert failed["max_error"] == pytest.approx(0.25) and read("heat.png")[8, 10].max() == 1
 
 
+def test_the_beauty_is_one_layer_when_another_is_taken_as_the_picture():
+    a = write_layers("a.exr", root=ramp(channels=4), spec=ramp())
+    assert [layer["name"] for layer in diff(a, a, "--all-layers", "--layer", "spec")["layers"]] == ["spec", "root"]
+
+
 def test_a_layer_or_channel_that_either_side_lacks_fails():
     both = write_layers("both.exr", root=ramp(), diffuse=ramp(), spec=ramp())
     less = write_layers("less.exr", root=ramp(), diffuse=ramp())

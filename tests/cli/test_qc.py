@@ -126,6 +126,15 @@ def test_places_count_from_the_display_window_and_overscan_is_not_judged():
     findings(write("cropped.exr", ramp(), origin=(0, 40), display=(0, 0, 45, 200)), status=0)
 
 
+def test_separate_files_are_sorted_into_their_sequences():
+    os.mkdir("in")
+    for frame in 98, 99, 101, 102:
+        write(f"in/s.{frame}.exr", ramp() + frame / 1000)
+        write(f"in/s.{frame}.tif", ramp() * (3 if frame == 101 else 1) + frame / 1000)
+    expected = [(100, "missing"), (101, "flash")]
+    assert list(findings("in")) == list(findings(*sorted(Path("in").iterdir()), "in/s.99.exr")) == expected
+
+
 def test_a_vast_gap_is_one_finding_and_a_wrong_name_is_an_error_that_cannot_be_ignored():
     for frame in 1, 900000:
         write(f"s.{frame}.exr", ramp() + frame % 2 / 100)

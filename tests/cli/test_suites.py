@@ -150,6 +150,7 @@ def test_rules_win_over_flags_and_an_idle_one_is_named():
     assert [name for name, status in statuses(*job, status=1).items() if status == "failed"] == ["plain.exr"]
     assert "rule 2 (tpyo*) matches no picture" in run("diff", *job, status=1).err
     run("diff", "golden/plain.exr", "new/plain.exr", *job[2:], status=1)
+    assert "tolerance has no effect" in run("diff", *job, "--tolerance", 0.1, status=1).err
     Path("rules.json").write_text('{"rules": [{"match": "*", "skip": true}]}')
     assert "nothing is compared" in run("diff", *job).err
 

@@ -123,5 +123,18 @@ TEST_P(IntegerPlanesTest, EveryCodeIsItsShareOfTheTopOneAndCountsAsLight) {
   }
 }
 
+TEST_P(LitPartTest, StoredValuesCanBeRepairedLater) {
+  Pixels run;
+  run.count = 19;
+  run.set_color(17, {NAN, INFINITY, -INFINITY});
+  run.set_color(18, {-0.5F, 1e30F, 3});
+  run.alpha[17] = NAN;
+  run.alpha[18] = 2;
+  RepairRun(run);
+  EXPECT_EQ(run.color(17), (std::array{0.F, kMaxHalf, 0.F}));
+  EXPECT_EQ(run.color(18), (std::array{-0.5F, kMaxValue, 3.F}));
+  EXPECT_EQ(std::pair(run.alpha[17], run.alpha[18]), std::pair(0.F, 1.F));
+}
+
 }  // namespace
 }  // namespace hdrgrade

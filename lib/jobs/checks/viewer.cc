@@ -64,7 +64,7 @@ std::string PanelUri(const Panel& panel, int stops) {
   constexpr int kQuality = 92;
   const RunSource runs = [&](int x, int y, int count, Pixels& out) {
     panel.runs(x, y, count, out);
-    if (!panel.is_heat_map) HWY_DYNAMIC_DISPATCH(CompressForViewer)(std::ldexp(1.F, stops), out);
+    if (!panel.is_heat_map) CompressForViewer(std::ldexp(1.F, stops), out);
   };
   if (panel.size.longer_side() <= kLongestSide)
     return DataUri(runs, panel.size, panel.size.area() <= kMostLosslessPixels ? "png" : "jpeg", kQuality);
@@ -74,6 +74,8 @@ std::string PanelUri(const Panel& panel, int stops) {
 }
 
 }  // namespace
+
+void CompressForViewer(float gain, Pixels& run) { HWY_DYNAMIC_DISPATCH(CompressForViewer)(gain, run); }
 
 std::string ViewerHtml(const Exhibit& exhibit) {
   constexpr size_t kMostMarks = 100;

@@ -21,7 +21,9 @@ struct Exhibit {
   float pixel_aspect = 1;
 };
 
-// Light is stored under a curve that keeps its highlights, which report.js undoes to change the exposure.
+// Puts light under a curve that keeps its highlights in 8 bits. report.js undoes it to change the exposure.
+void CompressForViewer(float gain, Pixels& run);
+
 std::string ViewerHtml(const Exhibit& exhibit);
 
 }  // namespace hdrgrade

@@ -1,5 +1,7 @@
 #include "jobs/diff/criteria.h"
 
+#include <set>
+
 #include "base/fail.h"
 #include "base/input_file.h"
 #include "base/json.h"
@@ -82,14 +84,12 @@ void DiffCriteria::SetFlipExposures(const std::string& text, const std::string& 
   flip_exposures = stops;
 }
 
-std::string DiffCriteria::IdleFlag() const {
-  for (const auto& [is_idle, flag, test] :
-       {std::tuple(allow && !max_error, "allow", "max-error"), std::tuple(tolerance && !noise, "tolerance", "noise"),
-        std::tuple(sigmas && !noise, "sigmas", "noise"), std::tuple(ppd && !flip, "ppd", "flip"),
-        std::tuple(flip_exposures && !flip, "flip-exposures", "flip")}) {
-    if (is_idle) return fmt::format("--{} has no effect without --{}", flag, test);
-  }
-  return {};
+std::array<DiffCriteria::Setting, 5> DiffCriteria::Settings() const {
+  return {{{"allow", "max-error", allow.has_value(), max_error.has_value()},
+           {"tolerance", "noise", tolerance.has_value(), noise},
+           {"sigmas", "noise", sigmas.has_value(), noise},
+           {"ppd", "flip", ppd.has_value(), flip.has_value()},
+           {"flip-exposures", "flip", flip_exposures.has_value(), flip.has_value()}}};
 }
 
 DiffRules::DiffRules(std::string_view bytes, const std::string& source) : source_(source) {
@@ -141,12 +141,33 @@ DiffCriteria DiffRules::For(const std::string& name, DiffCriteria flags) const {
   return flags;
 }
 
-std::vector<std::string> DiffRules::Warnings(const std::vector<std::string>& names) const {
+std::vector<std::string> DiffRules::Warnings(const std::vector<std::string>& names, const DiffCriteria& flags) const {
   std::vector<std::string> warnings;
-  for (size_t i = 0; i < rules_.size(); ++i) {
-    if (std::ranges::none_of(names, [&](const std::string& name) { return rules_[i].Matches(name); }))
+  std::vector<bool> matches(rules_.size());
+  std::set<std::pair<std::string, std::string>> idle;
+  std::set<std::string> used;
+  bool skips_all = true;
+  for (const std::string& name : names) {
+    for (size_t i = 0; i < rules_.size(); ++i) matches[i] = matches[i] || rules_[i].Matches(name);
+    const DiffCriteria criteria = For(name, flags);
+    if (criteria.skip) continue;
+    skips_all = false;
+    for (const DiffCriteria::Setting& setting : criteria.Settings()) {
+      if (setting.is_set) idle.emplace(setting.name, setting.test);
+      if (setting.is_set && setting.has_its_test) used.insert(setting.name);
+    }
+  }
+  // One pair is often tried with a whole suite's rules.
+  for (size_t i = 0; i < rules_.size() && names.size() > 1; ++i) {
+    if (!matches[i])
       warnings.push_back(fmt::format("{}: rule {} ({}) matches no picture", source_, i + 1, Join(rules_[i].globs)));
   }
+  for (const auto& [setting, test] : idle) {
+    if (!used.contains(setting))
+      warnings.push_back(
+          fmt::format("{}: {} has no effect, since no picture that it is set for has {}", source_, setting, test));
+  }
+  if (skips_all) warnings.push_back(source_ + ": every picture is skipped, so nothing is compared");
   return warnings;
 }
 

@@ -37,8 +37,15 @@ struct DiffCriteria {
 
   // From "START,STOP". Throws a usage error that starts with `source`.
   void SetFlipExposures(const std::string& text, const std::string& source);
-  // Such as "--tolerance has no effect without --noise"; else empty.
-  std::string IdleFlag() const;
+
+  // A setting that only one test reads. Both names are a flag's, without its dashes.
+  struct Setting {
+    const char* name;
+    const char* test;
+    bool is_set;
+    bool has_its_test;
+  };
+  std::array<Setting, 5> Settings() const;
 };
 
 class DiffRules {
@@ -50,8 +57,8 @@ class DiffRules {
 
   // Later rules win.
   DiffCriteria For(const std::string& name, DiffCriteria flags) const;
-  // One for each rule that matches none of these names.
-  std::vector<std::string> Warnings(const std::vector<std::string>& names) const;
+  // Of rules and settings that do nothing for any of these names.
+  std::vector<std::string> Warnings(const std::vector<std::string>& names, const DiffCriteria& flags) const;
 
  private:
   struct Rule {

@@ -139,9 +139,7 @@ void AddRuleWarnings(const DiffJob& job, const DiffRules& rules, PairList& list)
   std::vector<std::string> names;
   names.reserve(list.pairs.size());
   for (const FilePair& pair : list.pairs) names.push_back(pair.name);
-  if (list.is_suite) std::ranges::copy(rules.Warnings(names), std::back_inserter(list.warnings));
-  if (std::ranges::all_of(names, [&](const std::string& name) { return rules.For(name, job.criteria).skip; }))
-    list.warnings.push_back(job.rules + ": every picture is skipped, so nothing is compared");
+  std::ranges::copy(rules.Warnings(names, job.criteria), std::back_inserter(list.warnings));
 }
 
 size_t PairsInFlight(const PairList& list, int64_t max_pixels) {
@@ -155,7 +153,9 @@ size_t PairsInFlight(const PairList& list, int64_t max_pixels) {
 }  // namespace
 
 DiffSummary RunDiffJob(const DiffJob& job, const DiffObserver& observer) {
-  if (const std::string idle = job.criteria.IdleFlag(); !idle.empty() && job.rules.empty()) FailUsage("{}", idle);
+  for (const auto& [name, test, is_set, has_its_test] : job.criteria.Settings()) {
+    if (is_set && !has_its_test && job.rules.empty()) FailUsage("--{} has no effect without --{}", name, test);
+  }
   if (job.update && IsStream(job.golden)) FailUsage("{}: --update needs a golden that is a file", job.golden);
   const DiffRules rules = job.rules.empty() ? DiffRules() : DiffRules::Load(job.rules);
   const PairSelection selection{job.golden, job.fresh, job.frames, job.update, job.heat_maps};

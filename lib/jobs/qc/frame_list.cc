@@ -1,22 +1,39 @@
 #include "jobs/qc/frame_list.h"
 
+#include <map>
+
 #include "jobs/report.h"
 
 namespace hdrgrade {
 namespace {
 
-// Of a file that was not given by a pattern.
-std::optional<FramePattern> PatternOfStill(const Item& item) {
-  constexpr int kLeastDigits = 3;  // Fewer count takes or views.
-  auto pattern = item.fault == Item::Fault::kNone ? FramePattern::Guess(item.path) : std::nullopt;
-  return pattern && pattern->padding >= kLeastDigits ? pattern : std::nullopt;
-}
+// Inputs that may be one sequence.
+struct NumberedFiles {
+  std::optional<FramePattern> pattern;
+  std::vector<const Item*> items = {};
+  bool is_sequence = false;
+};
 
-bool Follows(const Item& before, const Item& item) {
-  if (before.sequence != item.sequence) return false;
-  if (item.sequence != Item::kStill) return true;
-  const auto pattern = PatternOfStill(before);
-  return pattern && pattern->Match(before.path) < pattern->Match(item.path);
+// In the order in which each is first named.
+std::vector<NumberedFiles> GroupByPattern(const InputList& inputs) {
+  constexpr int kLeastDigits = 3;  // Fewer count takes or views.
+  std::vector<NumberedFiles> groups;
+  std::map<std::tuple<int, std::string, std::string>, size_t> known;
+  for (const Item& item : inputs.items) {
+    if (!item.selected) continue;
+    const bool is_still = item.sequence == Item::kStill;
+    const auto pattern = !is_still           ? inputs.patterns[Size(item.sequence)]
+                         : item.is_picture() ? FramePattern::Guess(item.path)
+                                             : std::nullopt;
+    const size_t index =
+        pattern ? known.try_emplace({item.sequence, pattern->prefix, pattern->suffix}, groups.size()).first->second
+                : groups.size();
+    if (index == groups.size()) groups.push_back({pattern});
+    groups[index].items.push_back(&item);
+    groups[index].is_sequence =
+        groups[index].is_sequence || (pattern && (!is_still || pattern->padding >= kLeastDigits));
+  }
+  return groups;
 }
 
 QcFrame MissingFrames(const FramePattern& pattern, int64_t first, int64_t last) {
@@ -35,31 +52,39 @@ void AddGap(const FramePattern& pattern, int64_t first, int64_t last, std::vecto
   for (int64_t frame = first; frame <= last; ++frame) frames.push_back(MissingFrames(pattern, frame, frame));
 }
 
+void AddQcSequence(const FramePattern& pattern, std::vector<const Item*> items, QcFrameList& list) {
+  const auto number = [](const Item* item) { return item->number_in_name().value_or(0); };
+  std::ranges::stable_sort(items, {}, number);
+  // A file may be named twice.
+  items.erase(std::unique(items.begin(), items.end(), [](const Item* a, const Item* b) { return a->path == b->path; }),
+              items.end());
+  const size_t begin = list.frames.size();
+  for (size_t i = 0; i < items.size(); ++i) {
+    const Item& item = *items[i];
+    const int64_t frame = number(&item);
+    // Frames that --frames leaves out are no gap.
+    if (i > 0)
+      AddGap(pattern, item.sequence == Item::kStill ? number(items[i - 1]) + 1 : frame - item.gap, frame - 1,
+             list.frames);
+    list.frames.push_back(item.fault == Item::Fault::kMissingFrame ? MissingFrames(pattern, frame, frame)
+                                                                   : QcFrame{item.path, frame});
+  }
+  list.sequences.push_back({begin, list.frames.size()});
+}
+
 }  // namespace
 
 QcFrameList ListQcFrames(const InputList& inputs) {
   QcFrameList list;
-  const Item* before = nullptr;
-  for (const Item& item : inputs.items) {
-    if (!item.selected) continue;
-    const bool is_still = item.sequence == Item::kStill;
-    const auto pattern = is_still ? PatternOfStill(item) : inputs.patterns[Size(item.sequence)];
-    const auto frame = pattern ? item.number_in_name() : std::nullopt;
-    if (pattern && frame && before != nullptr && Follows(*before, item)) {
-      const int64_t first_lost = is_still ? list.frames.back().frame.value_or(0) + 1 : *frame - item.gap;
-      AddGap(*pattern, first_lost, *frame - 1, list.frames);
-    } else {
-      list.sequences.push_back({list.frames.size()});
+  for (const auto& [pattern, items, is_sequence] : GroupByPattern(inputs)) {
+    if (pattern && is_sequence) {
+      AddQcSequence(*pattern, items, list);
+      continue;
     }
-    before = &item;
-    if (item.fault == Item::Fault::kMissingFrame && pattern) {
-      list.frames.push_back(MissingFrames(*pattern, item.frame, item.frame));
-    } else {
-      list.frames.push_back({item.path, frame});
-      if (const auto error = CaughtError(item.path, [&] { item.CheckFault(); }))
-        list.frames.back().error = error->what();
+    for (const Item* item : items) {
+      QcFrame& frame = list.frames.emplace_back(QcFrame{item->path});
+      if (const auto error = CaughtError(item->path, [&] { item->CheckFault(); })) frame.error = error->what();
     }
-    list.sequences.back().end = list.frames.size();
   }
   return list;
 }

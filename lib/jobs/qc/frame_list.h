@@ -11,7 +11,7 @@ struct QcFrameList {
 };
 
 // The selected inputs, with a finding for each gap. Separate files are a sequence too, if their names differ only in a
-// rising number of at least three digits.
+// number that has at least three digits.
 QcFrameList ListQcFrames(const InputList& inputs);
 
 }  // namespace hdrgrade
