@@ -42,12 +42,12 @@ void PaintFlip(const float* errors, Pixels& out) {
 
 void PaintSigmas(const float* sigmas, float limit, Pixels& out) {
   constexpr float kLastBlack = 0.5F;  // Of the limit.
-  constexpr float kFirstRed = 0.9F;   // The map is smoothed, so a square at the limit is not quite there.
+  constexpr float kLastBlue = 0.9F;
   for (int i = 0; i < out.count; i += kLanes) {
     const V share = OrZero(InRun(out, i), Load(sigmas + i)) * (1 / limit);
     const V heat =
-        Select(share > 1.F, Log2(Max(share, 1)) + 1.F, Saturate((share - kFirstRed) * (1 / (1 - kFirstRed))));
-    StoreRgb(HeatColor(Min(heat, kWhiteHeat)) * Saturate((share - kLastBlack) * (1 / (kFirstRed - kLastBlack))), out,
+        Select(share > 1.F, Log2(Max(share, 1)) + 1.F, Saturate((share - kLastBlue) * (1 / (1 - kLastBlue))));
+    StoreRgb(HeatColor(Min(heat, kWhiteHeat)) * Saturate((share - kLastBlack) * (1 / (kLastBlue - kLastBlack))), out,
              i);
   }
 }
@@ -95,6 +95,7 @@ std::pair<int, int> SquaresWithin(int index, int count, int smaller_count) {
 
 // The sigmas of each size, with 0 for a square that has a smaller one past the limit within it.
 std::vector<std::shared_ptr<Grid>> SmallestFailingSquares(const NoiseResult& result, float limit) {
+  constexpr float kLeastShownFailure = 1.5F;  // The map is smoothed, and a lone square that fails must stay red.
   std::vector<std::shared_ptr<Grid>> sizes;
   std::vector<uint8_t> smaller_fails;
   for (const auto& [t_squared, pixels] : result.scores) {
@@ -117,6 +118,7 @@ std::vector<std::shared_ptr<Grid>> SmallestFailingSquares(const NoiseResult& res
       for (int x = 0; x < sigmas->width(); ++x) {
         const bool is_explained = !sizes.empty() && has_failure_within(x, y);
         fails[Size(y) * Size(sigmas->width()) + Size(x)] = is_explained || row[x] > limit ? 1 : 0;
+        if (row[x] > limit) row[x] = std::max(row[x], kLeastShownFailure * limit);
         if (is_explained) row[x] = 0;
       }
     });

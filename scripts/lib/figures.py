@@ -25,8 +25,10 @@ ADAPTATIONS = {"none": "#9a9ea6", "eye": "#c2560c", "smooth": "#2b6fdb", "lock":
 Cell = tuple[str, Image.Image]
 
 
-def hdrgrade(*arguments: str) -> bytes:
-    return subprocess.run([ROOT / "build/bin/hdrgrade", *arguments], check=True, stdout=subprocess.PIPE).stdout
+def hdrgrade(*arguments: str, status: int = 0) -> bytes:
+    done = subprocess.run([ROOT / "build/bin/hdrgrade", *arguments], stdout=subprocess.PIPE)
+    assert done.returncode == status, arguments
+    return done.stdout
 
 
 def graded(source: str, flags: str = "", layer: str = "") -> Image.Image:
@@ -208,6 +210,16 @@ def product() -> None:
     page.save(IMAGES / "product_sizes.jpg", quality=86, subsampling=0)
 
 
+def noise_test() -> None:
+    cells: list[Cell] = []
+    golden = str(ROOT / "testdata/room/take_a.exr")
+    for take, label in ("take_b", "another seed"), ("take_no_shadow", "another seed, and the ball's shadow lost"):
+        new = str(ROOT / f"testdata/room/{take}.exr")
+        hdrgrade("diff", golden, new, "--noise", "-o", "heat.png", status=int(take != "take_b"))
+        cells += [("golden", graded(golden)), (label, graded(new)), ("heat map", Image.open("heat.png").copy())]
+    sheet("noise_test", cells, 3, 384)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     interior, night, forest = view("interior", 0.46), view("night", 0.7), view("forest", 0.25, 1.5)
@@ -237,6 +249,7 @@ def main() -> None:
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
     product()
+    noise_test()
     passes()
     screen_space()
     automatic()

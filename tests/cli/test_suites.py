@@ -61,8 +61,10 @@ def test_one_bad_file_stops_no_other_pair(every_status):
     Path("new/old.bmp").write_text("no picture")
     os.symlink("..", "new/deep/loop")
     assert statuses("golden", "new/", status=3) == every_status
-    error = run("diff", "golden", "new", status=3).err
-    assert "error: new/cut.exr" in error and "old.bmp" in error
+    said = run("diff", "golden", "new", status=3)
+    assert "error: new/cut.exr" in said.err and "old.bmp" in said.err
+    assert "deep/er/b.exr: 240 of 240 pixels differ, by up to 0.2\n" in said.out
+    assert "different: no threshold is given" in run("diff", "golden/a.exr", "new/deep/er/b.exr", status=1).out
     os.remove("new/cut.exr")
     os.symlink("nowhere.exr", "new/cut.exr")
     assert statuses("golden", "new", status=3) == every_status

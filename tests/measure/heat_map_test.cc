@@ -43,11 +43,12 @@ TEST_P(HeatMapTest, FlipRunsEvenlyFromBlack) {
     EXPECT_TRUE(IsNear(HeatAt(map, x, 0, 21), x < 5 ? Vec3{0, 0, 0.14 * x} : HeatReference(x / 5.0 - 1), 1e-5));
 }
 
-TEST_P(HeatMapTest, SigmasAreBlackForNoiseAndRedAtTheLimit) {
+TEST_P(HeatMapTest, SigmasAreBlackForNoiseAndRedPastTheLimit) {
   for (const auto& [sigmas, expected] : {std::pair(2.9, Grey(0)),
                                          {4.2, {0, 0, 0.35}},
-                                         {6.0, HeatReference(1)},
-                                         {9.0, HeatReference(1 + std::log2(1.5))},
+                                         {5.7, HeatReference(0.5)},
+                                         {6.1, HeatReference(1 + std::log2(1.5))},
+                                         {12.0, HeatReference(2)},
                                          {30.0, Grey(1)}}) {
     NoiseResult result;
     result.scores.push_back({Grid(1, 1, 1), 4097});

@@ -14,8 +14,13 @@ namespace {
 // Takes one pair from its files to its report. Nothing that goes wrong with it leaves here.
 class PairChecker {
  public:
-  PairChecker(const DiffJob& job, const HeatFiles& heat_files, bool wants_viewer, PairReport& report)
-      : job_(job), heat_files_(heat_files), wants_viewer_(wants_viewer), report_(report), pair_(*report.pair) {}
+  PairChecker(const DiffJob& job, bool is_suite, const HeatFiles& heat_files, bool wants_viewer, PairReport& report)
+      : job_(job),
+        is_suite_(is_suite),
+        heat_files_(heat_files),
+        wants_viewer_(wants_viewer),
+        report_(report),
+        pair_(*report.pair) {}
 
   void Check() {
     using enum PairReport::Status;
@@ -59,6 +64,9 @@ class PairChecker {
         report_.comparison.emplace(CompareFiles(golden, fresh_, report_.criteria, job_.max_pixels, wanted, exhibit_));
     report_.told.reasons = comparison.reasons;
     report_.told.warnings = comparison.warnings;
+    // A suite's reason stands alone, with no figures under it.
+    if (is_suite_ && !comparison.layers.empty())
+      std::ranges::replace(report_.told.reasons, kNoThreshold, comparison.layers.front().DifferingInWords());
     if (!comparison.reasons.empty()) report_.status = PairReport::Status::kFailed;
   }
 
@@ -117,6 +125,7 @@ class PairChecker {
   }
 
   const DiffJob& job_;
+  bool is_suite_;
   const HeatFiles& heat_files_;
   bool wants_viewer_;
   PairReport& report_;
@@ -177,7 +186,7 @@ DiffSummary RunDiffJob(const DiffJob& job, const DiffObserver& observer) {
     PairReport& report = slots[n % slots.size()] = {};
     report.pair = &list.pairs[n];
     report.criteria = rules.For(report.pair->name, job.criteria);
-    PairChecker(job, heat_files, reports.wants_pictures(), report).Check();
+    PairChecker(job, list.is_suite, heat_files, reports.wants_pictures(), report).Check();
   };
   const auto tell = [&](size_t n) {
     const PairReport& report = slots[n % slots.size()];

@@ -20,7 +20,8 @@ std::string ErrorReason(const LayerPair& layer, const DiffCriteria& criteria, co
     return fmt::format("{} pixels have NaN or infinity on one side only", difference.non_finite_pixels);
   if (!criteria.max_error && !criteria.mean_error) {
     if (difference.pixels == 0 || criteria.noise || (criteria.flip && layer.is_picture)) return {};
-    return criteria.flip ? "it differs, and FLIP is for the picture only" : "no threshold is given";
+    if (criteria.flip) return "it differs, and FLIP is for the picture only";
+    return layer.is_picture ? kNoThreshold : verdict.DifferingInWords();
   }
   const double percent = 100 * Double(difference.pixels_beyond) / Double(verdict.pixels);
   constexpr double kRounding = 1e-12;  // So that exactly the share that is allowed passes.
@@ -99,6 +100,10 @@ FlipOptions FlipOptionsFor(const LayerPair& layer, const DiffCriteria& criteria)
 std::string LayerVerdict::ErrorsInWords() const {
   return fmt::format("{} of {} pixels differ; max error {:.6g}, mean error {:.6g}", difference.pixels, pixels,
                      difference.largest, mean_error);
+}
+
+std::string LayerVerdict::DifferingInWords() const {
+  return fmt::format("{} of {} pixels differ, by up to {:.3g}", difference.pixels, pixels, difference.largest);
 }
 
 std::string LayerVerdict::MeasuresInWords() const {

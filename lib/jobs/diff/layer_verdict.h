@@ -18,6 +18,9 @@ struct LayerPair {
   bool is_integer = false;  // On both sides.
 };
 
+// The reason that two files are given when any difference fails.
+inline constexpr const char* kNoThreshold = "no threshold is given";
+
 struct LayerVerdict {
   std::string name;
   Difference difference;
@@ -29,6 +32,7 @@ struct LayerVerdict {
   std::string reason;  // Why it fails; empty if it passes.
 
   std::string ErrorsInWords() const;
+  std::string DifferingInWords() const;
   // Empty if neither the noise test nor FLIP was asked for.
   std::string MeasuresInWords() const;
 };
