@@ -49,7 +49,9 @@ EXPORT void oidnSetDeviceInt(void* device, const char* name, int value) {
 EXPORT void oidnSetDeviceBool(void* device, const char* name, bool value) { oidnSetDeviceInt(device, name, value); }
 EXPORT void oidnSetFilterInt(void* filter, const char* name, int value) { oidnSetDeviceInt(filter, name, value); }
 EXPORT void oidnSetFilterBool(void* filter, const char* name, bool value) { oidnSetDeviceInt(filter, name, value); }
-EXPORT void oidnSetFilterFloat(void* filter, const char* name, float value) { oidnSetDeviceInt(filter, name, (int)value); }
+EXPORT void oidnSetFilterFloat(void* filter, const char* name, float value) {
+  oidnSetDeviceInt(filter, name, (int)value);
+}
 
 EXPORT int oidnGetDeviceInt(void* device, const char* name) {
   (void)device;
