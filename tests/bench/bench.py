@@ -16,6 +16,7 @@ from formats import inputs, outputs
 from frames import frame, sequence
 from passes import passes, screen_space
 from PIL import Image
+from production import production
 from timing import (BIN, FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, ROOT, VIPS_PNG, encoded, faster, in_turns,
                     mebibytes, misses, ours, read, row, seconds, shows)
 
@@ -159,7 +160,7 @@ def write_chart(path, groups):
 
 def main():
     sections = {section.__name__: section
-                for section in (targets, inputs, outputs, delivery, effects, tools, automatic, passes,
+                for section in (targets, production, inputs, outputs, delivery, effects, tools, automatic, passes,
                                 screen_space, finishing, denoising, checks, frames, kernels)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")

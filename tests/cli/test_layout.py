@@ -76,7 +76,7 @@ def test_the_tests_mirror_the_library():
 def names_declared(code):
     """The functions, types and constants that start in the first column."""
     code = re.sub(r'//.*|R"(\w*)\((?s:.*?)\)\1"', "", code)
-    return set(re.findall(r"^(?:class|struct|enum class) (\w+)(?: final)? [{:]", code, re.M) +
+    return set(re.findall(r"^(?:class|struct|enum class) (?:alignas\(\d+\) )?(\w+)(?: final)? [{:]", code, re.M) +
                re.findall(r"^(?!using|class|struct|namespace|template)\w[^(={\n]*?[ &*](\w+)(?:\(| =|\{)", code, re.M))
 
 

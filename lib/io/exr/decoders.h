@@ -25,9 +25,18 @@ struct PartSelection {
   const ExrPart& part() const { return headers.parts[index]; }
 };
 
-// The fast path: NONE, ZIP and ZIPS, with half or float channels at full size.
+// The fastest that takes this part. With HDRGRADE_EXR=library in the environment, it is always OpenEXR's.
+std::unique_ptr<RowDecoder> NewFlatDecoder(const PartSelection& selection);
+
+// NONE, ZIP and ZIPS, with half or float channels at full size.
 bool CanDecodeDirectly(const PartSelection& selection);
 std::unique_ptr<RowDecoder> NewDirectDecoder(const PartSelection& selection);
+
+// PIZ, DWAA and DWAB at full size, of which it decodes little besides the targets.
+bool CanDecodeBlockwise(const PartSelection& selection);
+// A block in a form that it declines goes to what `new_fallback` makes.
+using DecoderMaker = std::unique_ptr<RowDecoder> (*)(const PartSelection&);
+std::unique_ptr<RowDecoder> NewBlockwiseDecoder(const PartSelection& selection, DecoderMaker new_fallback);
 
 // Through OpenEXR's own reader. Half channels go to half planes, and the others to float planes.
 std::unique_ptr<RowDecoder> NewLibraryDecoder(const PartSelection& selection);

@@ -1,19 +1,15 @@
-#include <libdeflate.h>
-
 #include <algorithm>
 #include <climits>
+#include <cstring>
 #include <span>
 
-#include "io/bytes.h"
-#include "io/deflate/inflate.h"
-#include "io/exr/decoders.h"
+#include "io/deflate/whole_stream.h"
+#include "io/exr/stored_block.h"
 #include "io/exr/zip.h"
 
 namespace hdrgrade {
 namespace {
 
-// No deflate stream expands by more than this.
-constexpr size_t kMaxExpansion = 1032;
 // To save memory, a block over this is inflated alone, and four are inflated together only if they all fit it.
 constexpr size_t kMostPairedBytes = size_t{1} << 20;
 
@@ -33,7 +29,6 @@ struct Block {
 class DirectDecoder final : public RowDecoder {
  public:
   explicit DirectDecoder(const PartSelection& selection) : selection_(selection), part_(selection.part()) {
-    if (!inflater_) throw std::bad_alloc();
     for (const ExrChannel& channel : part_.channels) {
       channel_starts_.push_back(pixel_bytes_);
       pixel_bytes_ += channel.bytes();
@@ -74,51 +69,30 @@ class DirectDecoder final : public RowDecoder {
     const bool inflated =
         count > 1 && std::ranges::all_of(batch, &Block::is_packed) && InflateTogether(std::span(jobs).first(count));
     for (Block& block : batch) {
-      if (block.is_packed() && !inflated) Inflate(block);
+      if (block.is_packed() && !inflated && !inflater_.Inflate(block.job()))
+        Stored(number).Fail("the compressed data is corrupt or fails its checksum");
       if (block.is_packed()) FindStarts(block);
       block.number = number++;
     }
     return blocks_[0];
   }
 
-  [[noreturn]] void Fail(const Block& block, const char* how) const {
-    FailFile(selection_.file.name(), "is damaged at row {}: {}", block.window.y, how);
+  StoredBlock Stored(int64_t number) const {
+    return {selection_, Int(number % part_.blocks_across()), Int(number / part_.blocks_across())};
   }
 
   void Load(int64_t number, Block& block) const {
-    const int across = Int(number % part_.blocks_across());
-    const int down = Int(number / part_.blocks_across());
-    const Window window = part_.BlockAt(across, down);
     block.number = -1;
-    const InputFile& file = selection_.file;
-    const size_t size = Size(window.area()) * pixel_bytes_;
-    block.window = window;
-    block.size = size;
-    std::string expected = selection_.headers.multipart ? LittleBytes(Int(selection_.index)) : "";
-    expected += part_.tiled ? LittleBytes(across, down, 0, 0) : LittleBytes(window.y);
-    const uint64_t offset = part_.offsets[Size(number)];
-    const std::string leader = file.ReadUpTo(offset, expected.size() + 4);
-    if (leader.size() != expected.size() + 4 || !leader.starts_with(expected))
-      Fail(block, "the offset table does not lead to that block");
-
-    // A block that did not shrink is stored as it is.
-    const size_t stored_size = LoadLittle<uint32_t>(leader, expected.size());
-    if (stored_size > size || stored_size > file.size() - offset - leader.size() ||
-        stored_size * kMaxExpansion < size || (part_.codec.name == "none" && stored_size != size)) {
-      Fail(block, "the block has the wrong size");
-    }
-    block.stored_size = stored_size;
-    block.stored.Reserve(std::min<size_t>(size, 2 * stored_size));
-    file.Read(offset + leader.size(), stored_size, block.stored.data());
-    if (block.is_packed()) block.inflated.Reserve(size);
-  }
-
-  // This checks the Adler-32 and the length too.
-  void Inflate(const Block& block) const {
-    const InflateJob job = block.job();
-    if (libdeflate_zlib_decompress(inflater_.get(), job.in, job.in_size, job.out, job.out_size, nullptr) !=
-        LIBDEFLATE_SUCCESS)
-      Fail(block, "the compressed data is corrupt or fails its checksum");
+    const StoredBlock stored = Stored(number);
+    if (stored.stored_size > stored.size || stored.stored_size * kMaxExpansion < stored.size ||
+        (part_.codec.name == "none" && stored.is_packed()))
+      stored.Fail("the block has the wrong size");
+    block.window = stored.window;
+    block.size = stored.size;
+    block.stored_size = stored.stored_size;
+    block.stored.Reserve(std::min(stored.size, 2 * stored.stored_size));
+    stored.Read(0, stored.stored_size, block.stored.data());
+    if (block.is_packed()) block.inflated.Reserve(stored.size);
   }
 
   void FindStarts(Block& block) const {
@@ -155,8 +129,7 @@ class DirectDecoder final : public RowDecoder {
   size_t pixel_bytes_ = 0;
   int expected_end_ = INT_MIN;
   std::array<Block, kMostInflateJobs> blocks_;
-  std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> inflater_{
-      libdeflate_alloc_decompressor(), &libdeflate_free_decompressor};
+  Inflater inflater_;
 };
 
 }  // namespace

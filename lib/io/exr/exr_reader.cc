@@ -143,7 +143,7 @@ class ExrSource final : public RowSource {
   std::unique_ptr<RowDecoder> NewPartDecoder(const PartSelection& selection) const {
     if (luma_chroma_ && &selection == &selections_.front()) return NewLumaChromaDecoder(selection);
     if (selection.part().names.deep) return NewDeepDecoder(selection);
-    return CanDecodeDirectly(selection) ? NewDirectDecoder(selection) : NewLibraryDecoder(selection);
+    return NewFlatDecoder(selection);
   }
 
   std::shared_ptr<const ExrFile> exr_;

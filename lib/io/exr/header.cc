@@ -129,7 +129,8 @@ class PartParser {
       const auto fields = LoadLittle<std::array<uint32_t, 4>>(list, length + 1);
       if (fields[0] > 2) Damaged("a channel has an unknown type");
       channels.emplace_back(list.substr(0, length),
-                            ExrChannel{static_cast<ExrChannel::Type>(fields[0]), fields[2] != 1 || fields[3] != 1});
+                            ExrChannel{static_cast<ExrChannel::Type>(fields[0]), fields[2] != 1 || fields[3] != 1,
+                                       (fields[1] & 0xFF) != 0});
       list.remove_prefix(length + 17);
     }
     // Samples are stored in the order of the names, whatever the order of the list.

@@ -48,6 +48,7 @@ struct ExrChannel {
   enum class Type { kUint, kHalf, kFloat };
   Type type = Type::kHalf;
   bool subsampled = false;
+  bool is_perceptual = false;  // OpenEXR's pLinear: a lossy codec need not put it under a curve.
 
   size_t bytes() const { return type == Type::kHalf ? 2 : 4; }
 };

@@ -19,8 +19,7 @@ KeptRows::KeptRows(const KeptLayers& kept)
 void KeptRows::Read(const Window& strip, const std::function<uint8_t*(size_t, int)>& row_of) {
   const Window stored = Intersection(strip, spec_.data);
   if (!stored.empty() && !spec_.planes.empty()) {
-    if (!decoder_)
-      decoder_ = CanDecodeDirectly(selection_) ? NewDirectDecoder(selection_) : NewLibraryDecoder(selection_);
+    if (!decoder_) decoder_ = NewFlatDecoder(selection_);
     planes_.Reset(spec_, stored.y, stored.height);
     decoder_->Read(stored.y, stored.bottom(), planes_);
   }

@@ -106,7 +106,7 @@ DiffRules::DiffRules(std::string_view bytes, const std::string& source) : source
       if (field == fields.end()) continue;
       rule.fields.push_back(Size(field - fields.begin()));
       if (key == "flip_exposures" && value->is_string()) {
-        rule.values.SetFlipExposures(value->get<std::string>(), place + ": " + key);
+        rule.values.SetFlipExposures(value->get<std::string>(), place + ": flip_exposures");
       } else if (*value != false || std::holds_alternative<field::Flag>(field->slot)) {
         ReadValue(*field, *value, place, {});  // Otherwise it stays unset, as with null.
       }

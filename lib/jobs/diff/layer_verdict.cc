@@ -66,10 +66,11 @@ std::string ColorChangeInWords(const NoiseResult& noise) {
 }
 
 std::string DataChangeInWords(const LayerPair& layer, const NoiseResult& noise) {
-  const auto gap = [&](size_t c) { return std::abs(noise.fresh[c] - noise.golden[c]); };
-  const size_t c = noise.channel == NoiseResult::kLuminance
-                       ? std::ranges::max({size_t{0}, size_t{1}, size_t{2}}, {}, gap)
-                       : noise.channel;
+  const auto has_moved_less = [&](size_t a, size_t b) {
+    return std::abs(noise.fresh[a] - noise.golden[a]) < std::abs(noise.fresh[b] - noise.golden[b]);
+  };
+  const size_t c =
+      noise.channel == NoiseResult::kLuminance ? std::max<size_t>({0, 1, 2}, has_moved_less) : noise.channel;
   return fmt::format("{}{:.4g} in place of {:.4g}",
                      c < layer.suffixes.size() && layer.suffixes.size() > 1 ? layer.suffixes[c] + " is " : "",
                      noise.fresh[c], noise.golden[c]);

@@ -27,7 +27,7 @@ constexpr int kMargin =
     std::max(kBellReach, kLanes);  // A whole vector, so that the rows are read where they are aligned.
 
 // One value for each column that a run reads. The run starts at `kMargin`.
-struct alignas(64) Line {
+struct alignas(64) SharpenLine {
   float values[kMargin + kRunPixels + kBellReach + 2 * kMostLanes];
 
   HWY_INLINE V At(int i, int offset) const { return Load(values + kMargin + i + offset); }
@@ -39,7 +39,7 @@ HWY_INLINE V UnderBell(const At& at) {
   return (at(0) * kBell[0] + (at(-1) + at(1)) * kBell[1]) + ((at(-2) + at(2)) * kBell[2] + (at(-3) + at(3)) * kBell[3]);
 }
 
-// The part of a Line that lies in the window, and the rows that it is made from.
+// The part of a SharpenLine that lies in the window, and the rows that it is made from.
 class Columns {
  public:
   explicit Columns(const NearFilter::Rows& near)
@@ -54,7 +54,7 @@ class Columns {
     return rows;
   }
 
-  void RepeatEdges(Line& line) const {
+  void RepeatEdges(SharpenLine& line) const {
     std::fill_n(line.values, skip, line.values[skip]);
     std::fill_n(line.values + skip + count, kBellReach + kLanes, line.values[skip + count - 1]);
   }
@@ -68,7 +68,7 @@ class Columns {
 };
 
 // Returns false if every pixel that the run reads is opaque.
-bool BlurAlphaDown(const Columns& columns, Line& weights) {
+bool BlurAlphaDown(const Columns& columns, SharpenLine& weights) {
   constexpr float kOpaque = 0.999999F;  // The sum of the bell, less its rounding.
   const auto alpha = columns.RowsOf(kAlphaPlane);
   bool has_holes = false;
@@ -82,11 +82,11 @@ bool BlurAlphaDown(const Columns& columns, Line& weights) {
 }
 
 template <bool kWeighs>
-void SharpenPlane(const NearFilter::Rows& near, const Columns& columns, int plane, float amount, const Line& weights,
-                  float* out) {
+void SharpenPlane(const NearFilter::Rows& near, const Columns& columns, int plane, float amount,
+                  const SharpenLine& weights, float* out) {
   const auto values = columns.RowsOf(plane);
   const auto alpha = columns.RowsOf(kWeighs ? kAlphaPlane : plane);
-  Line sums, lows, highs;
+  SharpenLine sums, lows, highs;
   for (int i = 0, count = columns.count, skip = columns.skip; i < count; i += kLanes) {
     const auto value = [&](int d) HDRGRADE_KERNEL { return Load(values[Size(kBellReach + d)] + i); };
     const auto weight = [&](int d) HDRGRADE_KERNEL { return Load(alpha[Size(kBellReach + d)] + i); };
@@ -101,7 +101,7 @@ void SharpenPlane(const NearFilter::Rows& near, const Columns& columns, int plan
     Store(low, lows.values + skip + i);
     Store(high, highs.values + skip + i);
   }
-  for (Line* line : {&sums, &lows, &highs}) columns.RepeatEdges(*line);
+  for (SharpenLine* line : {&sums, &lows, &highs}) columns.RepeatEdges(*line);
 
   const float* own = near.rows[kBellReach]->Row(plane, 0) + near.x;
   const float* own_alpha = near.rows[kBellReach]->Row(kWeighs ? kAlphaPlane : plane, 0) + near.x;
@@ -121,7 +121,7 @@ void SharpenPlane(const NearFilter::Rows& near, const Columns& columns, int plan
 NearFilter UnsharpMask(float amount, bool weighs, const Window& window, const Channels& channels) {
   return {kBellReach, window, channels, [=](const NearFilter::Rows& near, const ChannelRows& out) HWY_ATTR {
             const Columns columns(near);
-            Line weights;
+            SharpenLine weights;
             const bool has_holes = weighs && BlurAlphaDown(columns, weights);
             for (int c = 0; c < 3; ++c)
               (has_holes ? SharpenPlane<true> : SharpenPlane<false>)(near, columns, c, amount, weights, out[Size(c)]);

@@ -1,0 +1,51 @@
+"""Files as renderers write them: the still life with all of its passes, tiled to HD, in four compressions."""
+
+import os
+
+import numpy as np
+import OpenImageIO as oiio
+from timing import FFMPEG, FFMPEG_TONEMAP, PLAIN, ROOT, in_turns, read, row
+
+BEAUTY = "ViewLayer.Combined"
+# Channels are stored in the order of their names, and no pass comes before the first of these or after the last.
+BEAUTY_NAMES = {"alone": "", "first": "", "last": "rgba."}
+
+
+def production_frame(compression, place):
+    """Makes the file unless it is there, and returns its name. The passes keep their types."""
+    path = f"production_{compression}_{place}.exr"
+    if os.path.exists(path):
+        return path
+    hero = oiio.ImageInput.open(str(ROOT / "testdata/still_life/all_passes.exr"))
+    stored, pixels = hero.spec(), np.tile(hero.read_image("float"), (4, 4, 1))
+    kept = [c for c, name in enumerate(stored.channelnames) if place != "alone" or name.startswith(BEAUTY + ".")]
+    spec = oiio.ImageSpec(1920, 1080, len(kept), "half")
+    spec.channelnames = tuple(stored.channelnames[c].replace(BEAUTY + ".", BEAUTY_NAMES[place]) for c in kept)
+    spec.channelformats = tuple(stored.channelformat(c) for c in kept)
+    spec.attribute("compression", compression)
+    output = oiio.ImageOutput.create("exr")
+    assert output.open("partial.exr", spec) and output.write_image(pixels[..., kept].copy()) and output.close()
+    os.rename("partial.exr", path)
+    return path
+
+
+def production(_):
+    for compression in "zip", "zips", "piz", "dwaa":
+        times = {}
+        for place, prefix in BEAUTY_NAMES.items():
+            source = production_frame(compression, place)
+            job = f"hdrgrade {source} {PLAIN} -s shadow_catcher.enabled=false -o"
+            channels = ",".join(f"{c}={prefix}{c}" for c in "RGB")
+            layer = f"-layer {prefix[:-1]}" if prefix else ""
+            ours, library, oiiotool, ffmpeg = times[place] = in_turns(
+                [f"{job} ours.jpg", f"env HDRGRADE_EXR=library {job} library.jpg",
+                 f"oiiotool {source} --ch {channels} -o peer.jpg",
+                 f"{FFMPEG} {layer} -i {source} {FFMPEG_TONEMAP},format=yuvj444p -q:v 2 ffmpeg.jpg"], 5, 1)
+            assert np.array_equal(read("ours.jpg"), read("library.jpg")) and read("ours.jpg").std() > 0.1
+            name = f"HD {compression.upper()}, the beauty {place}"
+            least = {"alone": 1.4, "last": 1.8}.get(place) if compression in ("piz", "dwaa") else None
+            row(f"{name}, against OpenEXR's reader",
+                f"{ours * 1000:.0f} ms, {library * 1000:.0f}; oiiotool {oiiotool * 1000:.0f}, ffmpeg {ffmpeg * 1000:.0f}",
+                library / ours, least=least)
+        row(f"HD {compression.upper()}, the beauty first over alone", "", times["first"][0] / times["alone"][0],
+            most=2.5 if compression in ("piz", "dwaa") else None)
