@@ -243,7 +243,7 @@ def test_cryptomattes_are_compared_by_what_they_cover():
         assert result["reason"].startswith("Crypto: other IDs") and result["layers"][1]["max_error"] == 1
 
 
-@pytest.mark.parametrize("name, kind", [("IndexOB.X", "float"), ("things.id", "uint32")])
+@pytest.mark.parametrize("name, kind", [("IndexOB.X", "float"), ("things.number", "uint")])
 def test_an_id_that_is_near_another_is_still_another(name, kind):
     def with_ids(path, number):
         spec = oiio.ImageSpec(8, 8, 4, "float")

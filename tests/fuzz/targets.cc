@@ -13,6 +13,8 @@ const std::map<std::string, FuzzTarget>& FuzzTargets() {
         {"sequence", FuzzSequence}, {"tags", FuzzTags},         {"unity", FuzzUnity}};
     for (const char* format : {"dpx", "hdr", "jpeg", "png", "pnm", "tiff"})
       all[format] = [format](const std::string& input) { FuzzRaster(input, format); };
+    for (const char* codec : {"dwaa", "piz"})
+      all[codec] = [codec](const std::string& input) { FuzzExrBlock(input, codec); };
     return all;
   }();
   return targets;

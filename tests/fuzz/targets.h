@@ -18,6 +18,7 @@ bool Accepts(const FuzzTarget& target, const std::string& input);
 void FuzzCaption(const std::string& input);
 void FuzzCube(const std::string& input);
 void FuzzExr(const std::string& input);
+void FuzzExrBlock(const std::string& input, std::string_view codec);
 void FuzzInflate(const std::string& input);
 void FuzzLayers(const std::string& input);
 void FuzzManifest(const std::string& input);

@@ -5,8 +5,8 @@
 #include <cstring>
 
 #include "io/deflate/whole_stream.h"
-#include "io/exr/dwa_coefficients.h"
 #include "io/exr/dwa_layout.h"
+#include "io/exr/dwa_squares.h"
 #include "io/exr/samples.h"
 #include "io/exr/zip.h"
 
@@ -81,8 +81,9 @@ class DwaCodec final : public BlockCodec {
   };
 
   size_t pixels() const { return Size(block_->window.area()); }
-  int squares_across() const { return DivideUp(block_->window.width, kDctSide); }
-  size_t squares() const { return Size(squares_across()) * Size(DivideUp(block_->window.height, kDctSide)); }
+  size_t squares() const {
+    return Size(DivideUp(block_->window.width, kDctSide)) * Size(DivideUp(block_->window.height, kDctSide));
+  }
 
   // A file's blocks all have the same ones.
   bool ReadRules() {
@@ -167,7 +168,8 @@ class DwaCodec final : public BlockCodec {
       }
       if (outs != decltype(outs){}) {
         ac_.Skip(start - done);
-        DecodeGroup(std::span(outs).first(group.size()), expanded_.as<uint16_t>() + start);
+        squares_.Decode(part_, block_->window, std::span(outs).first(group.size()), expanded_.as<uint16_t>() + start,
+                        ac_);
         done = start + group.size() * squares();
       }
       start += group.size() * squares();
@@ -175,42 +177,7 @@ class DwaCodec final : public BlockCodec {
     if (done == start) ac_.CheckEnd();
   }
 
-  // Its channels' squares come by turns. One that is not wanted has no `out`.
-  void DecodeGroup(std::span<const ChannelOut* const> outs, const uint16_t* dc) {
-    const std::span channels = std::span(squares_).first(outs.size());
-    for (int y = 0; y < block_->window.height; y += kDctSide) {
-      for (int first = 0; first < squares_across(); first += kDctsAtOnce) {
-        const int count = std::min(kDctsAtOnce, squares_across() - first);
-        for (size_t c = 0; c < channels.size(); ++c) {
-          channels[c].coefficients = {};
-          std::copy_n(dc + c * squares(), count, channels[c].coefficients[0].begin());
-        }
-        dc += count;
-        for (int square = 0; square < count; ++square) {
-          for (DctSquares& channel : channels) ac_.Read(channel, Size(square));
-        }
-        InverseDcts(channels, count);
-        for (size_t c = 0; c < channels.size(); ++c) {
-          if (outs[c] != nullptr) PutSquares(channels[c], first * kDctSide, y, *outs[c]);
-        }
-      }
-    }
-  }
-
-  void PutSquares(const DctSquares& squares, int x, int y, const ChannelOut& out) const {
-    const size_t bytes = part_.channels[out.channel].bytes();
-    const int count = std::min(kDctsAtOnce * kDctSide, block_->window.width - x);
-    for (int row = 0; row < std::min(kDctSide, block_->window.height - y); ++row) {
-      uint8_t* to = out.Row(y + row) + Size(x) * bytes;
-      if (bytes == sizeof(float)) {
-        HalvesToFloats(squares.rows[Size(row)].data(), count, to);
-      } else {
-        std::memcpy(to, squares.rows[Size(row)].data(), Size(count) * bytes);
-      }
-    }
-  }
-
-  std::array<DctSquares, 3> squares_{};
+  SquareDecoder squares_;
   const ExrPart& part_;
   const StoredBlock* block_ = nullptr;
   DwaHeader header_{};

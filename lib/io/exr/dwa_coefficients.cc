@@ -20,11 +20,9 @@ constexpr auto kZigzag = [] {
   return places;
 }();
 
-// How many coefficients a word stands for. It has no branch, since noise makes the words' kinds random.
-size_t CoefficientsIn(uint16_t word) {
-  const size_t is_mark = word >= kFirstZerosMark ? SIZE_MAX : 0;
-  return 1 + (is_mark & static_cast<uint8_t>(word - 1));
-}
+// Neither has a branch, since noise makes the words' kinds random. The first gives all ones for a mark, and else 0.
+size_t MarkMask(uint16_t word) { return -((word + (size_t{1} << 16) - kFirstZerosMark) >> 16); }
+size_t CoefficientsIn(uint16_t word) { return 1 + (MarkMask(word) & static_cast<uint8_t>(word - 1)); }
 
 }  // namespace
 
@@ -61,11 +59,19 @@ void AcReader::Read(DctSquares& squares, size_t square) {
   uint16_t* next = next_;
   for (size_t i = 1; i < kDctCoefficients; ++next) {
     const uint16_t word = *next;
-    squares.coefficients[kZigzag[i]][square] = word & (word >= kFirstZerosMark ? 0 : UINT16_MAX);
+    *squares.At(kZigzag[i], square) = static_cast<uint16_t>(word & ~MarkMask(word));
     i += CoefficientsIn(word);
   }
   next_ = next;
   if (next_ > end_) block_->Fail(kWrongCoefficientCount);
+}
+
+bool AcReader::SkipIfFlat(size_t squares) {
+  Provide();
+  const bool is_flat = Size(end_ - next_) >= squares &&
+                       std::all_of(next_, next_ + squares, [](uint16_t word) { return word == kFirstZerosMark; });
+  if (is_flat) next_ += squares;
+  return is_flat;
 }
 
 void AcReader::Skip(uint64_t squares) {
@@ -78,9 +84,9 @@ void AcReader::Skip(uint64_t squares) {
     uint16_t* next = next_;
     for (; next < stop; ++next) {
       i += CoefficientsIn(*next);
-      const bool has_ended = i >= kDctCoefficients;
-      squares -= has_ended ? 1 : 0;
-      i = has_ended ? 1 : i;
+      const size_t goes_on = i < kDctCoefficients ? 1 : 0;
+      squares -= 1 - goes_on;
+      i = goes_on != 0 ? i : 1;
     }
     next_ = next;
   }

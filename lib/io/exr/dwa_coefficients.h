@@ -16,6 +16,8 @@ class AcReader {
 
   // Sets those of one square that are not 0.
   void Read(DctSquares& squares, size_t square);
+  // Of a few squares, and only if none of them has any.
+  bool SkipIfFlat(size_t squares);
   void Skip(uint64_t squares);
   // After the block's last square.
   void CheckEnd() const;

@@ -52,6 +52,7 @@ size_t ListLengths(std::span<const uint8_t> packed, uint32_t first, uint32_t las
 }  // namespace
 
 size_t SymbolCode::Read(std::span<const uint8_t> packed, uint32_t first, uint32_t last) {
+  bundles.clear();
   if (first > last || last >= kMostSymbols) return 0;
   LengthCounts counts{};
   const size_t bytes = ListLengths(packed, first, last, listed_, counts);
@@ -88,6 +89,32 @@ size_t SymbolCode::Read(std::span<const uint8_t> packed, uint32_t first, uint32_
   const uint64_t last_word = first_word | UINT64_MAX >> run_length;
   std::fill(&quick_lengths[first_word >> (64 - kPrefixBits)], &quick_lengths[last_word >> (64 - kPrefixBits)] + 1, 0);
   return bytes;
+}
+
+void SymbolCode::Bundle() {
+  constexpr uint64_t kMostInBundle = 3;
+  constexpr int kLongestMean = 7;
+  constexpr int kCostOfMiss = 20;  // In bits: a code that is in no bundle costs a wrong guess of a branch.
+  const auto fits = [](int length, int room) { return length > 0 && length <= room; };
+  // In a stream that fits its code, each prefix is about as likely as any other.
+  int sum = 0;
+  for (const int length : quick_lengths) sum += fits(length, kBundleBits) ? length : kCostOfMiss;
+  if (sum > kLongestMean * Int(quick_lengths.size())) return;
+  bundles.resize(size_t{1} << kBundleBits);
+  for (size_t prefix = 0; prefix < bundles.size(); ++prefix) {
+    uint64_t word = prefix << (64 - kBundleBits);
+    uint64_t bundle = 0;
+    uint64_t count = 0;
+    int bits = 0;
+    for (; count < kMostInBundle; ++count) {
+      const uint8_t length = quick_lengths[word >> (64 - kPrefixBits)];
+      if (!fits(length, kBundleBits - bits)) break;
+      bundle |= uint64_t{symbols[PlaceOf(word, length)]} << (16 * (count + 1));
+      word <<= length;
+      bits += length;
+    }
+    bundles[prefix] = bundle | count << 8 | Size(bits);
+  }
 }
 
 }  // namespace hdrgrade

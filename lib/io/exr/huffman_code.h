@@ -21,11 +21,15 @@ struct SymbolCode {
   static constexpr int kLongest = 56;  // The format allows 58, which would take a block of 2^38 symbols.
   static constexpr int kPrefixBits = 12;
   static constexpr int kLongestQuick = 28;  // So that two are read at a time.
+  static constexpr int kBundleBits = 11;
   static constexpr uint32_t kMostSymbols = 65537;
 
   // Reads the packed lengths of the symbols `first` to `last`, and returns how many bytes they took; or 0 if they make
   // no code. The last symbol stands for a run. Eight bytes past `packed` may be read.
   size_t Read(std::span<const uint8_t> packed, uint32_t first, uint32_t last);
+
+  // Fills `bundles`, if the codes are short enough for that to pay.
+  void Bundle();
 
   // Of the code that a word starts with.
   int LengthOf(uint64_t word) const {
@@ -42,6 +46,9 @@ struct SymbolCode {
       place_less_code{};  // For each length: its first place in `symbols`, less its first code.
   std::array<uint64_t, kLongest + 1> least_word{};
   std::vector<uint16_t> symbols;  // By their codes' lengths.
+  // For each prefix, up to three whole symbols that it starts with: a byte of their bits' count, a byte of their own,
+  // and then them. It is 0 where there is none. It may be empty.
+  std::vector<uint64_t> bundles;
   size_t place_of_run = 0;
   int shortest = 0;
 

@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "io/exr/inverse_dct.cc"
 #include <hwy/foreach_target.h>
 
-#include "io/exr/word_lookup-inl.h"
+#include "simd/half-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -68,43 +68,51 @@ HWY_INLINE void InverseDct(V* x, const RoundedProduct& by) {
   }
 }
 
-// One row of each lane's square, through the curve and into place.
-HWY_INLINE void StoreDctRow(const V* row, const WordTable& to_linear, uint16_t* out) {
-  constexpr float kLeastInfinite = 65520;  // As a half.
-  const auto linear = [&](int x) HDRGRADE_KERNEL {
-    uint16_t halves[kLanes];
-    StoreHalf(OrZero(hn::Abs(row[x]) < kLeastInfinite, row[x]), halves);
-    return LookUp(to_linear, LoadWords(halves));
-  };
-  const auto pair = [&](int x) HDRGRADE_KERNEL { return linear(x) | hn::ShiftLeft<16>(linear(x + 1)); };
-  int32_t pairs[kLanes * kDctSide / 2];
-  hn::StoreInterleaved4(pair(0), pair(2), pair(4), pair(6), kInts, pairs);
-  hwy::CopyBytes<sizeof pairs>(pairs, out);
+// BT.709's matrix, as OpenEXR rounds it.
+HWY_INLINE void ToRgbInPlace(V& luma, V& blue, V& red, const RoundedProduct& by) {
+  const V green = (luma - by(blue, 0.1873F)) - by(red, 0.4682F);
+  const V first = luma + by(red, 1.5747F);
+  red = luma + by(blue, 1.8556F);
+  blue = green;
+  luma = first;
 }
 
-void InverseDcts(std::span<DctSquares> channels, int count, const WordTable& to_linear, float nothing) {
+HWY_INLINE void StoreFiniteHalf(V v, uint16_t* to) {
+  constexpr float kLeastInfinite = 65520;
+  StoreHalf(OrZero(hn::Abs(v) < kLeastInfinite, v), to);
+}
+
+void InverseDcts(std::span<DctSquares> channels, int count, float nothing) {
   const RoundedProduct by{Splat(nothing)};
   V values[3][kDctCoefficients];
-  for (int first = 0; first < count; first += kLanes) {
+  for (size_t first = 0; first < Size(count); first += kLanes) {
     for (size_t c = 0; c < channels.size(); ++c) {
       for (size_t row = 0; row < kDctCoefficients; row += kDctSide) {
-        for (size_t i = row; i < row + kDctSide; ++i)
-          values[c][i] = LoadHalf(&channels[c].coefficients[i][Size(first)]);
-        InverseDct<1>(values[c] + row, by);
+        V own[kDctSide];
+        V any = Splat(0);
+        for (size_t i = 0; i < kDctSide; ++i) any = hn::Or(any, own[i] = LoadHalf(channels[c].At(row + i, first)));
+        if (!All(any == Splat(0))) InverseDct<1>(own, by);
+        for (size_t i = 0; i < kDctSide; ++i) values[c][row + i] = own[i];
       }
       for (int column = 0; column < kDctSide; ++column) InverseDct<kDctSide>(values[c] + column, by);
     }
-    // BT.709's matrix, as OpenEXR rounds it.
+    for (size_t i = 0; i < kDctCoefficients && channels.size() == 1; ++i)
+      StoreFiniteHalf(values[0][i], channels[0].At(i, first));
     for (size_t i = 0; i < kDctCoefficients && channels.size() == 3; ++i) {
-      const V luma = values[0][i], blue = values[1][i], red = values[2][i];
-      values[0][i] = luma + by(red, 1.5747F);
-      values[1][i] = (luma - by(blue, 0.1873F)) - by(red, 0.4682F);
-      values[2][i] = luma + by(blue, 1.8556F);
+      V own[] = {values[0][i], values[1][i], values[2][i]};
+      ToRgbInPlace(own[0], own[1], own[2], by);
+      for (size_t c = 0; c < 3; ++c) StoreFiniteHalf(own[c], channels[c].At(i, first));
     }
-    for (size_t c = 0; c < channels.size(); ++c) {
-      for (size_t y = 0; y < kDctSide; ++y)
-        StoreDctRow(values[c] + y * kDctSide, to_linear, &channels[c].rows[y][Size(first * kDctSide)]);
-    }
+  }
+}
+
+void InverseFlatDcts(std::span<uint16_t* const> channels, int count, float nothing) {
+  const RoundedProduct by{Splat(nothing)};
+  for (int first = 0; first < count; first += kLanes) {
+    V own[] = {Splat(0), Splat(0), Splat(0)};
+    for (size_t c = 0; c < channels.size(); ++c) own[c] = by(by(LoadHalf(channels[c] + first), kCos4), kCos4);
+    if (channels.size() == 3) ToRgbInPlace(own[0], own[1], own[2], by);
+    for (size_t c = 0; c < channels.size(); ++c) StoreFiniteHalf(own[c], channels[c] + first);
   }
 }
 
@@ -115,8 +123,11 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(InverseDcts);
+HWY_EXPORT(InverseFlatDcts);
 
 namespace {
+
+const volatile float kHiddenZero = -0.F;
 
 // A gamma of 2.2 up to 1, and from there the exponential that has the same slope.
 struct DwaCurve {
@@ -143,9 +154,16 @@ struct DwaCurve {
 }  // namespace
 
 void InverseDcts(std::span<DctSquares> channels, int count) {
+  HWY_DYNAMIC_DISPATCH(InverseDcts)(channels, count, kHiddenZero);
+}
+
+void InverseFlatDcts(std::span<uint16_t* const> channels, int count) {
+  HWY_DYNAMIC_DISPATCH(InverseFlatDcts)(channels, count, kHiddenZero);
+}
+
+const WordTable& DwaToLinear() {
   static const DwaCurve kCurve;
-  static const volatile float kNothing = -0.F;
-  HWY_DYNAMIC_DISPATCH(InverseDcts)(channels, count, kCurve.to_linear, kNothing);
+  return kCurve.to_linear;
 }
 
 }  // namespace hdrgrade

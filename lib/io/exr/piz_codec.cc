@@ -69,8 +69,14 @@ class PizCodec final : public BlockCodec {
     UndoWavelet(low, word_count_ <= kNarrowWords, scratch);
     if (is_wide) UndoWavelet(high, word_count_ <= kNarrowWords, scratch);
     for (int y = 0; y < low.height; ++y) {
-      if (LookUpWords(words_, low.Row(y), is_wide ? high.Row(y) : nullptr, low.width, out.Row(y)) >= word_count_)
+      if (LookUpWords(words_, low.Row(y), low.width) >= word_count_ ||
+          (is_wide && LookUpWords(words_, high.Row(y), low.width) >= word_count_))
         block.Fail("it decodes to values that are not in its table");
+      if (is_wide) {
+        JoinWordPlanes(low.Row(y), high.Row(y), low.width, out.Row(y));
+      } else {
+        std::memcpy(out.Row(y), low.Row(y), Size(low.width) * sizeof(uint16_t));
+      }
     }
   }
 

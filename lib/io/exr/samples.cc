@@ -1,12 +1,13 @@
 #include "io/exr/samples.h"
 
+#include <algorithm>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "io/exr/samples.cc"
 #include <hwy/foreach_target.h>
 
-#include "io/exr/word_lookup-inl.h"
+#include "simd/half-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
@@ -23,24 +24,39 @@ HWY_INLINE void StoreExactly(int count, int lanes, uint8_t* out, const StoreSamp
   std::memcpy(samples + i, last, Size(count - i) * sizeof(Sample));
 }
 
-int LookUpWords(const WordTable& table, const uint16_t* low, const uint16_t* high, int count, uint8_t* out) {
-  VInt largest = SplatInt(0);
-  const auto at = [&](const uint16_t* words, int i) HDRGRADE_KERNEL {
-    VInt own = LoadWords(words + i);
-    if (i + kLanes > count) own = hn::IfThenElseZero(hn::FirstN(kInts, Size(count - i)), own);
+// Plain loads are faster here than the processors' gathers, and a row of one word needs only one.
+int LookUpWords(const WordTable& table, uint16_t* words, int count) {
+  const hn::CappedTag<uint16_t, 2 * kMostLanes> d;
+  const int lanes = Int(hn::Lanes(d));
+  auto largest = hn::Set(d, words[0]);
+  int i = 0;
+  for (; i + lanes <= count && lanes >= kWordsInLookup; i += lanes) {
+    const auto own = hn::LoadU(d, words + i);
     largest = hn::Max(largest, own);
-    return LookUp(table, own);
-  };
-  if (high == nullptr) {
-    StoreExactly<uint16_t>(count, kLanes, out, [&](int i, uint16_t* to) HDRGRADE_KERNEL {
-      hn::StoreU(hn::DemoteTo(kWords, at(low, i)), kWords, to);
-    });
-  } else {
-    StoreExactly<int32_t>(count, kLanes, out, [&](int i, int32_t* to) HDRGRADE_KERNEL {
-      Store(at(low, i) | hn::ShiftLeft<16>(at(high, i)), to);
-    });
+    if (hn::AllTrue(d, own == hn::Set(d, words[i]))) {
+      hn::StoreU(hn::Set(d, table[words[i]]), d, words + i);
+      continue;
+    }
+    for (int k = i; k < i + lanes; k += kWordsInLookup) {
+      const uint64_t four = FourWords(table, words + k, 1);
+      std::memcpy(words + k, &four, sizeof four);
+    }
   }
-  return hn::GetLane(hn::MaxOfLanes(kInts, largest));
+  uint16_t all[2 * kMostLanes];
+  hn::StoreU(largest, d, all);
+  uint16_t most = *std::max_element(all, all + lanes);
+  for (; i < count; ++i) {
+    most = std::max(most, words[i]);
+    words[i] = table[words[i]];
+  }
+  return most;
+}
+
+void JoinWordPlanes(const uint16_t* low, const uint16_t* high, int count, uint8_t* out) {
+  const hn::CappedTag<uint16_t, 2 * kMostLanes> d;
+  StoreExactly<uint32_t>(count, Int(hn::Lanes(d)), out, [&](int i, uint32_t* to) HDRGRADE_KERNEL {
+    hn::StoreInterleaved2(hn::LoadU(d, low + i), hn::LoadU(d, high + i), d, reinterpret_cast<uint16_t*>(to));
+  });
 }
 
 void JoinBytePlanes(const uint8_t* first, size_t plane_size, size_t sample_bytes, int count, uint8_t* out) {
@@ -78,12 +94,17 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(LookUpWords);
+HWY_EXPORT(JoinWordPlanes);
 HWY_EXPORT(JoinBytePlanes);
 HWY_EXPORT(HalvesToFloats);
 HWY_EXPORT(IntegersToFloats);
 
-int LookUpWords(const WordTable& table, const uint16_t* low, const uint16_t* high, int count, uint8_t* out) {
-  return HWY_DYNAMIC_DISPATCH(LookUpWords)(table, low, high, count, out);
+int LookUpWords(const WordTable& table, uint16_t* words, int count) {
+  return HWY_DYNAMIC_DISPATCH(LookUpWords)(table, words, count);
+}
+
+void JoinWordPlanes(const uint16_t* low, const uint16_t* high, int count, uint8_t* out) {
+  HWY_DYNAMIC_DISPATCH(JoinWordPlanes)(low, high, count, out);
 }
 
 void JoinBytePlanes(const uint8_t* first, size_t plane_size, size_t sample_bytes, int count, uint8_t* out) {

@@ -8,11 +8,21 @@
 
 namespace hdrgrade {
 
-// For each 16-bit word, another. The last entry lets any be read as 32 bits.
-using WordTable = std::array<uint16_t, 65537>;
+// For each 16-bit word, another.
+using WordTable = std::array<uint16_t, 65536>;
 
-// Looks each word up. With `high`, a sample has 32 bits. Returns the largest word that it looked up.
-int LookUpWords(const WordTable& table, const uint16_t* low, const uint16_t* high, int count, uint8_t* out);
+inline constexpr int kWordsInLookup = 4;
+// Those of four words that lie `step` apart, as they would lie in memory side by side.
+inline uint64_t FourWords(const WordTable& table, const uint16_t* words, size_t step) {
+  return table[words[0]] | uint64_t{table[words[step]]} << 16 | uint64_t{table[words[2 * step]]} << 32 |
+         uint64_t{table[words[3 * step]]} << 48;
+}
+
+// In place. Returns the largest word that it looked up.
+int LookUpWords(const WordTable& table, uint16_t* words, int count);
+
+// Into samples of 32 bits.
+void JoinWordPlanes(const uint16_t* low, const uint16_t* high, int count, uint8_t* out);
 
 // Byte `k` of each sample is `k * plane_size` after its first. A sample has 2 or 4.
 void JoinBytePlanes(const uint8_t* first, size_t plane_size, size_t sample_bytes, int count, uint8_t* out);

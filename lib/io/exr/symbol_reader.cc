@@ -8,30 +8,66 @@
 HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
-// Goes on until it meets a code that has no quick length, or fewer than two symbols are wanted. Each length waits for
-// the one before, and nothing else does: the next word is loaded from where the last round left off.
-HWY_INLINE uint16_t* ReadQuickCodes(const SymbolCode& code, const uint8_t* bytes, size_t& bit, uint16_t* out,
-                                    const uint16_t* end) {
-  constexpr unsigned kRefilled = 2 * SymbolCode::kLongestQuick;
-  const uint16_t* symbols = code.symbols.data();
-  const uint8_t* next = bytes + bit / 8 + kRefilled / 8;
-  uint64_t word = WordAt(bytes, bit);
-  unsigned have = kRefilled - bit % 8;
-  const auto take = [&]() HWY_ATTR {
-    const unsigned length = code.quick_lengths[word >> (64 - SymbolCode::kPrefixBits)];
-    if (length == 0) return false;
-    *out++ = symbols[code.PlaceOf(word, length)];
-    word <<= length;
-    have -= length;
-    return true;
-  };
-  while (end - out >= 2) {
+// Has the next bits at the top of a word. Each code waits for the length of the one before, and for nothing else: the
+// bytes for a refill are loaded from where the last one left off.
+struct BitWindow {
+  static constexpr unsigned kRefilled = 2 * SymbolCode::kLongestQuick;
+
+  HWY_INLINE BitWindow(const uint8_t* bytes, size_t bit)
+      : next(bytes + bit / 8 + kRefilled / 8), word(WordAt(bytes, bit)), have(kRefilled - bit % 8) {}
+  HWY_INLINE void Refill() {
     word |= WordAt(next, 0) >> have;
     next += (63 - have) / 8;
     have |= kRefilled;
-    if (!take() || !take()) break;
   }
-  bit = Size(next - bytes) * 8 - have;
+  HWY_INLINE void Drop(uint64_t bits) {
+    word <<= bits % 64;
+    have -= static_cast<uint8_t>(bits);
+  }
+
+  const uint8_t* next;
+  uint64_t word;
+  unsigned have;
+};
+
+// Goes on until it meets a code that has no quick length, or fewer than two symbols are wanted.
+HWY_INLINE uint16_t* ReadQuickCodes(const SymbolCode& code, const uint8_t* bytes, size_t& bit, uint16_t* out,
+                                    const uint16_t* end) {
+  constexpr int kBundlesAtOnce = 4;
+  const uint16_t* symbols = code.symbols.data();
+  const uint64_t* bundles = code.bundles.data();
+  BitWindow window(bytes, bit);
+  const auto take_one = [&]() HWY_ATTR {
+    const unsigned length = code.quick_lengths[window.word >> (64 - SymbolCode::kPrefixBits)];
+    if (length == 0) return false;
+    *out++ = symbols[code.PlaceOf(window.word, length)];
+    window.Drop(length);
+    return true;
+  };
+  // An empty bundle takes nothing, and nor do those after it, so only the last is checked.
+  const auto take_bundles = [&]() HWY_ATTR {
+    uint64_t bundle = 0;
+    for (int i = 0; i < kBundlesAtOnce; ++i) {
+      bundle = bundles[window.word >> (64 - SymbolCode::kBundleBits)];
+      const uint64_t own = bundle >> 16;
+      std::memcpy(out, &own, sizeof own);
+      out += static_cast<uint8_t>(bundle >> 8);
+      window.Drop(bundle);
+    }
+    if (bundle != 0) return true;
+    window.Refill();
+    return take_one();
+  };
+  bool is_quick = true;
+  while (is_quick && !code.bundles.empty() && end - out >= 4 * kBundlesAtOnce) {
+    window.Refill();
+    is_quick = take_bundles();
+  }
+  while (is_quick && end - out >= 2) {
+    window.Refill();
+    is_quick = take_one() && take_one();
+  }
+  bit = Size(window.next - bytes) * 8 - window.have;
   return out;
 }
 
@@ -123,6 +159,8 @@ void SymbolReader::Start(const StoredBlock& block, uint64_t at, uint64_t bytes, 
   const size_t code_bytes = code_.Read({buffer_.data(), packed}, header.first_symbol, header.last_symbol);
   if (code_bytes == 0) block.Fail("its Huffman table is corrupt");
   if (header.bits > (rest - code_bytes) * 8) block.Fail("the block ends too soon");
+  constexpr uint32_t kLeastBitsToBundle = 1 << 16;
+  if (header.bits >= kLeastBitsToBundle) code_.Bundle();
   state_.bit = code_bytes * 8;
   bits_left_ = header.bits;
   symbols_left_ = symbols;
