@@ -1,10 +1,12 @@
-"""Files as renderers write them: the still life with all of its passes, tiled to HD, in four compressions."""
+"""Files as renderers write them: the still life with all of its passes, tiled to HD, in four compressions.
+
+The times are the processors', over all threads."""
 
 import os
 
 import numpy as np
 import OpenImageIO as oiio
-from timing import FFMPEG, FFMPEG_TONEMAP, PLAIN, ROOT, in_turns, read, row
+from timing import FFMPEG, FFMPEG_TONEMAP, PLAIN, ROOT, cpu_seconds, in_turns, read, row
 
 BEAUTY = "ViewLayer.Combined"
 # Channels are stored in the order of their names, and no pass comes before the first of these or after the last.
@@ -40,12 +42,12 @@ def production(_):
             ours, library, oiiotool, ffmpeg = times[place] = in_turns(
                 [f"{job} ours.jpg", f"env HDRGRADE_EXR=library {job} library.jpg",
                  f"oiiotool {source} --ch {channels} -o peer.jpg",
-                 f"{FFMPEG} {layer} -i {source} {FFMPEG_TONEMAP},format=yuvj444p -q:v 2 ffmpeg.jpg"], 5, 1)
+                 f"{FFMPEG} {layer} -i {source} {FFMPEG_TONEMAP},format=yuvj444p -q:v 2 ffmpeg.jpg"], 5, 1, cpu_seconds)
             assert np.array_equal(read("ours.jpg"), read("library.jpg")) and read("ours.jpg").std() > 0.1
             name = f"HD {compression.upper()}, the beauty {place}"
             least = {"alone": 1.4, "last": 1.8}.get(place) if compression in ("piz", "dwaa") else None
             row(f"{name}, against OpenEXR's reader",
-                f"{ours * 1000:.0f} ms, {library * 1000:.0f}; oiiotool {oiiotool * 1000:.0f}, ffmpeg {ffmpeg * 1000:.0f}",
-                library / ours, least=least)
+                f"{ours * 1000:.0f} ms, {library * 1000:.0f}; oiiotool {oiiotool * 1000:.0f}, "
+                f"ffmpeg {ffmpeg * 1000:.0f}", library / ours, least=least)
         row(f"HD {compression.upper()}, the beauty first over alone", "", times["first"][0] / times["alone"][0],
             most=2.5 if compression in ("piz", "dwaa") else None)

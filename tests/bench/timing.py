@@ -17,16 +17,26 @@ VIPS_PNG = "peer.png[compression=1,filter=avg]"
 misses = []
 
 
-def seconds(command, runs=15):
-    """The median."""
+def timed(command, runs):
     subprocess.run(["hyperfine", "-N", "--style=none", f"--warmup={int(runs > 1)}", f"--runs={runs}",
                     "--export-json=times.json", command], check=True, stderr=subprocess.DEVNULL)
-    return json.loads(Path("times.json").read_text())["results"][0]["median"]
+    return json.loads(Path("times.json").read_text())["results"][0]
 
 
-def in_turns(commands, rounds, runs=1):
+def seconds(command, runs=15):
+    """The median."""
+    return timed(command, runs)["median"]
+
+
+def cpu_seconds(command, runs):
+    """The mean, over all of its threads."""
+    times = timed(command, runs)
+    return times["user"] + times["system"]
+
+
+def in_turns(commands, rounds, runs=1, measure=seconds):
     """Each command's median. They take turns, so that a busy spell of the machine slows them alike."""
-    times = [[seconds(command, runs) for command in commands] for _ in range(rounds)]
+    times = [[measure(command, runs) for command in commands] for _ in range(rounds)]
     return np.median(times, axis=0)
 
 

@@ -1,6 +1,9 @@
 #include "io/exr/dwa_layout.h"
 
+#include <OpenEXRConfig.h>
+
 #include <map>
+#include <set>
 
 #include "base/text.h"
 #include "io/layers/layer.h"
@@ -36,6 +39,20 @@ std::optional<std::vector<DwaRule>> ParseDwaRules(std::string_view text) {
   return rules;
 }
 
+// The layers that are coded as Y'CbCr come in the order of their names up to OpenEXR 3.2, and from 3.3 in the order of
+// their first channels. We follow the one that we are built with.
+constexpr bool kOrdersLayersByChannel = OPENEXR_VERSION_MAJOR * 100 + OPENEXR_VERSION_MINOR >= 303;
+
+// `layers` are in the order of their names.
+std::vector<std::string_view> ByFirstChannel(const ExrPart& part, const std::vector<std::string_view>& layers) {
+  std::set<std::string_view> left(layers.begin(), layers.end());
+  std::vector<std::string_view> ordered;
+  for (const std::string& name : part.names.channels) {
+    if (left.erase(AllButLast(name)) > 0) ordered.push_back(AllButLast(name));
+  }
+  return ordered;
+}
+
 }  // namespace
 
 std::optional<DwaLayout> DwaLayoutOf(const ExrPart& part, std::string_view rules) {
@@ -61,15 +78,42 @@ std::optional<DwaLayout> DwaLayoutOf(const ExrPart& part, std::string_view rules
   }
 
   std::vector<bool> is_grouped(part.channels.size());
+  std::vector<std::string_view> layers;
   for (const auto& [layer, channels] : colors) {
-    if (channels.size() < 3) continue;
+    if (channels.size() == 3) layers.push_back(layer);
+  }
+  for (const std::string_view layer : kOrdersLayersByChannel ? ByFirstChannel(part, layers) : layers) {
     std::vector<size_t>& group = layout.lossy_groups.emplace_back();
-    for (const auto& [color, channel] : channels) is_grouped[group.emplace_back(channel)] = true;
+    for (const auto& [color, channel] : colors[layer]) is_grouped[group.emplace_back(channel)] = true;
   }
   for (size_t c = 0; c < part.channels.size(); ++c) {
     if (layout.channels[c].scheme == DwaScheme::kLossy && !is_grouped[c]) layout.lossy_groups.push_back({c});
   }
   return layout;
+}
+
+std::string DwaOrderWarning(const ExrPart& part) {
+  if (!part.codec.name.starts_with("dwa")) return {};
+  std::map<std::string_view, int> colors;
+  for (size_t c = 0; c < part.channels.size(); ++c) {
+    const std::string& name = part.names.channels[c];
+    if (part.channels[c].type != ExrChannel::Type::kUint && IsAmong({"R", "G", "B"}, LastComponent(name)))
+      ++colors[AllButLast(name)];
+  }
+  std::vector<std::string_view> layers;
+  for (const auto& [layer, count] : colors) {
+    if (count == 3) layers.push_back(layer);
+  }
+  const std::vector<std::string_view> by_channel = ByFirstChannel(part, layers);
+  std::vector<std::string> moved;
+  for (size_t i = 0; i < layers.size(); ++i) {
+    if (layers[i] != by_channel[i]) moved.emplace_back(layers[i].empty() ? "root" : layers[i]);
+  }
+  if (moved.empty()) return {};
+  return fmt::format(
+      "its layers {} have each other's colours if OpenEXR {} wrote it, since DWA's order of such names changed in 3.3 "
+      "and a file does not say which it has; save it with ZIP or PIZ to be sure",
+      JoinSome(moved), kOrdersLayersByChannel ? "3.2 or earlier" : "3.3 or later");
 }
 
 }  // namespace hdrgrade

@@ -24,4 +24,7 @@ struct DwaLayout {
 // `rules` are as stored, after their size. Nothing if they are corrupt, or make a layout that OpenEXR does not write.
 std::optional<DwaLayout> DwaLayoutOf(const ExrPart& part, std::string_view rules);
 
+// Empty unless versions of OpenEXR disagree on which of the part's layers is which.
+std::string DwaOrderWarning(const ExrPart& part);
+
 }  // namespace hdrgrade

@@ -4,6 +4,7 @@
 
 #include "io/exr/color_tags.h"
 #include "io/exr/decoders.h"
+#include "io/exr/dwa_layout.h"
 #include "io/exr/exr_file.h"
 #include "io/joined_source.h"
 
@@ -164,12 +165,19 @@ FileChannels ExrChannelsOf(const std::shared_ptr<ExrSource>& source, const ExrFi
   return channels;
 }
 
+void WarnOfDwaOrder(const ExrHeaders& headers, std::vector<std::string>& warnings) {
+  for (const ExrPart& part : headers.parts) {
+    if (std::string warning = DwaOrderWarning(part); !warning.empty()) warnings.push_back(std::move(warning));
+  }
+}
+
 }  // namespace
 
 Input OpenExrChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
   const auto exr = std::make_shared<const ExrFile>(file, max_pixels);
   const auto source = std::make_shared<ExrSource>(exr);
   Input input{source, {}, {}, {}, {}, {}, exr, ExrChannelsOf(source, *exr, max_pixels)};
+  WarnOfDwaOrder(exr->headers, input.warnings);
   source->spec.display = exr->headers.parts.front().display;
   source->spec.color_space = ColorOfExr(exr->headers, exr->picture, {}, input.warnings).space;
   return input;
@@ -189,6 +197,7 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
       if (shared.name != "view") input.metadata.push_back(shared);
     }
   }
+  WarnOfDwaOrder(headers, input.warnings);
   if (!layer.warning.empty()) input.warnings.push_back(layer.warning);
   const ColorChoice color = ColorOfExr(headers, layer, options, input.warnings);
   source->spec.color_space = color.space;
