@@ -7,7 +7,7 @@ import numpy as np
 import OpenImageIO as oiio
 import pytest
 from helpers import DATA, LINEAR, ramp, read, run, sets, write, write_parts
-from renders import PASSES, channels_of, write_layers
+from renders import PASSES, write_layers
 
 LIBRARY = {**os.environ, "HDRGRADE_EXR": "library"}
 
@@ -29,9 +29,9 @@ def test_every_job_gives_the_bytes_that_the_library_gives(compression, tile):
         run(source, *flags, "-o", "ours.exr")
         run(source, *flags, "-o", "library.exr", env=LIBRARY)
         assert Path("ours.exr").read_bytes() == Path("library.exr").read_bytes()
-    kept, stored = channels_of("ours.exr"), channels_of(source)
-    others = [key for key in stored if ".Combined." not in key[1]]
-    assert len(others) == 56 and all(np.array_equal(kept[key], stored[key]) for key in others)
+    (kept, spec), stored = read("ours.exr", with_spec=True), read(source)
+    others = [".Combined." not in name for name in spec.channelnames]
+    assert sum(others) == 56 and np.array_equal(kept[..., others], stored[..., others])
 
 
 def test_parts_with_windows_and_codecs_of_their_own():
@@ -50,9 +50,18 @@ def test_damage_counts_where_it_is_read_and_qc_reads_everything():
     Path("late.exr").write_bytes(data)
     run("late.exr", "-o", "late.png")
     assert np.array_equal(read("late.png"), read("whole.png"))
-    assert "late.exr: is damaged" in run("late.exr", "-o", "none.png", env=LIBRARY, status=3).err
     assert "is damaged at row 192" in run("qc", "late.exr", status=1).out
     run("diff", "golden.exr", "late.exr", "--update", status=3)
+
+
+def test_the_library_can_be_asked_for_and_has_its_own_words_for_damage():
+    data = bytearray(Path(write("a.exr", ramp(45, 9), compression="piz", dtype="half")).read_bytes())
+    table = next(at for at in range(len(data)) if int.from_bytes(data[at:at + 8], "little") == at + 8)
+    data[table + 18:table + 20] = b"\xff\xff"
+    Path("a.exr").write_bytes(data)
+    ours, library = (run("a.exr", "-o", "a.png", env=env, status=3).err for env in (None, LIBRARY))
+    assert "a.exr: is damaged at row 0: its table of values is corrupt" in ours
+    assert "a.exr: is damaged: " in library
 
 
 def test_a_wrong_choice_of_decoder_is_refused():
