@@ -195,6 +195,20 @@ TEST(BlockwiseDamageTest, WhatItDeclinesGoesToOpenExr) {
   EXPECT_TRUE(RowsOf(bytes, OursAlone, 0xF) == RowsOf(bytes, NewLibraryDecoder, 0xF));
 }
 
+TEST(BlockwiseDamageTest, AStreamMustEndWhereItSays) {
+  const std::string whole = OneBlock(Imf::PIZ_COMPRESSION);
+  // After the chunk's leader come the bitmap's ends, the bitmap, the stream's size, and three words of its header.
+  const size_t data = ReadExrHeaders(InputFile("", whole), kDefaultMaxPixels).parts[0].offsets[0] + 8;
+  const size_t bits_at = data + 4 + LoadLittle<uint16_t>(whole, data + 2) - LoadLittle<uint16_t>(whole, data) + 1 + 16;
+  const auto bits = LoadLittle<uint32_t>(whole, bits_at);
+  ASSERT_NE(bits % 8, 0U);
+  for (const uint32_t wrong : {bits - 1, bits + 1}) {
+    const std::string damaged = std::string(whole).replace(bits_at, 4, LittleBytes(wrong));
+    EXPECT_EQ(ErrorOf([&] { RowsOf(damaged, OursAlone, ~0U); }),
+              "test.exr: is damaged at row 0: its Huffman-coded data is corrupt");
+  }
+}
+
 // Neither codec has a checksum for its Huffman stream, so some damage passes with any decoder.
 TEST(BlockwiseDamageTest, WhateverOpenExrRefusesIsRefusedByNameIfAllIsRead) {
   for (const auto compression : {Imf::PIZ_COMPRESSION, Imf::DWAA_COMPRESSION}) {
