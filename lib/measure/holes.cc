@@ -88,15 +88,15 @@ std::vector<BlackArea> BlackAreasOf(const std::vector<BlackSpans>& rows) {
 
 class HoleJudge {
  public:
-  HoleJudge(const Window& picture, const std::function<float(int, int)>& luminance)
-      : picture_(picture), luminance_(luminance) {}
+  HoleJudge(const Window& picture, bool is_lossy, const std::function<float(int, int)>& luminance)
+      : picture_(picture), is_lossy_(is_lossy), luminance_(luminance) {}
 
   bool IsHole(const Window& rectangle) const {
     const std::vector<Side> sides = SidesOf(rectangle);
     // The empty sky over a level horizon is such a strip too, but its edge is filtered.
     const bool is_strip = rectangle.width == picture_.width || rectangle.height == picture_.height;
     return !sides.empty() && std::ranges::all_of(sides, [&](const Side& side) {
-      return IsLit(side, {}) && (!is_strip || IsSharp(side));
+      return IsLit(side, {}) ? !is_strip || IsSharp(side) : is_lossy_ && !is_strip && HasEdgeNearby(side);
     });
   }
 
@@ -142,6 +142,23 @@ class HoleJudge {
            }) >= kLeastLitShare;
   }
 
+  // A lossy codec leaves faint ripples in those of its squares that a hole covers in part. Then the light starts a few
+  // pixels further out, but still along a straight line.
+  bool HasEdgeNearby(const Side& side) const {
+    constexpr int kCodecSquare = 8;
+    constexpr float kFaint = 0.05F;
+    constexpr double kLeastStraightShare = 0.9;
+    for (int gap = 1; gap < kCodecSquare; ++gap) {
+      const double share = ShareOf(side.pixels, [&](int x, int y) {
+        const Window edge{x + gap * side.out_x, y + gap * side.out_y, 1, 1};
+        return picture_.Contains(edge) &&
+               std::abs(luminance_(edge.x - side.out_x, edge.y - side.out_y)) < kFaint * luminance_(edge.x, edge.y);
+      });
+      if (share >= kLeastStraightShare) return true;
+    }
+    return false;
+  }
+
   // Whether its pixels are about as bright as those further out. Noise makes half of them darker.
   bool IsSharp(const Side& side) const {
     constexpr float kAboutAsBright = 0.9F;
@@ -154,14 +171,15 @@ class HoleJudge {
   }
 
   Window picture_;
+  bool is_lossy_;
   const std::function<float(int, int)>& luminance_;
 };
 
 }  // namespace
 
-std::vector<Window> FindHoles(const std::vector<BlackSpans>& rows, int width,
+std::vector<Window> FindHoles(const std::vector<BlackSpans>& rows, int width, bool is_lossy,
                               const std::function<float(int x, int y)>& luminance) {
-  const HoleJudge judge({0, 0, width, Int(rows.size())}, luminance);
+  const HoleJudge judge({0, 0, width, Int(rows.size())}, is_lossy, luminance);
   std::vector<Window> holes;
   for (const BlackArea& area : BlackAreasOf(rows)) {
     Window around;
@@ -170,7 +188,10 @@ std::vector<Window> FindHoles(const std::vector<BlackSpans>& rows, int width,
       holes.push_back(around);
       continue;
     }
-    std::ranges::copy_if(area.rectangles, std::back_inserter(holes), [&](const Window& r) { return judge.IsHole(r); });
+    for (const Window& rectangle : area.rectangles) {
+      const bool is_known = !holes.empty() && !Intersection(holes.back(), rectangle).empty();
+      if (!is_known && judge.IsHole(rectangle)) holes.push_back(rectangle);
+    }
   }
   return holes;
 }

@@ -18,8 +18,8 @@ struct BlackSpan {
 using BlackSpans = std::vector<BlackSpan>;
 
 // Black rectangles with light along each side that is not the picture's edge. Several that touch give the one window
-// around them all. They come from the top down.
-std::vector<Window> FindHoles(const std::vector<BlackSpans>& rows, int width,
+// around them all. They come from the top down. Under a lossy codec, the light may start a few pixels away.
+std::vector<Window> FindHoles(const std::vector<BlackSpans>& rows, int width, bool is_lossy,
                               const std::function<float(int x, int y)>& luminance);
 
 }  // namespace hdrgrade

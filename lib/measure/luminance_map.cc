@@ -145,8 +145,8 @@ std::vector<LuminanceMap::LonePixel> LuminanceMap::LonePixels(float threshold, f
   return found;
 }
 
-std::vector<Window> LuminanceMap::Holes() const {
-  std::vector<Window> holes = FindHoles(black_, region_.width, [this](int x, int y) { return *At(x, y); });
+std::vector<Window> LuminanceMap::Holes(bool is_lossy) const {
+  std::vector<Window> holes = FindHoles(black_, region_.width, is_lossy, [this](int x, int y) { return *At(x, y); });
   for (Window& hole : holes) hole = {hole.x + region_.x, hole.y + region_.y, hole.width, hole.height};
   return holes;
 }

@@ -42,7 +42,7 @@ class LuminanceMap {
   };
   // In reading order. See FindLonePixels.
   std::vector<LonePixel> LonePixels(float threshold, float floor) const;
-  std::vector<Window> Holes() const;
+  std::vector<Window> Holes(bool is_lossy) const;
 
  private:
   struct Row {

@@ -71,6 +71,14 @@ def test_each_planted_fault_is_found_alone():
     assert (suite.get("tests"), suite.get("failures")) == ("24", "12")
 
 
+@pytest.mark.parametrize("x, y, side", [(50, 37, 32), (101, 20, 40), (35, 99, 64), (200, 60, 48)])
+def test_a_lost_bucket_is_found_through_a_lossy_codec(x, y, side):
+    pixels = read(DATA / "tunnel/tunnel.1010.exr")
+    pixels[y:y + side, x:x + side] = 0
+    message, = findings(write("a.exr", pixels, dtype="half", compression="dwaa")).values()
+    assert message.startswith("exactly black") and message.count("at ") == 1
+
+
 def test_nan_is_found_in_any_layer_and_infinity_in_colours_but_ids_do_not_count():
     def spoilt(value):
         pixels = ramp()

@@ -40,7 +40,7 @@ std::vector<Window> HolesIn(
                             ? 0
                             : around(x, y);
                })
-      ->Holes();
+      ->Holes(false);
 }
 
 SUITE_ON_EACH_TARGET(LuminanceMapTest);

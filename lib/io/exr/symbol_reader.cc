@@ -65,7 +65,8 @@ HWY_INLINE uint16_t* ReadQuickCodes(const SymbolCode& code, const uint8_t* bytes
   }
   while (is_quick && end - out >= 2) {
     window.Refill();
-    is_quick = take_one() && take_one();
+    is_quick = take_one();
+    if (is_quick) is_quick = take_one();
   }
   bit = Size(window.next - bytes) * 8 - window.have;
   return out;

@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "base/text.h"
+#include "io/exr/exr_file.h"
 #include "io/other_layers.h"
 #include "jobs/checks/non_finite.h"
 #include "jobs/checks/reports.h"
@@ -76,9 +77,10 @@ void AddFireflies(const LuminanceMap& map, double mean, std::vector<Finding>& fi
   for (const LuminanceMap::LonePixel& fly : flies) finding.places.push_back({fly.x, fly.y, 1, 1});
 }
 
-void AddHoles(const LuminanceMap& map, std::vector<Finding>& findings) {
+void AddHoles(const Input& input, const LuminanceMap& map, std::vector<Finding>& findings) {
   constexpr size_t kMostNamed = 4;
-  std::vector<Window> holes = map.Holes();
+  std::vector<Window> holes =
+      map.Holes(input.exr && input.exr->headers.parts[input.exr->picture.part].codec.is_lossy());
   if (holes.empty()) return;
   std::vector<std::string> places;
   places.reserve(holes.size());
@@ -120,7 +122,7 @@ FrameFaults LookAtFrame(const Input& input, int64_t max_pixels) {
   if (faults.is_black) faults.findings.push_back({Finding::Kind::kBlack, "no pixel has any light"});
   if (map && faults.median) {
     AddFireflies(*map, map->Sum() / Double(spec.display.area()), faults.findings);
-    AddHoles(*map, faults.findings);
+    AddHoles(input, *map, faults.findings);
   }
   return faults;
 }

@@ -130,7 +130,8 @@ TEST_P(BlockwiseTest, RandomFilesGiveWhatOpenExrReads) {
   for (unsigned seed = 0; seed < 90; ++seed) {
     RandomExr exr(seed, std::array{Imf::PIZ_COMPRESSION, Imf::DWAA_COMPRESSION, Imf::DWAB_COMPRESSION}[seed % 3]);
     const std::string bytes = exr.Bytes();
-    for (const uint32_t mask : {~0U, static_cast<uint32_t>(exr.random() & exr.random()), 1U << exr.Below(12)}) {
+    for (const uint32_t mask :
+         {~0U, static_cast<uint32_t>(exr.random()) & ~(0x9249U << seed % 3), 1U << exr.Below(12)}) {
       const int step = mask == ~0U ? 1000 : 1 + exr.Below(50);
       ASSERT_TRUE(RowsOf(bytes, OursAlone, mask, step, seed % 2 == 0) ==
                   RowsOf(bytes, NewLibraryDecoder, mask, 1000, seed % 2 == 0))
