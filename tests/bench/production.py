@@ -3,6 +3,7 @@
 The times are the processors', over all threads."""
 
 import os
+import subprocess
 
 import numpy as np
 import OpenImageIO as oiio
@@ -31,23 +32,29 @@ def production_frame(compression, place):
     return path
 
 
+def ffmpeg_time(source, prefix):
+    """In words. It reads some of these wrongly, and says so but exits 0."""
+    layer = f"-layer {prefix[:-1]}" if prefix else ""
+    command = f"{FFMPEG} {layer} -i {source} {FFMPEG_TONEMAP}:m=470bg:r=pc,format=yuvj444p -q:v 2 peer.jpg"
+    trial = subprocess.run(command.split(), capture_output=True)
+    return "fails" if trial.returncode or trial.stderr else f"{cpu_seconds(command, 2) * 1000:.0f}"
+
+
 def production(_):
     for compression in "zip", "zips", "piz", "dwaa":
-        times = {}
+        times, has_targets = {}, compression in ("piz", "dwaa")
         for place, prefix in BEAUTY_NAMES.items():
             source = production_frame(compression, place)
             job = f"hdrgrade {source} {PLAIN} -s shadow_catcher.enabled=false -o"
-            channels = ",".join(f"{c}={prefix}{c}" for c in "RGB")
-            layer = f"-layer {prefix[:-1]}" if prefix else ""
-            ours, library, oiiotool, ffmpeg = times[place] = in_turns(
-                [f"{job} ours.jpg", f"env HDRGRADE_EXR=library {job} library.jpg",
-                 f"oiiotool {source} --ch {channels} -o peer.jpg",
-                 f"{FFMPEG} {layer} -i {source} {FFMPEG_TONEMAP},format=yuvj444p -q:v 2 ffmpeg.jpg"], 5, 1, cpu_seconds)
+            times[place], library = in_turns(
+                [f"env HDRGRADE_EXR= {job} ours.jpg", f"env HDRGRADE_EXR=library {job} library.jpg"],
+                15 if place == "alone" else 5, 1, cpu_seconds)
             assert np.array_equal(read("ours.jpg"), read("library.jpg")) and read("ours.jpg").std() > 0.1
-            name = f"HD {compression.upper()}, the beauty {place}"
-            least = {"alone": 1.4, "last": 1.8}.get(place) if compression in ("piz", "dwaa") else None
-            row(f"{name}, against OpenEXR's reader",
-                f"{ours * 1000:.0f} ms, {library * 1000:.0f}; oiiotool {oiiotool * 1000:.0f}, "
-                f"ffmpeg {ffmpeg * 1000:.0f}", library / ours, least=least)
-        row(f"HD {compression.upper()}, the beauty first over alone", "", times["first"][0] / times["alone"][0],
-            most=2.5 if compression in ("piz", "dwaa") else None)
+            channels = ",".join(f"{c}={prefix}{c}" for c in "RGB")
+            oiiotool = cpu_seconds(f"oiiotool {source} --ch {channels} -o peer.jpg", 2)
+            row(f"HD {compression.upper()}, the beauty {place}, against OpenEXR's reader",
+                f"{times[place] * 1000:.0f} ms, {library * 1000:.0f}; oiiotool {oiiotool * 1000:.0f}, "
+                f"ffmpeg {ffmpeg_time(source, prefix)}", library / times[place],
+                least={"alone": 1.4, "last": 1.8}.get(place) if has_targets else None)
+        row(f"HD {compression.upper()}, the beauty first over alone", "", times["first"] / times["alone"],
+            most=2.5 if has_targets else None)
