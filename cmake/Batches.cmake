@@ -1,7 +1,7 @@
 # Most of a source file's compile time goes on its headers and their templates, so neighbours are compiled together.
 
-# Larger batches save little more, and make an edit to one file slow to rebuild.
-set(HDRGRADE_BATCH_FILES 14)
+# Larger batches make an edit to one file slow to rebuild, and take the compiler over a GiB.
+set(HDRGRADE_BATCH_FILES 24)
 set(HDRGRADE_KERNEL_BATCH_FILES 8)
 
 # A regular expression for a line that includes an operator's header, or the list of them all.
@@ -43,7 +43,7 @@ endfunction()
 # hdrgrade_use_batches on their target.
 #
 # A batch keeps to one of the folders that scripts/lib/tidy.py checks as a whole. So that an edit to an operator's
-# header rebuilds little, the files that include one are batched apart from the rest, and kernels not at all.
+# header rebuilds little, the files that include one are batched apart from the rest, in batches of half the size.
 function(hdrgrade_batches result name)
   cmake_parse_arguments(PARSE_ARGV 2 arg KERNELS "" "")
   set(files ${arg_UNPARSED_ARGUMENTS})
@@ -61,7 +61,7 @@ function(hdrgrade_batches result name)
       string(APPEND folder "_${CMAKE_MATCH_1}")
     endif()
     file(STRINGS "${path}" operators REGEX "${HDRGRADE_OPERATOR_INCLUDE}")
-    if(operators AND (arg_KERNELS OR operators MATCHES "pipeline/operators"))
+    if(operators MATCHES "pipeline/operators")
       list(APPEND sources "${path}")
       continue()
     elseif(operators)
@@ -71,12 +71,15 @@ function(hdrgrade_batches result name)
     list(APPEND files_of_${folder} "${file}")
   endforeach()
 
-  set(most ${HDRGRADE_BATCH_FILES})
-  if(arg_KERNELS)
-    set(most ${HDRGRADE_KERNEL_BATCH_FILES})
-  endif()
   list(REMOVE_DUPLICATES folders)
   foreach(folder IN LISTS folders)
+    set(most ${HDRGRADE_BATCH_FILES})
+    if(arg_KERNELS)
+      set(most ${HDRGRADE_KERNEL_BATCH_FILES})
+    endif()
+    if(folder MATCHES "_with_operators$")
+      math(EXPR most "${most} / 2")
+    endif()
     list(LENGTH files_of_${folder} count)
     math(EXPR batches "(${count} + ${most} - 1) / ${most}")
     foreach(number RANGE 1 ${batches})

@@ -50,6 +50,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "
   # GCC bug 105329: a false warning wherever a literal is put in front of a std::string.
   add_compile_options(-Wno-restrict)
 endif()
+# GCC collects garbage once its heap passes this many KiB. With its default of 128 MiB a large batch takes a fifth longer.
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=524288>)
 if(HDRGRADE_WERROR)
   add_compile_options(-Werror)
 endif()
