@@ -27,8 +27,8 @@ struct RandomExr {
                                         "a.G", "a.R",  "c00.g", "c00.r", "x.RY"};
 
   RandomExr(unsigned seed, Imf::Compression compression, int most_width = 150, int most_height = 70) : random(seed) {
-    const Imath::V2i origin(Below(41) - 20, Below(41) - 20);
-    window = {origin, origin + Imath::V2i(Below(most_width), Below(most_height))};
+    const Imath::V2i origin = PointBelow(41, 41) - Imath::V2i(20);
+    window = {origin, origin + PointBelow(most_width, most_height)};
     header = Imf::Header(window, window);
     header.compression() = compression;
     header.lineOrder() = Below(2) == 0 ? Imf::INCREASING_Y : Imf::DECREASING_Y;
@@ -36,14 +36,19 @@ struct RandomExr {
     if (Below(3) == 0) header.setTileDescription({8U + unsigned(Below(70)), 5U + unsigned(Below(40))});
     const int rarity = 2 + Below(6);
     for (const char* name : kNames) {
-      if (Below(rarity) > 0)
-        Add(name, std::array{Imf::HALF, Imf::HALF, Imf::HALF, Imf::FLOAT, Imf::FLOAT, Imf::UINT}[Size(Below(6))],
-            Below(9));
+      if (Below(rarity) == 0) continue;
+      const int kind = Below(9);
+      Add(name, std::array{Imf::HALF, Imf::HALF, Imf::HALF, Imf::FLOAT, Imf::FLOAT, Imf::UINT}[Size(Below(6))], kind);
     }
     if (samples.empty()) Add("G", Imf::HALF, 0);
   }
 
   int Below(int end) { return Int(random() % Size(end)); }
+  // One draw a statement, since compilers evaluate a call's arguments in different orders.
+  Imath::V2i PointBelow(int width, int height) {
+    const int y = Below(height);
+    return {Below(width), y};
+  }
 
   // Smooth, noisy, flat in patches, constant, or of any bits.
   void Add(const char* name, Imf::PixelType type, int kind) {
