@@ -12,12 +12,17 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
 
-CODES = """const canvas = arguments[0];
-const at = (x, y) => canvas.getContext('2d').getImageData(x * canvas.width, y * canvas.height, 1, 1).data;
-return arguments[1].map(([x, y]) => [...at(x, y)]);"""
-IS_DRAWN = """return [...document.querySelectorAll('.viewer figure:not([hidden])')].every((figure) => {
+# It reads a copy: whoever first asks a canvas for its context sets the options, and that must be the page.
+READ = """function read(canvas, ...box) {
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d');
+  copy.drawImage(canvas, 0, 0);
+  return copy.getImageData(...box).data;
+}"""
+CODES = READ + """const canvas = arguments[0];
+return arguments[1].map(([x, y]) => [...read(canvas, x * canvas.width, y * canvas.height, 1, 1)]);"""
+IS_DRAWN = READ + """return [...document.querySelectorAll('.viewer figure:not([hidden])')].every((figure) => {
   const canvas = figure.querySelector('canvas');
-  const codes = canvas && canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data;
+  const codes = canvas && read(canvas, 0, 0, canvas.width, canvas.height);
   return canvas && codes.filter((code, i) => i % 4 == 3 && code == 255).length > canvas.width * canvas.height / 40;
 });"""
 
