@@ -93,8 +93,11 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
   if (AddStops(sliders_alone.exposure, settings)) matcher.Brighten(std::exchange(sliders_alone.exposure, 0));
   // The fit minimises squares over fewer samples than the figure has, so on odd pictures it can lose by the figure.
   Correction entry = matcher.WithCurves(sliders_alone);
-  if (matcher.DifferenceWith(entry) > result.before) entry = sliders_alone;
   result.after = matcher.DifferenceWith(entry);
+  if (result.after > result.before) {
+    entry = sliders_alone;
+    result.after = matcher.DifferenceWith(entry);
+  }
   input.AddWarningsTo(result.warnings);
   if (result.after > result.before) {
     settings = given;

@@ -56,8 +56,7 @@ Matcher::Matcher(const Look& look, HeldPicture& input, const Samples& aim)
       look_(look),
       working_(NamedColorSpace(look_.working_space)),
       to_display_(AfterTheMatch(look_, input.context())),
-      light_(input.Under(UpToTheMatch(look_), working_)),
-      aim_(aim) {
+      light_(input.Under(UpToTheMatch(look_), working_)) {
   RequireDetail(light_, "the input under this look");
   rough_stops_ =
       ExposureByMedian(ColorsAt(UsablePlaces(light_), light_), to_display_, ColorsAt(UsablePlaces(aim), aim));
@@ -68,12 +67,12 @@ Matcher::Matcher(const Look& look, HeldPicture& input, const Samples& aim)
   shown.colors = Through(roughly, light_.colors);
   by_pixels_ = ShowTheSame(shown, aim);
   places_ = UsablePlaces(light_, by_pixels_ ? &aim : nullptr);
-  aim_places_ = by_pixels_ ? places_ : UsablePlaces(aim);
-}
-
-std::unique_ptr<Aim> Matcher::AimFor(size_t samples) const {
-  return by_pixels_ ? NewPixelAim(ColorsAt(aim_places_, aim_, samples))
-                    : NewDistributionAim(ColorsAt(aim_places_, aim_, kSamplesCompared));
+  if (by_pixels_) {
+    fitted_aim_ = NewPixelAim(ColorsAt(places_, aim, kSamplesFitted));
+    compared_aim_ = NewPixelAim(ColorsAt(places_, aim, kSamplesCompared));
+  } else {
+    fitted_aim_ = compared_aim_ = NewDistributionAim(ColorsAt(UsablePlaces(aim), aim, kSamplesCompared));
+  }
 }
 
 MatchProblem Matcher::ProblemFor(size_t samples, const Aim& aim) const {
@@ -81,21 +80,18 @@ MatchProblem Matcher::ProblemFor(size_t samples, const Aim& aim) const {
           by_pixels_ ? kStiffnessByPixels : kStiffnessByDistribution};
 }
 
-Correction Matcher::Sliders() const {
-  return FitSliders(ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)), rough_stops_);
-}
+Correction Matcher::Sliders() const { return FitSliders(ProblemFor(kSamplesFitted, *fitted_aim_), rough_stops_); }
 
 Correction Matcher::WithCurves(const Correction& sliders) const {
-  return FitCurves(ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)), sliders);
+  return FitCurves(ProblemFor(kSamplesFitted, *fitted_aim_), sliders);
 }
 
 double Matcher::DifferenceWith(const Correction& correction) const {
-  const std::unique_ptr<Aim> aim = AimFor(kSamplesCompared);
-  return aim->MeanDifference(ProblemFor(kSamplesCompared, *aim).ResultOf(correction));
+  return compared_aim_->MeanDifference(ProblemFor(kSamplesCompared, *compared_aim_).ResultOf(correction));
 }
 
 std::vector<Sample> Matcher::ColorsWith(const Correction& correction) const {
-  return ProblemFor(kSamplesFitted, *AimFor(kSamplesFitted)).ResultOf(correction);
+  return ProblemFor(kSamplesFitted, *fitted_aim_).ResultOf(correction);
 }
 
 // Bloom and local exposure are not linear, so the light must be made again.

@@ -8,7 +8,7 @@ namespace hdrgrade {
 
 class Matcher {
  public:
-  // `aim` is in sRGB, from 0 to 1. Both pictures must outlive the matcher.
+  // `aim` is in sRGB, from 0 to 1. `input` must outlive the matcher.
   Matcher(const Look& look, HeldPicture& input, const Samples& aim);
 
   bool by_pixels() const { return by_pixels_; }
@@ -22,7 +22,6 @@ class Matcher {
   void Brighten(double stops);
 
  private:
-  std::unique_ptr<Aim> AimFor(size_t samples) const;
   MatchProblem ProblemFor(size_t samples, const Aim& aim) const;
 
   HeldPicture& input_;
@@ -30,10 +29,10 @@ class Matcher {
   ColorSpace working_;
   StageList to_display_;
   Samples light_;
-  const Samples& aim_;
   double rough_stops_ = 0;
   bool by_pixels_ = false;
-  Places places_, aim_places_;
+  Places places_;
+  std::shared_ptr<const Aim> fitted_aim_, compared_aim_;  // A distribution serves as both.
 };
 
 }  // namespace hdrgrade
