@@ -1,85 +1,149 @@
 #include "ops/optics/convolution.h"
 
-#include <kiss_fft.h>
-#include <kiss_fftr.h>
-
 #include <cmath>
-#include <cstdlib>
-#include <vector>
 
 #include "base/parallel.h"
 #include "image/resample.h"
+#include "ops/optics/fft.h"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "ops/optics/convolution.cc"
+#include <hwy/foreach_target.h>
+
+#include "ops/optics/complex-inl.h"
+
+// A real column needs only half of a complex transform, so two go through together: one as the real part and one as the
+// imaginary. The spectrum of each is symmetric, which tells them apart, and only its first half is kept.
+HWY_BEFORE_NAMESPACE();
+namespace hdrgrade::HWY_NAMESPACE {
+
+// Lane i takes line `line` of sample `indices[i]`.
+HWY_INLINE Complex GatherLine(const FftSample* samples, VInt indices, int line) {
+  constexpr int kLog2FloatsInSample = 5;
+  static_assert(sizeof(FftSample) == sizeof(float) << kLog2FloatsInSample);
+  const VInt offsets = hn::ShiftLeft<kLog2FloatsInSample>(indices);
+  return {Gather(samples->re.data() + line, offsets), Gather(samples->im.data() + line, offsets)};
+}
+
+// Tells apart the transformed `pairs` of columns, and gives each column a sample of `band`, with the frequencies from
+// `first` on as its lines. The values come out doubled.
+void SeparateColumns(const FftSample* pairs, int length, int first, FftSample* band) {
+  for (int lane = 0; lane < kFftLines; lane += kLanes) {
+    const V frequency = Min(Ramp(Float(first + lane)), Float(length - 1));
+    const VInt up = Truncated(frequency);
+    const VInt down = Truncated(OrZero(frequency > 0.F, Float(length) - frequency));
+    for (int x = 0; x < kFftLines; ++x) {
+      const Complex z = GatherLine(pairs, up, x);
+      const Complex mirrored = Conjugate(GatherLine(pairs, down, x));
+      StoreComplex(z + mirrored, band[x], lane);
+      StoreComplex(TimesI(mirrored - z), band[kFftLines + x], lane);
+    }
+  }
+}
+
+// The other way, without the doubling.
+void PairColumns(const FftSample* band, int length, int first, FftSample* pairs) {
+  for (int frequency = first; frequency < first + kFftLines && 2 * frequency <= length; ++frequency) {
+    for (int lane = 0; lane < kFftLines; lane += kLanes) {
+      const VInt columns = Truncated(Ramp(Float(lane)));
+      const Complex left = GatherLine(band, columns, frequency - first);
+      const Complex right = GatherLine(band + kFftLines, columns, frequency - first);
+      StoreComplex(Conjugate(left) + TimesI(Conjugate(right)), pairs[(length - frequency) % length], lane);
+      StoreComplex(left + TimesI(right), pairs[frequency], lane);
+    }
+  }
+}
+
+void MultiplySpectra(const FftSample* by, float scale, int count, FftSample* samples) {
+  for (int n = 0; n < count; ++n) {
+    for (int lane = 0; lane < kFftLines; lane += kLanes)
+      StoreComplex(LoadComplex(by[n], lane) * scale * LoadComplex(samples[n], lane), samples[n], lane);
+  }
+}
+
+// Writes the columns from `x` on. Rounding leaves noise around zero, whose negative half is dropped.
+void StoreColumns(const FftSample* pairs, int channel, int x, Grid& grid) {
+  for (int y = 0; y < grid.height(); ++y) {
+    for (int lane = 0; lane < kFftLines && x + lane < grid.width(); lane += kLanes) {
+      const Complex z = LoadComplex(pairs[y], lane);
+      Store(Max(z.re, 0), grid.Row(channel, y) + x + lane);
+      if (x + kFftLines + lane < grid.width()) Store(Max(z.im, 0), grid.Row(channel, y) + x + kFftLines + lane);
+    }
+  }
+}
+
+}  // namespace hdrgrade::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace hdrgrade {
+
+HWY_EXPORT(SeparateColumns);
+HWY_EXPORT(PairColumns);
+HWY_EXPORT(MultiplySpectra);
+HWY_EXPORT(StoreColumns);
+
 namespace {
 
-using Complex = kiss_fft_cpx;
-constexpr int kLinesPerTask = 8;       // Columns of this many complex numbers fill a cache line.
+constexpr int kPairedColumns = 2 * kFftLines;
 constexpr size_t kMostSpectra = 4;     // Frame sizes whose spectra are kept.
 constexpr double kLeastLight = 1e-30;  // A kernel with less cannot be scaled up in floats.
 constexpr double kRoundingSlack = 1e-9;
 
-template <class State>
-auto Owned(State* state) {
-  if (state == nullptr) throw std::bad_alloc();
-  return std::unique_ptr<State, decltype(&std::free)>(state, &std::free);
-}
-
 }  // namespace
 
-// Rows of complex numbers for each of three channels.
-class ComplexRows {
+// A picture whose columns have been transformed. A band has a sample for each column, and a line for each of
+// kFftLines frequencies.
+class FrequencyBands {
  public:
-  ComplexRows(int length, int count)
-      : stride_(Size(RoundUp(length, kLinesPerTask))),
-        count_(count),
-        buffer_(stride_ * Size(count) * 3 * sizeof(Complex)) {}
-  Complex* Row(int channel, int i) const { return buffer_.as<Complex>() + Size(channel * count_ + i) * stride_; }
+  FrequencyBands(int width, int transform_height)
+      : width_(RoundUp(width, kPairedColumns)),
+        count_(DivideUp(transform_height / 2 + 1, kFftLines)),
+        buffer_(Size(width_) * Size(count_) * 3 * sizeof(FftSample)) {}
+  int count() const { return count_; }
+  FftSample* Band(int channel, int i) const {
+    return buffer_.as<FftSample>() + Size(channel * count_ + i) * Size(width_);
+  }
 
  private:
-  size_t stride_;
+  int width_;
   int count_;
   Buffer buffer_;
 };
 
 namespace {
 
-// Shares out `count` lines of each channel, a few at a time. `new_visitor` makes a thread's `visit(channel, begin,
-// end)`.
-template <class NewVisitor>
-void ForLines(int count, const NewVisitor& new_visitor) {
-  const int groups = DivideUp(count, kLinesPerTask);
-  RunWorkers(3 * groups, [&](Tasks& tasks) {
-    auto visit = new_visitor();
-    while (const auto task = tasks.Next()) {
-      const int begin = *task % groups * kLinesPerTask;
-      visit(*task / groups, begin, std::min(count, begin + kLinesPerTask));
+// Shares out `count` pieces of work for each channel. `visit(fft, channel, i)` is lent a transform of `length`.
+void ForTransforms(int count, int length, const std::function<void(Fft&, int, int)>& visit) {
+  RunWorkers(3 * count, [&](Tasks& tasks) {
+    Fft fft(length);
+    while (const auto task = tasks.Next()) visit(fft, *task / count, *task % count);
+  });
+}
+
+// Each column is padded with zeros to `height`.
+FrequencyBands TransformColumns(const Grid& grid, int height) {
+  FrequencyBands bands(grid.width(), height);
+  ForTransforms(DivideUp(grid.width(), kPairedColumns), height, [&](Fft& fft, int c, int group) {
+    const int x = group * kPairedColumns;
+    const int left = std::min(grid.width() - x, kFftLines);
+    const int right = std::min(grid.width() - x - left, kFftLines);
+    std::fill_n(fft.samples(), height, FftSample{});
+    for (int y = 0; y < grid.height(); ++y) {
+      std::copy_n(grid.Row(c, y) + x, left, fft.samples()[y].re.begin());
+      std::copy_n(grid.Row(c, y) + x + left, right, fft.samples()[y].im.begin());
     }
+    fft.Forward();
+    for (int i = 0; i < bands.count(); ++i)
+      HWY_DYNAMIC_DISPATCH(SeparateColumns)(fft.samples(), height, i * kFftLines, bands.Band(c, i) + x);
   });
+  return bands;
 }
 
-// The spectrum of each row, padded with zeros to `length`.
-ComplexRows TransformRows(const Grid& grid, int length) {
-  ComplexRows out(length / 2 + 1, grid.height());
-  ForLines(grid.height(), [&] {
-    return [&, plan = Owned(kiss_fftr_alloc(length, 0, nullptr, nullptr)), padded = std::vector<float>(Size(length))](
-               int c, int begin, int end) mutable {
-      for (int y = begin; y < end; ++y) {
-        std::copy_n(grid.Row(c, y), grid.width(), padded.begin());
-        kiss_fftr(plan.get(), padded.data(), out.Row(c, y));
-      }
-    };
-  });
-  return out;
-}
-
-// Copies columns `begin` to `end` of `count` rows into lines of `length`, padded with zeros.
-void GatherColumns(const ComplexRows& rows, int channel, int count, int begin, int end, int length,
-                   std::vector<Complex>& lines) {
-  lines.assign(Size(length) * kLinesPerTask, Complex{0, 0});
-  for (int y = 0; y < count; ++y) {
-    for (int x = begin; x < end; ++x) lines[Size((x - begin) * length + y)] = rows.Row(channel, y)[x];
-  }
+// It is padded with zeros after `width`.
+void TransformBand(const FftSample* band, int width, Fft& fft) {
+  std::fill(std::copy_n(band, width, fft.samples()), fft.samples() + fft.length(), FftSample{});
+  fft.Forward();
 }
 
 // Output i covers `step` inputs, and the middle output is centred on the input's centre. Outside there is nothing.
@@ -116,25 +180,21 @@ Grid FitKernel(const Grid& image, double span, const Vec3& luminance) {
 struct ConvolutionKernel::Spectrum {
   int width;
   int height;
-  ComplexRows columns;
+  FrequencyBands bands;
 };
 
 std::shared_ptr<const ConvolutionKernel::Spectrum> ConvolutionKernel::SpectrumFor(int width, int height) const {
   // Half a kernel of padding is enough: what wraps round lands on the part that is cut off.
-  width = kiss_fftr_next_fast_size_real(std::max(width + kernel_.width() / 2, kernel_.width()));
-  height = kiss_fft_next_fast_size(std::max({height + kernel_.height() / 2, kernel_.height(), 2}));
+  width = FastFftLength(std::max(width + kernel_.width() / 2, kernel_.width()));
+  height = FastFftLength(std::max(height + kernel_.height() / 2, kernel_.height()));
   const std::lock_guard lock(mutex_);
   if (const auto found = spectra_.find({width, height}); found != spectra_.end()) return found->second;
 
-  auto spectrum = std::make_shared<const Spectrum>(Spectrum{width, height, ComplexRows(height, width / 2 + 1)});
-  const ComplexRows rows = TransformRows(kernel_, width);
-  ForLines(width / 2 + 1, [&] {
-    return [&, plan = Owned(kiss_fft_alloc(height, 0, nullptr, nullptr)), lines = std::vector<Complex>()](
-               int c, int begin, int end) mutable {
-      GatherColumns(rows, c, kernel_.height(), begin, end, height, lines);
-      for (int x = begin; x < end; ++x)
-        kiss_fft(plan.get(), &lines[Size((x - begin) * height)], spectrum->columns.Row(c, x));
-    };
+  auto spectrum = std::make_shared<const Spectrum>(Spectrum{width, height, FrequencyBands(width, height)});
+  const FrequencyBands bands = TransformColumns(kernel_, height);
+  ForTransforms(bands.count(), width, [&](Fft& fft, int c, int i) {
+    TransformBand(bands.Band(c, i), kernel_.width(), fft);
+    std::copy_n(fft.samples(), width, spectrum->bands.Band(c, i));
   });
   if (spectra_.size() == kMostSpectra) spectra_.clear();
   return spectra_[{width, height}] = spectrum;
@@ -144,43 +204,25 @@ void ConvolutionKernel::Convolve(Grid& grid) const {
   const auto spectrum = SpectrumFor(grid.width(), grid.height());
   const int width = spectrum->width;
   const int height = spectrum->height;
-  const ComplexRows rows = TransformRows(grid, width);
+  const FrequencyBands bands = TransformColumns(grid, height);
 
-  // Each column goes forward, is multiplied and comes back while it is in cache.
-  const auto scale = Float(1 / (Double(width) * height));
-  ForLines(width / 2 + 1, [&] {
-    return [&, forward = Owned(kiss_fft_alloc(height, 0, nullptr, nullptr)),
-            back = Owned(kiss_fft_alloc(height, 1, nullptr, nullptr)), lines = std::vector<Complex>(),
-            product = std::vector<Complex>(Size(height))](int c, int begin, int end) mutable {
-      GatherColumns(rows, c, grid.height(), begin, end, height, lines);
-      for (int x = begin; x < end; ++x) {
-        Complex* line = &lines[Size((x - begin) * height)];
-        kiss_fft(forward.get(), line, product.data());
-        const Complex* k = spectrum->columns.Row(c, x);
-        for (size_t i = 0; i < product.size(); ++i) {
-          const Complex a = product[i];
-          product[i] = {(a.r * k[i].r - a.i * k[i].i) * scale, (a.r * k[i].i + a.i * k[i].r) * scale};
-        }
-        kiss_fft(back.get(), product.data(), line);
-      }
-      for (int y = 0; y < grid.height(); ++y) {
-        for (int x = begin; x < end; ++x)
-          rows.Row(c, y)[x] = lines[Size((x - begin) * height + y + kernel_.height() / 2)];
-      }
-    };
+  // Each band goes forward, is multiplied and comes back while it is in cache. Both factors were doubled.
+  const auto scale = Float(1 / (4 * Double(width) * height));
+  ForTransforms(bands.count(), width, [&](Fft& fft, int c, int i) {
+    TransformBand(bands.Band(c, i), grid.width(), fft);
+    HWY_DYNAMIC_DISPATCH(MultiplySpectra)(spectrum->bands.Band(c, i), scale, width, fft.samples());
+    fft.Backward();
+    std::copy_n(fft.samples() + kernel_.width() / 2, grid.width(), bands.Band(c, i));
   });
 
-  ForLines(grid.height(), [&] {
-    return [&, plan = Owned(kiss_fftr_alloc(width, 1, nullptr, nullptr)), line = std::vector<float>(Size(width))](
-               int c, int begin, int end) mutable {
-      for (int y = begin; y < end; ++y) {
-        kiss_fftri(plan.get(), rows.Row(c, y), line.data());
-        // Rounding leaves noise around zero.
-        const auto first = line.begin() + kernel_.width() / 2;
-        std::transform(first, first + grid.width(), grid.Row(c, y), [](float v) { return std::max(v, 0.F); });
-      }
-    };
+  ForTransforms(DivideUp(grid.width(), kPairedColumns), height, [&](Fft& fft, int c, int group) {
+    const int x = group * kPairedColumns;
+    for (int i = 0; i < bands.count(); ++i)
+      HWY_DYNAMIC_DISPATCH(PairColumns)(bands.Band(c, i) + x, height, i * kFftLines, fft.samples());
+    fft.Backward();
+    HWY_DYNAMIC_DISPATCH(StoreColumns)(fft.samples() + kernel_.height() / 2, c, x, grid);
   });
 }
 
 }  // namespace hdrgrade
+#endif

@@ -8,6 +8,7 @@
 #include "ops/optics/star.h"
 #include "support/colors.h"
 #include "support/picture.h"
+#include "support/targets.h"
 
 namespace hdrgrade {
 namespace {
@@ -32,9 +33,11 @@ double Sum(const Grid& grid, int c) {
   return sum;
 }
 
-TEST(ConvolutionTest, MatchesDirectConvolutionWithNothingWrappingRound) {
+SUITE_ON_EACH_TARGET(ConvolveTest);
+
+TEST_P(ConvolveTest, MatchesDirectConvolutionWithNothingWrappingRound) {
   for (const auto& [width, height, kernel_width, kernel_height] :
-       {std::array{37, 22, 9, 13}, {6, 1, 31, 21}, {1, 1, 1, 1}}) {
+       {std::array{37, 22, 9, 13}, {6, 1, 31, 21}, {1, 1, 1, 1}, {65, 79, 3, 5}, {48, 63, 1, 3}}) {
     const Grid source = RandomGrid(width, height, 1);
     const Grid kernel = RandomGrid(kernel_width, kernel_height, 2);
     Grid result = RandomGrid(width, height, 1);
