@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(hdrgrade VERSION 0.1.0 DESCRIPTION "Fast HDR grading of rendered frames" LANGUAGES C CXX)
+project(hdrgrade VERSION 0.2.0 DESCRIPTION "Fast HDR grading of rendered frames" LANGUAGES C CXX)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -17,11 +17,14 @@ option(HDRGRADE_BENCHMARKS "Build the benchmark programs" OFF)
 option(HDRGRADE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(HDRGRADE_SANITIZE_THREADS "Build with the thread sanitizer" OFF)
 option(HDRGRADE_FUZZ "Build the libFuzzer targets (needs Clang and HDRGRADE_SANITIZE)" OFF)
+option(HDRGRADE_REQUIRE_MODULES "Stop if a module's library is missing, instead of leaving the module out" OFF)
+set(HDRGRADE_WITHOUT "" CACHE STRING "Modules to leave out, from avif;ocio;oiio;text;tiff;webp;yaml")
 set(HDRGRADE_ONLY_SIMD "" CACHE STRING "Compile the kernels for this SIMD target alone: avx512, avx2, sse4 or scalar")
 
 include(GNUInstallDirs)
 include(cmake/Settings.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Modules.cmake)
 include(cmake/Batches.cmake)
 
 add_subdirectory(lib)

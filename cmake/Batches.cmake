@@ -103,5 +103,5 @@ endfunction()
 # they have only what every operator stands on.
 set(HDRGRADE_COMMON_HEADERS
     <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex> <numbers> <numeric>
-    <optional> <set> <span> <string> <variant> <vector> <fmt/core.h>
+    <optional> <set> <span> <string> <variant> <vector> [["base/format.h"]]
     [["stage/operator.h"]])

@@ -1,4 +1,4 @@
-# System packages only. scripts/lib/setup.sh lists Debian's names for them.
+# What every build needs. System packages only; scripts/lib/setup.sh lists Debian's names for them.
 
 find_package(Threads REQUIRED)
 find_package(hwy CONFIG REQUIRED)
@@ -8,16 +8,9 @@ find_package(fmt CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(HDRGRADE_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libjpeg libpng lcms2 kissfft-float)
-pkg_check_modules(HDRGRADE_TIFF REQUIRED IMPORTED_TARGET libtiff-4>=4.5)
-pkg_check_modules(HDRGRADE_WEBP REQUIRED IMPORTED_TARGET libwebp)
-pkg_check_modules(HDRGRADE_AVIF REQUIRED IMPORTED_TARGET libavif>=0.11)
-pkg_check_modules(HDRGRADE_TEXT REQUIRED IMPORTED_TARGET raqm freetype2)
-pkg_check_modules(HDRGRADE_YAML REQUIRED IMPORTED_TARGET yaml-0.1)
-# Debian's CMake configs for these two need packages that have nothing to do with them.
-pkg_check_modules(HDRGRADE_OIIO REQUIRED IMPORTED_TARGET OpenImageIO)
-pkg_check_modules(HDRGRADE_OCIO REQUIRED IMPORTED_TARGET OpenColorIO yaml-cpp)
+pkg_check_modules(HDRGRADE_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libjpeg libpng lcms2)
 
 # Highway 1.0's library times the clock for 5 ms whenever it is loaded. lib/simd/dispatch.cc stands in for it.
 add_library(hdrgrade_highway INTERFACE)

@@ -6,12 +6,15 @@ set(schema "${PROJECT_BINARY_DIR}/preset.schema.json")
 add_custom_command(OUTPUT "${schema}" COMMAND hdrgrade_program preset schema > "${schema}" DEPENDS hdrgrade_program)
 add_custom_target(hdrgrade_schema ALL DEPENDS "${schema}")
 
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)
 set(data "${CMAKE_INSTALL_DATADIR}")
 install(TARGETS hdrgrade_program)
 install(PROGRAMS scripts/hdrgrade-slurm TYPE BIN)
-install(TARGETS ${HDRGRADE_MODULES} DESTINATION "${CMAKE_INSTALL_LIBDIR}/hdrgrade")
+foreach(name IN LISTS HDRGRADE_MODULES)
+  install(TARGETS hdrgrade_${name} DESTINATION "${CMAKE_INSTALL_LIBDIR}/hdrgrade")
+endforeach()
 # Open Image Denoise and its licence, if the scripts have put them beside the modules.
-install(DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade" DESTINATION "${CMAKE_INSTALL_LIBDIR}"
+install(DIRECTORY "${HDRGRADE_MODULE_FOLDER}" DESTINATION "${CMAKE_INSTALL_LIBDIR}" OPTIONAL
         FILES_MATCHING PATTERN "libOpenImageDenoise*")
 install(DIRECTORY presets DESTINATION "${data}/hdrgrade")
 install(FILES "${schema}" DESTINATION "${data}/hdrgrade")
@@ -24,6 +27,8 @@ endforeach()
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
+# The C++ library is a component of its own, since the bundle leaves it out.
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 set(config "${CMAKE_INSTALL_LIBDIR}/cmake/hdrgrade")
 install(TARGETS hdrgrade EXPORT hdrgrade)
 install(DIRECTORY lib/include/hdrgrade TYPE INCLUDE)

@@ -12,9 +12,6 @@ file(RELATIVE_PATH HDRGRADE_LIB_FROM_BIN "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 cmake_path(SET CMAKE_LIBRARY_OUTPUT_DIRECTORY NORMALIZE "${PROJECT_BINARY_DIR}/bin/${HDRGRADE_LIB_FROM_BIN}")
 
-set(HDRGRADE_MODULES hdrgrade_avif hdrgrade_oiio hdrgrade_ocio hdrgrade_text hdrgrade_tiff hdrgrade_webp
-                     hdrgrade_yaml)
-
 # Highway's name for each SIMD target that can be built alone. Those in HDRGRADE_QUICK_SIMD get a program of their own.
 set(HDRGRADE_HIGHWAY_scalar HWY_SCALAR)
 set(HDRGRADE_QUICK_SIMD "")
@@ -49,6 +46,10 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
   # GCC bug 105329: a false warning wherever a literal is put in front of a std::string.
   add_compile_options(-Wno-restrict)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 14)
+  # A false warning wherever a vector of structs with a std::optional in them is copied. GCC 12 still checks for the rest.
+  add_compile_options(-Wno-maybe-uninitialized)
 endif()
 # GCC collects garbage once its heap passes this many KiB. With its default of 128 MiB a large batch takes a fifth longer.
 add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=524288>)

@@ -13,7 +13,7 @@ set(parallel "${CMAKE_CURRENT_SOURCE_DIR}/base/parallel.cc")
 list(REMOVE_ITEM plain_files ${kernel_files} "${target_list}" "${parallel}")
 # The layers that arrange the work, and touch no pixels.
 set(setup_files ${plain_files})
-list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|explain|grade|info|meter|qc)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
+list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
 list(REMOVE_ITEM plain_files ${setup_files})
 hdrgrade_batches(setup_sources setup ${setup_files})
 hdrgrade_batches(plain_sources plain ${plain_files})
@@ -21,7 +21,8 @@ hdrgrade_batches(kernel_sources kernels KERNELS ${kernel_files})
 
 add_library(hdrgrade_dependencies INTERFACE)
 target_link_libraries(hdrgrade_dependencies INTERFACE hdrgrade_highway TBB::tbb OpenEXR::OpenEXR fmt::fmt ZLIB::ZLIB
-                      nlohmann_json::nlohmann_json PkgConfig::HDRGRADE_CODECS Threads::Threads ${CMAKE_DL_LIBS})
+                      nlohmann_json::nlohmann_json PkgConfig::HDRGRADE_CODECS Iconv::Iconv Threads::Threads
+                      ${CMAKE_DL_LIBS})
 
 # Each precompiled header is a target of its own, so that its users wait for nothing else. A target must have a source.
 file(CONFIGURE OUTPUT empty.cc CONTENT "")
@@ -92,4 +93,4 @@ target_include_directories(hdrgrade INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT
                                               "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_compile_features(hdrgrade INTERFACE cxx_std_17)
 set_target_properties(hdrgrade PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-add_dependencies(hdrgrade ${HDRGRADE_MODULES})
+add_dependencies(hdrgrade hdrgrade_modules)

@@ -59,5 +59,5 @@ std::string Write(const AvifPicture& picture, int quality, int threads) {
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::AvifModule hdrgrade_module = {hdrgrade::Write};

@@ -277,5 +277,5 @@ OcioModule::File LoadFile(const ForeignLut& file, const std::string& id) {
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::OcioModule hdrgrade_module = {hdrgrade::Load, hdrgrade::LoadFile};

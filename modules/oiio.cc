@@ -114,5 +114,5 @@ std::string Read(const std::string& format, std::string_view bytes, int subimage
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::OiioModule hdrgrade_module = {hdrgrade::Read};

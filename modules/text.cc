@@ -111,5 +111,5 @@ std::unique_ptr<Typeface> Open(std::string font_file) { return std::make_unique<
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::TextModule hdrgrade_module = {hdrgrade::Open};

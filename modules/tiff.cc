@@ -312,6 +312,6 @@ std::unique_ptr<TiffWriter> Create(const OutputSpec& spec, int strip_rows, TiffC
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::TiffModule hdrgrade_module = {hdrgrade::Open, hdrgrade::Create,
                                                                      hdrgrade::CompressLzw};

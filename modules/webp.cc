@@ -66,5 +66,5 @@ std::string Write(const OutputSpec& spec, const uint8_t* samples, int quality, b
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::WebpModule hdrgrade_module = {hdrgrade::Read, hdrgrade::Write};

@@ -94,5 +94,5 @@ std::vector<YamlNode> Parse(std::string_view text, YamlLimits limits) {
 }  // namespace
 }  // namespace hdrgrade
 
-HDRGRADE_MODULE_EXPORT const char hdrgrade_module_version[] = HDRGRADE_VERSION;
+HDRGRADE_MODULE_VERSIONS;
 HDRGRADE_MODULE_EXPORT const hdrgrade::YamlModule hdrgrade_module = {hdrgrade::Parse};

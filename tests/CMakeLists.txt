@@ -40,8 +40,10 @@ endforeach()
 add_executable(library_example "${PROJECT_SOURCE_DIR}/docs/example/example.cc")
 target_link_libraries(library_example PRIVATE hdrgrade::hdrgrade)
 
-add_executable(library_host api/host.cc)
-target_link_libraries(library_host PRIVATE hdrgrade::hdrgrade PkgConfig::HDRGRADE_OIIO PkgConfig::HDRGRADE_OCIO Imath::Imath)
+if(TARGET hdrgrade_oiio AND TARGET hdrgrade_ocio)
+  add_executable(library_host api/host.cc)
+  target_link_libraries(library_host PRIVATE hdrgrade::hdrgrade PkgConfig::HDRGRADE_OIIO PkgConfig::HDRGRADE_OCIO Imath::Imath)
+endif()
 
 # Debian's own Python comes first, since it has the packaged modules.
 find_program(HDRGRADE_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -49,4 +51,6 @@ add_test(NAME cli COMMAND "${HDRGRADE_PYTHON}" -B -m pytest -q -rfEs -p no:cache
                           "${CMAKE_CURRENT_SOURCE_DIR}/cli")
 set(sanitized "$<OR:$<BOOL:${HDRGRADE_SANITIZE}>,$<BOOL:${HDRGRADE_SANITIZE_THREADS}>>")
 # It is the longest, and its cost has it start first.
-set_tests_properties(cli PROPERTIES COST 1000 ENVIRONMENT "HDRGRADE=$<TARGET_FILE:hdrgrade_program>;SANITIZED=${sanitized}")
+list(JOIN HDRGRADE_MODULES_LEFT_OUT " " left_out)
+set_tests_properties(cli PROPERTIES COST 1000 ENVIRONMENT
+                     "HDRGRADE=$<TARGET_FILE:hdrgrade_program>;SANITIZED=${sanitized};HDRGRADE_LEFT_OUT=${left_out}")

@@ -18,7 +18,7 @@ function(hdrgrade_add_program name core)
     target_link_options(${name} PRIVATE "LINKER:--script=${kernel_order}")
   endif()
   set_target_properties(${name} PROPERTIES OUTPUT_NAME hdrgrade)
-  add_dependencies(${name} ${HDRGRADE_MODULES})
+  add_dependencies(${name} hdrgrade_modules)
 endfunction()
 
 hdrgrade_add_program(hdrgrade_program hdrgrade_core)

@@ -83,6 +83,7 @@ int QcCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);
 int MatchCommand(const Arguments& arguments);
 int BakeCommand(const Arguments& arguments);
+int DoctorCommand(const Arguments& arguments);
 int PresetListCommand(const Arguments& arguments);
 int PresetShowCommand(const Arguments& arguments);
 int PresetMetersCommand(const Arguments& arguments);

@@ -5,6 +5,7 @@
 #include "base/fail.h"
 #include "base/output_file.h"
 #include "base/text.h"
+#include "help.h"
 #include "io/limits.h"
 #include "io/lut/cube_file.h"
 #include "jobs/diff/criteria.h"
@@ -31,7 +32,8 @@ class Grammar {
     arguments_.max_pixels = kDefaultMaxPixels;
     app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     app_.require_subcommand(1);
-    app_.get_formatter()->column_width(32);
+    app_.formatter_fn(
+        [](const CLI::App* command, const std::string& path, CLI::AppFormatMode) { return HelpFor(*command, path); });
     app_.set_version_flag(
         "--version", [] { return fmt::format("hdrgrade {} (SIMD target {})", HDRGRADE_VERSION, CurrentSimdTarget()); });
     app_.footer([&app] {
@@ -44,6 +46,7 @@ class Grammar {
     AddQc();
     AddLookCommands();
     AddPresetCommands();
+    AddDoctor();
     RefuseEmptyValues();
   }
 
@@ -364,6 +367,13 @@ class Grammar {
     CLI::App& keys = Add(preset, "keys", "Print every key with its default and range", PresetKeysCommand);
     AddInputs(keys, "SECTION", "Only these sections, such as bloom")->required(false);
     AddCommonFlags(keys);
+  }
+
+  void AddDoctor() {
+    CLI::App& doctor = Add(app_, "doctor", "Say what this installation can do, and what to install", DoctorCommand);
+    AddJsonFlag(doctor);
+    AddCommonFlags(doctor);
+    doctor.get_option("--quiet")->description("Print only what is missing");
   }
 
   CLI::App& app_;

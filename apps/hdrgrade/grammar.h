@@ -1,4 +1,4 @@
-// The command line's commands and flags. Only this and parser.cc use CLI11, which is slow to compile.
+// The command line's commands and flags. Only this, help.cc and parser.cc use CLI11, which is slow to compile.
 #pragma once
 
 #include <CLI/App.hpp>

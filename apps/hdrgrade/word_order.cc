@@ -34,8 +34,12 @@ Word FirstPlainWord(Word word, Word end, const Vocabulary& vocabulary) {
   return word;
 }
 
-// After -q, -v and -j a command's name is always the command. After other flags, a file of that name is an input.
-bool IsInputInstead(Word begin, Word name) {
+bool IsOutputFlag(const std::string& word) { return word.starts_with("-o") || word.starts_with("--output"); }
+
+// After -q, -v and -j a command's name is the command. After other flags, a file of that name is an input. So it is
+// with -o, if the command takes none and was once the name of any input.
+bool IsInputInstead(Word begin, Word name, Word end) {
+  if ((*name == "qc" || *name == "doctor") && std::any_of(begin, end, IsOutputFlag)) return Exists(*name);
   Word word = begin;
   while (word < name && (*word == "-q" || *word == "-v" || word->starts_with("-j"))) word += *word == "-j" ? 2 : 1;
   return word < name && Exists(*name);
@@ -52,7 +56,7 @@ std::vector<std::string> CommandFirst(std::vector<std::string> words, const Voca
   const auto first = FirstPlainWord(words.begin(), words.end(), vocabulary);
   if (first != words.end() && *first == "--version") return {*first};
   const auto command = first == words.end() ? vocabulary.commands.end() : vocabulary.commands.find(*first);
-  if (command != vocabulary.commands.end() && !IsInputInstead(words.begin(), first)) {
+  if (command != vocabulary.commands.end() && !IsInputInstead(words.begin(), first, words.end())) {
     std::rotate(words.begin(), first, first + 1);
     const auto second = FirstPlainWord(words.begin() + 1, words.end(), vocabulary);
     if (second != words.end() && std::ranges::count(command->second, *second) > 0)
@@ -60,9 +64,8 @@ std::vector<std::string> CommandFirst(std::vector<std::string> words, const Voca
     return words;
   }
 
-  const auto is_output = [](const std::string& word) { return word.starts_with("-o") || word.starts_with("--output"); };
   if (words[0].find_first_of("./-#%") == std::string::npos && !Exists(words[0]) &&
-      std::ranges::none_of(words, is_output)) {
+      std::ranges::none_of(words, IsOutputFlag)) {
     std::vector<std::string> names;
     for (const auto& [name, subcommands] : vocabulary.commands) names.push_back(name);
     FailUsage("{} is neither a command nor a file{}", words[0],

@@ -1,7 +1,6 @@
 #include "base/child_process.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <poll.h>
 #include <spawn.h>
 #include <sys/ioctl.h>
@@ -15,6 +14,7 @@
 #include <system_error>
 #include <utility>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "base/text.h"
 

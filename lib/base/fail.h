@@ -1,8 +1,6 @@
 // Shorthands that throw an Error of each kind.
 #pragma once
 
-#include <fmt/core.h>
-
 #include <new>
 #include <stdexcept>
 #include <string>
@@ -10,6 +8,7 @@
 #include <system_error>
 #include <utility>
 
+#include "base/format.h"
 #include "hdrgrade/error.h"
 
 namespace hdrgrade {

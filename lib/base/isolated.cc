@@ -3,9 +3,11 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <stdexcept>
@@ -52,6 +54,18 @@ class AnswerFile {
   int descriptor_;
 };
 
+// glibc has no close_range before 2.34, and Linux none before 5.9.
+void CloseAllBut(int kept) {
+#ifdef SYS_close_range
+  if (syscall(SYS_close_range, 0, kept - 1, 0) == 0 && syscall(SYS_close_range, kept + 1, ~0U, 0) == 0) return;
+#endif
+  constexpr long kMostTried = 65536;  // A container's limit can be a billion.
+  const long end = std::min(sysconf(_SC_OPEN_MAX), kMostTried);
+  for (int descriptor = 0; descriptor < end; ++descriptor) {
+    if (descriptor != kept) close(descriptor);
+  }
+}
+
 [[noreturn]] void WorkInCopy(const std::function<std::string()>& work, const AnswerFile& answer) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   prctl(PR_SET_DUMPABLE, 0);
@@ -59,9 +73,7 @@ class AnswerFile {
   for (const int number : {SIGSEGV, SIGABRT}) static_cast<void>(std::signal(number, SIG_DFL));
   std::set_terminate([] { _exit(1); });
   // Its last words are not the user's business, and a reader of our pipes must not wait for it.
-  const auto kept = static_cast<unsigned>(answer.descriptor());
-  close_range(0, kept - 1, 0);
-  close_range(kept + 1, ~0U, 0);
+  CloseAllBut(answer.descriptor());
   try {
     answer.AnswerAndExit(Verdict::kResult, work());
   } catch (const std::exception& error) {

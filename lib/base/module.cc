@@ -1,7 +1,9 @@
 #include "base/module.h"
 
 #include <dlfcn.h>
+#include <unistd.h>
 
+#include <array>
 #include <filesystem>
 #include <mutex>
 #include <string_view>
@@ -26,6 +28,13 @@ fs::path LibraryFolder() {
   return ((error ? "/proc/self/exe" : program.parent_path()) / HDRGRADE_LIB_FROM_BIN).lexically_normal();
 }
 
+// Such as "glibc 2.31".
+std::string CLibraryVersion() {
+  std::array<char, 64> text{};
+  confstr(_CS_GNU_LIBC_VERSION, text.data(), text.size());
+  return text.data();
+}
+
 }  // namespace
 
 std::string ModuleFolder() { return LibraryFolder() / "hdrgrade"; }
@@ -40,21 +49,51 @@ void* SharedLibrary::AddressOf(const char* name) const {
   return address;
 }
 
-const void* LoadModule(const std::string& name, const std::string& purpose) {
+std::span<const ModuleInfo> Modules() {
+  static constexpr std::array<ModuleInfo, 7> kModules = {{
+      {"tiff", "reads and writes TIFF", "libtiff", "libtiff-dev"},
+      {"webp", "reads and writes WebP", "libwebp", "libwebp-dev"},
+      {"avif", "writes AVIF", "libavif", "libavif-dev"},
+      {"text", "draws burn-ins", "libraqm", "libfreetype-dev libraqm-dev"},
+      {"yaml", "reads Unity profiles", "libyaml", "libyaml-dev"},
+      {"ocio", "applies OpenColorIO views, and LUTs other than .cube", "OpenColorIO",
+       "libopencolorio-dev libyaml-cpp-dev"},
+      {"oiio", "reads rare variants of formats", "OpenImageIO", "libopenimageio-dev", false},
+  }};
+  return kModules;
+}
+
+LoadedModule TryLoadModule(std::string_view name) {
+  using State = LoadedModule::State;
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
-  const std::string path = ModuleFolder() + "/" + name + ".so";
+  const std::string path = fmt::format("{}/{}.so", ModuleFolder(), name);
   void* handle = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
-  const auto failure = [&](const std::string& reason) {
-    return Error(Error::Kind::kFile,
-                 fmt::format("{} needs hdrgrade's {} module, which could not be loaded ({})", purpose, name, reason));
-  };
-  if (handle == nullptr) throw failure(dlerror());
-  const auto* version = static_cast<const char*>(dlsym(handle, "hdrgrade_module_version"));
+  if (handle == nullptr) {
+    const std::string reason = dlerror();
+    if (std::error_code error; !fs::exists(path, error) && !error)
+      return {State::kLeftOut, fmt::format("is not in this installation (there is no {})", path)};
+    if (reason.find("GLIBC_") == std::string::npos)
+      return {State::kBroken, fmt::format("could not be loaded ({})", reason)};
+    return {State::kNeedsNewerSystem,
+            fmt::format("needs a newer C library than this system's {} ({})", CLibraryVersion(), reason)};
+  }
+  const auto text = [&](const char* symbol) { return static_cast<const char*>(dlsym(handle, symbol)); };
+  const char* version = text("hdrgrade_module_version");
+  const char* library_version = text("hdrgrade_library_version");
   const void* table = dlsym(handle, "hdrgrade_module");
-  if (table == nullptr || version == nullptr || std::string_view(version) != HDRGRADE_VERSION)
-    throw failure(path + " is from another version of hdrgrade");
-  return table;
+  if (table == nullptr || version == nullptr || library_version == nullptr ||
+      std::string_view(version) != HDRGRADE_VERSION)
+    return {State::kBroken, fmt::format("could not be loaded ({} is from another version of hdrgrade)", path)};
+  return {.table = table, .library_version = library_version};
+}
+
+const void* LoadModule(const std::string& name, const std::string& purpose) {
+  const LoadedModule module = TryLoadModule(name);
+  if (module.table != nullptr) return module.table;
+  throw Error(Error::Kind::kFile,
+              fmt::format("{} needs hdrgrade's {} module, which {}; `hdrgrade doctor` says what to do", purpose, name,
+                          module.cause));
 }
 
 }  // namespace hdrgrade

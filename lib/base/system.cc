@@ -1,7 +1,6 @@
 #include "base/system.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,7 +10,9 @@
 #include <filesystem>
 
 #include "base/control_groups.h"
+#include "base/format.h"
 #include "base/memory_limit.h"
+#include "base/module.h"
 #include "base/numbers.h"
 
 namespace hdrgrade {
@@ -44,9 +45,11 @@ int ReadError(const std::string& path) {
 }
 
 std::optional<std::string> MonospaceFontPath() {
-  // Where Debian and Ubuntu, Fedora, Red Hat and Arch keep it.
-  for (const char* folder : {"truetype/dejavu", "dejavu-sans-mono-fonts", "dejavu", "TTF"}) {
-    std::string path = fmt::format("/usr/share/fonts/{}/DejaVuSansMono.ttf", folder);
+  // Where the bundle, Debian and Ubuntu, Fedora, Red Hat and Arch keep it.
+  const std::string fonts = "/usr/share/fonts/";
+  for (const std::string& folder :
+       {ModuleFolder(), fonts + "truetype/dejavu", fonts + "dejavu-sans-mono-fonts", fonts + "dejavu", fonts + "TTF"}) {
+    std::string path = folder + "/DejaVuSansMono.ttf";
     if (std::error_code error; std::filesystem::exists(path, error)) return path;
   }
   return std::nullopt;

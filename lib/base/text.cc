@@ -1,6 +1,5 @@
 #include "base/text.h"
 
-#include <fmt/core.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -8,6 +7,8 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
+
+#include "base/format.h"
 
 namespace hdrgrade {
 namespace {

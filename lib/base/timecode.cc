@@ -1,11 +1,10 @@
 #include "base/timecode.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "base/text.h"
 

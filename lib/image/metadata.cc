@@ -1,11 +1,10 @@
 #include "image/metadata.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
 
+#include "base/format.h"
 #include "base/text.h"
 
 namespace hdrgrade {

@@ -1,9 +1,8 @@
 #include "preset/idle_keys.h"
 
-#include <fmt/core.h>
-
 #include <set>
 
+#include "base/format.h"
 #include "base/text.h"
 #include "ops/scene/exposure.h"
 

@@ -1,7 +1,5 @@
 #include "preset/listings.h"
 
-#include <fmt/core.h>
-
 #include "base/fail.h"
 #include "base/json.h"
 #include "base/text.h"

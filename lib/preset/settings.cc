@@ -1,7 +1,5 @@
 #include "preset/settings.h"
 
-#include <fmt/core.h>
-
 #include <set>
 
 #include "base/fail.h"

@@ -13,7 +13,7 @@ packages_for() {
     build)
       echo g++ cmake ninja-build ccache pkg-config libopenexr-dev libopenimageio-dev libopencolorio-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev libisal-dev libdeflate-dev zlib1g-dev \
-        libjpeg62-turbo-dev libpng-dev libtiff-dev libkissfft-dev liblcms2-dev libwebp-dev libyaml-cpp-dev \
+        libjpeg62-turbo-dev libpng-dev libtiff-dev liblcms2-dev libwebp-dev libyaml-cpp-dev \
         libavif-dev libfreetype-dev libraqm-dev libyaml-dev ffmpeg fonts-dejavu-core
       ;;
     test)
@@ -32,6 +32,8 @@ packages_for() {
     sanitize) echo clang libclang-rt-dev ;;
     slurm) echo slurmctld slurmd slurm-client munge iproute2 util-linux ;;
     package) echo dpkg-dev file git ;;
+    arm) echo g++-aarch64-linux-gnu qemu-user ;;
+    bundle) echo debootstrap util-linux pipx python3-venv hyperfine ;;
     debian) echo debootstrap rsync util-linux ;;
     docs) echo blender-data fonts-dejavu-core python3-numpy python3-openimageio python3-pil ;;
   esac
@@ -106,7 +108,7 @@ configure() {
     option=${option#-D}
     grep -q "^${option%%=*}:[A-Z]*=\(.*/\)\?${option#*=}\$" "$folder/CMakeCache.txt" 2>/dev/null || stale=1
   done
-  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=WARNING "${first[@]}" "$@"
+  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=NOTICE "${first[@]}" "$@"
 }
 
 # build FOLDER TARGET [-DNAME=VALUE...] is silent when there is nothing to do, and safe to run side by side.
@@ -131,6 +133,9 @@ denoiser_path() {
   echo "${module%/*}/libOpenImageDenoise.so.2"
 }
 
+# Prints the path of a program that installs conda-forge's packages, or fails.
+conda_installer() { type -P micromamba || type -P mamba || type -P conda; }
+
 # Debian has no package of it, so this takes conda-forge's, if there is a program to do that with. It does nothing if
 # the library is there or $HDRGRADE_OIDN names one. A failure is no error, since all but denoising works without it.
 install_denoiser() {
@@ -138,7 +143,7 @@ install_denoiser() {
   library=$(denoiser_path)
   folder=${library%/*}
   [[ -z ${HDRGRADE_OIDN:-} && ! -e $library ]] || return 0
-  installer=$(type -P micromamba || type -P mamba || type -P conda) || return 0
+  installer=$(conda_installer) || return 0
   mkdir -p "$folder"
   (
     flock 9

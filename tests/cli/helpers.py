@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import struct
 import subprocess
 import zlib
@@ -13,6 +14,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("HDRGRADE", str(ROOT / "build/bin/hdrgrade"))
+# The build folder's bin, which has the libraries and programs that only tests use.
+HELPERS = Path(os.environ.get("HDRGRADE_TEST_HELPERS", Path(PROGRAM).parent))
+# The modules that this program was built without. A test that turns out to need one is skipped.
+LEFT_OUT = os.environ.get("HDRGRADE_LEFT_OUT", "").split()
 SANITIZED = os.environ.get("SANITIZED") == "1"
 DATA = ROOT / "testdata"
 CASES = DATA / "cases"
@@ -35,6 +40,9 @@ def run(*arguments, status=0, **options):
     result = subprocess.run(command(*arguments), stderr=subprocess.PIPE, **options)
     result.err = result.stderr.decode()
     result.out = (result.stdout or b"").decode(errors="replace")
+    for module in LEFT_OUT:
+        if f"needs hdrgrade's {module} module" in result.err and "executable" not in options:
+            pytest.skip(f"{os.environ['PYTEST_CURRENT_TEST']} needs the {module} module, which was left out")
     assert result.returncode == status, result.err
     return result
 
@@ -43,6 +51,23 @@ def skip_without_denoiser():
     trial = subprocess.run(command(SPHERES, "--denoise", "--dry-run", "-o", "unused.png"), capture_output=True)
     if trial.returncode != 0 and not os.environ.get("DENOISER_REQUIRED"):
         pytest.skip(f"{os.environ['PYTEST_CURRENT_TEST']} needs Open Image Denoise, which is not installed")
+
+
+def copy_without(folder, *modules):
+    """Copies the installation, less those modules and the denoiser, and returns the program's path."""
+    prefix = Path(PROGRAM).parents[1]
+    Path(folder, "bin").mkdir(parents=True)
+    for path in prefix.glob("lib*/**/hdrgrade/*.*"):
+        if path.stem not in modules and "OpenImageDenoise" not in path.name:
+            (folder / path.relative_to(prefix)).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path.relative_to(prefix)).symlink_to(path)
+    return shutil.copy(PROGRAM, Path(folder, "bin").resolve())
+
+
+def library_version(check):
+    """Of the library behind one of doctor's checks, which need not be the one that Python has."""
+    detail = json.loads(run("doctor", "--json").stdout)["checks"][check]["detail"]
+    return tuple(map(int, detail.rsplit(" ", 1)[1].rstrip(")").split(".")))
 
 
 def sets(**keys):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import (LINEAR, PROGRAM, SANITIZED, command, contents, flat, read, report, run, sets,
+from helpers import (HELPERS, LINEAR, SANITIZED, command, contents, flat, read, report, run, sets,
                      skip_without_denoiser, write)
 from renders import HERO, PLATE, ROOM, channels_of, write_layers
 
@@ -26,7 +26,7 @@ def library():
 @pytest.fixture
 def filters(monkeypatch):
     """Puts tests/support/fake_oidn.c in the library's place. Returns what gives the filters that a run logs."""
-    monkeypatch.setenv("HDRGRADE_OIDN", str(Path(PROGRAM).with_name("fake_oidn.so")))
+    monkeypatch.setenv("HDRGRADE_OIDN", str(HELPERS / "fake_oidn.so"))
     monkeypatch.setenv("FAKE_OIDN_LOG", "filters.log")
 
     def of(*arguments, output="out.exr"):
@@ -104,7 +104,7 @@ def test_the_whole_job_is_one_command(library):
 
 def test_without_the_library_it_says_how_to_get_it(monkeypatch):
     Path("empty.so").write_text("")
-    for path in "/no/such/library.so", "./empty.so", str(Path(PROGRAM).with_name("failing_disk.so")):
+    for path in "/no/such/library.so", "./empty.so", str(HELPERS / "failing_disk.so"):
         monkeypatch.setenv("HDRGRADE_OIDN", path)
         error = run(NOISY, "--denoise", "-o", "out/", status=2).err
         assert path in error and "conda-forge openimagedenoise" in error and not os.path.exists("out")

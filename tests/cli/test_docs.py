@@ -8,10 +8,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import DATA, PROGRAM, ROOT, SPHERES, read, run, skip_without_denoiser
+from helpers import DATA, HELPERS, PROGRAM, ROOT, SPHERES, read, run, skip_without_denoiser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["grade", "meter", "info", "diff", "qc", "inspect", "bake", "match", "preset show", "preset check"]
+COMMANDS = ["grade", "meter", "info", "diff", "qc", "inspect", "bake", "match", "preset show", "preset check",
+            "doctor"]
 
 
 def anchors_of(page):
@@ -29,7 +30,9 @@ def test_the_commands_run_and_the_links_lead_somewhere(page):
         assert linked.exists() and (not anchor or anchor in anchors_of(linked)), (target, anchor)
     if re.search(r"```sh\n[^`]*--denoise", text):
         skip_without_denoiser()
-    shutil.copytree(DATA, "testdata")
+    # The bundle comes with the files that its manual names.
+    samples = Path(PROGRAM).parents[1] / "share/doc/hdrgrade/testdata"
+    shutil.copytree(samples if samples.exists() else DATA, "testdata")
     environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "sh":
@@ -46,7 +49,7 @@ def test_the_key_reference_is_current():
 
 def test_the_library_example_is_the_one_that_is_built():
     assert (ROOT / "docs/example/example.cc").read_text() in (ROOT / "docs/library.md").read_text()
-    subprocess.run([Path(PROGRAM).with_name("library_example"), SPHERES, "out.jpg"], check=True)
+    subprocess.run([HELPERS / "library_example", SPHERES, "out.jpg"], check=True)
     assert read("out.jpg").shape == (360, 640, 3)
 
 
@@ -55,6 +58,15 @@ def test_every_flag_is_in_the_man_page_and_the_manual(command):
     pages = (ROOT / "packaging/hdrgrade.1").read_text().replace("\\-", "-"), (ROOT / "docs/commands.md").read_text()
     flags = re.findall(r"^  (?:-.,)?(--[a-z-]+)", run(*command.split(), "--help").out, re.M)
     assert len(flags) > 3 and [flag for flag in flags for page in pages if flag not in page] == []
+
+
+def test_the_help_keeps_its_columns_with_any_cli11():
+    text = run("--help").out
+    for line in ("Usage: hdrgrade [OPTIONS] SUBCOMMAND", "Usage: hdrgrade grade [OPTIONS] INPUT...",
+                 "  -e,--exposure STOPS           Brighten by this many stops", "  hdrgrade render.exr -o render.png"):
+        assert line in text.splitlines()
+    assert "Usage: hdrgrade diff [OPTIONS] IMAGE IMAGE\n" in run("diff", "--help").out
+    assert "Usage: hdrgrade preset show [OPTIONS] [PRESET...]\n" in run("preset", "show", "--help").out
 
 
 def test_version_names_the_simd_target():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, PROGRAM, SPHERES, command, contents, flat, ramp, read, run, sets, write
+from helpers import DATA, HELPERS, SPHERES, command, contents, flat, ramp, read, run, sets, write
 from renders import declared, ranks, write_layers
 
 PASSES = DATA / "room/passes.exr"
@@ -126,7 +126,7 @@ colorspaces:
 def test_an_input_that_is_rewritten_while_it_is_read_fails():
     write("in.exr", ramp(64, 200))
     Path("out.png").write_bytes(b"old")
-    preloaded = {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("failing_disk.so")),
+    preloaded = {**os.environ, "LD_PRELOAD": str(HELPERS / "failing_disk.so"),
                  "REWRITTEN_FILE": "in.exr"}
     result = subprocess.run(command("in.exr", "-o", "out.png"), env=preloaded, capture_output=True, text=True)
     assert result.returncode == 3 and "in.exr" in result.stderr and "changed" in result.stderr

@@ -3,14 +3,13 @@
 import json
 import os
 import struct
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import OpenImageIO as oiio
 import pytest
-from helpers import (CASES, DATA, SPHERES, as_read, codes, flat, ramp, read, report, run, sets, spec_for, srgb, write,
-                     write_parts)
+from helpers import (CASES, DATA, SPHERES, as_read, codes, flat, library_version, ramp, read, report, run, sets,
+                     spec_for, srgb, write, write_parts)
 from numpy.testing import assert_allclose, assert_array_equal
 
 COLOR = [0.5, 0.25, 0.125]
@@ -31,7 +30,7 @@ def test_every_compression_reads_as_openimageio_reads_it(compression, dtype, til
 
 @pytest.mark.parametrize("name", ["htj2k32", "htj2k256"])
 def test_htj2k_is_read_where_openexr_can_and_named_where_it_cannot(name):
-    if subprocess.run("pkg-config --atleast-version=3.4 OpenEXR".split()).returncode == 0:
+    if library_version("exr") >= (3, 4):
         assert_array_equal(as_read(CASES / f"{name}.exr"), ramp(20, 40))
     else:
         assert "HTJ2K compression, which needs OpenEXR 3.4" in run(CASES / f"{name}.exr", "-o", "a.png", status=3).err

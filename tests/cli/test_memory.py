@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, PROGRAM, SANITIZED, command, contents, flat, ramp, read, run, sets, write
+from helpers import DATA, HELPERS, SANITIZED, command, contents, flat, ramp, read, run, sets, write
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer has its own allocator, and needs a vast address space")
 MIB = 1 << 20
-FAILING_MALLOC = str(Path(PROGRAM).with_name("failing_malloc.so"))
+FAILING_MALLOC = str(HELPERS / "failing_malloc.so")
 WRITERS = [("out.png",), ("out.png", *sets(output__png_compression="small")), ("out.jpg",),
            ("out.jpg", *sets(output__gain_map="true")), ("out.tif",),
            ("out.tif", *sets(output__tiff_compression="lzw")),

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import PyOpenColorIO as ocio
 import pytest
-from helpers import (CASES, ORANGE, assert_codes, codes, flat, graded, linear, png_chunks, read, run, sets, write)
+from helpers import (CASES, ORANGE, assert_codes, codes, flat, graded, library_version, linear, png_chunks, read, run,
+                     sets, write)
 from numpy.testing import assert_allclose, assert_array_equal
 
 BLENDER = "/usr/share/blender/datafiles/colormanagement/config.ocio"
@@ -138,7 +139,8 @@ def test_a_lut_after_opencolorio_and_a_baked_view():
 def test_a_newer_config_loads_as_far_as_it_can():
     assert_codes(graded("acescg.exr", *view(NEWER)), [186, 90, 23])
     error = run("acescg.exr", *view(NEWER, display="TV"), "-o", "out.png", status=2).err
-    assert "HDR-FUTURE_9.0" in error and ocio.GetVersion() in error and "\\x0a" not in error
+    assert "HDR-FUTURE_9.0" in error and "\\x0a" not in error
+    assert "OpenColorIO {}.{}.{}".format(*library_version("ocio")) in error
     unknown_kind = NEWER.replace("!<MatrixTransform>", "!<FutureTransform>")
     assert_codes(graded("acescg.exr", *view(unknown_kind)), [186, 90, 23])
     assert "FutureTransform" in run("acescg.exr", *view(unknown_kind, display="Laptop"), "-o", "o.png", status=2).err

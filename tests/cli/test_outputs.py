@@ -1,15 +1,13 @@
 """What is written, checked with other programs."""
 
 import os
-import shutil
 import subprocess
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import (DATA, FULL_LOOK, PROGRAM, SPHERES, as_read, codes, flat, ramp, read, report, run, sets, srgb,
-                     write)
+from helpers import DATA, FULL_LOOK, SPHERES, as_read, codes, flat, ramp, read, report, run, sets, srgb, write
 from numpy.testing import assert_allclose, assert_array_equal
 
 
@@ -119,14 +117,6 @@ def test_pq_uses_the_range_above_paper_white():
     pixels, spec = read("out.png", True)
     assert str(spec.format) == "uint16" and b"cICP\x09\x10\x00\x01" in Path("out.png").read_bytes()
     assert_allclose(pixels[0, :, 1], [0.58069, 0.75183], atol=0.5 / 1023)
-
-
-def test_without_its_module_only_the_other_formats_are_lost():
-    Path("bin").mkdir()
-    alone = shutil.copy(PROGRAM, "bin")
-    subprocess.run([alone, SPHERES, "-o", "out.jpg"], check=True)
-    result = subprocess.run([alone, SPHERES, "-o", "out.tif"], capture_output=True, text=True)
-    assert result.returncode == 3 and "tiff module" in result.stderr and not Path("out.tif").exists()
 
 
 def test_views_show_what_they_name():

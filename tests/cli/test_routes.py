@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, FULL_LOOK, ORANGE, PROGRAM, codes, flat, read, report, run, sets, write, write_parts
+from helpers import CASES, FULL_LOOK, HELPERS, ORANGE, codes, flat, read, report, run, sets, write, write_parts
 from numpy.testing import assert_allclose
 
 DISPLAY = (0, 0, 64, 32)
@@ -110,7 +110,7 @@ def test_a_track_records_the_keys_that_shape_its_values():
 def test_the_library_leaves_its_hosts_settings_alone_and_prints_nothing():
     # OpenColorIO warns of a key that it does not know.
     Path("odd.ocio").write_text((CASES / "aces.ocio").read_text() + "\nno_such_key: 1\n")
-    host = Path(PROGRAM).with_name("library_host")
+    host = HELPERS / "library_host"
     result = subprocess.run([host, "odd.ocio", write("in.tif", flat(ORANGE)), "out.tif"], capture_output=True,
                             text=True)
     assert (result.returncode, result.stdout, result.stderr) == (0, "5 warning", "")

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import PROGRAM, SANITIZED, SPHERES, command, contents, flat, run, write
+from helpers import HELPERS, PROGRAM, SANITIZED, SPHERES, command, contents, flat, run, write
 
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root")
 
@@ -81,7 +81,7 @@ def test_no_message_is_lost_to_a_full_non_blocking_pipe():
 @pytest.mark.skipif(SANITIZED, reason="the sanitizer's library must be the first to load")
 @pytest.mark.parametrize("call,flags", [("close", []), ("fsync", ["--fsync"])])
 def test_a_late_write_error_exits_3_and_leaves_the_old_file(call, flags):
-    failing = {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("failing_disk.so")), "FAILING_CALL": call}
+    failing = {**os.environ, "LD_PRELOAD": str(HELPERS / "failing_disk.so"), "FAILING_CALL": call}
     Path("old.png").write_bytes(b"old")
     for job in [SPHERES, "-o", "old.png"], [SPHERES, "-o", "new.png"], ["meter", SPHERES, "-o", "track.json"]:
         assert "quota" in run(*job, *flags, env=failing, status=3).err

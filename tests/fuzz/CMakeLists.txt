@@ -11,4 +11,4 @@ target_compile_options(hdrgrade_fuzz_targets PRIVATE ${HDRGRADE_TEST_OPTIMISATIO
 add_executable(fuzzer EXCLUDE_FROM_ALL fuzzer.cc)
 target_link_libraries(fuzzer PRIVATE hdrgrade_fuzz_targets hdrgrade_core)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
-add_dependencies(fuzzer ${HDRGRADE_MODULES})
+add_dependencies(fuzzer hdrgrade_modules)

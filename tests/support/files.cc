@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <random>
 
@@ -31,7 +32,9 @@ Scratch::~Scratch() {
 std::string InCheckout(const std::string& path) { return HDRGRADE_CHECKOUT "/" + path; }
 
 int RunProgram(std::vector<std::string> arguments) {
-  arguments.insert(arguments.begin(), HDRGRADE_PROGRAM);
+  // A program for another processor is started by a script, through its emulator.
+  const char* script = std::getenv("HDRGRADE_UNDER_EMULATOR");
+  arguments.insert(arguments.begin(), script != nullptr ? script : HDRGRADE_PROGRAM);
   std::vector<char*> words(arguments.size() + 1);
   for (size_t i = 0; i < arguments.size(); ++i) words[i] = arguments[i].data();
   pid_t child = 0;

@@ -147,11 +147,11 @@ class PartParser {
     const size_t number = LoadLittle<uint8_t>(Required("compression", "compression", 1));
     if (number >= kExrCodecs.size())
       FailFile(file_, "uses an unknown compression (number {}); save it with ZIP, PIZ or DWAA", number);
-    if (number >= Imf::NUM_COMPRESSION_METHODS) {
+    if (number >= ReadableExrCodecs().size()) {
       FailFile(file_,
                "uses HTJ2K compression, which needs OpenEXR 3.4, and hdrgrade was built with {}; save it with ZIP, PIZ "
-               "or DWAA",
-               OPENEXR_VERSION_STRING);
+               "or DWAA, or use hdrgrade's bundle",
+               ExrLibraryVersion());
     }
     part_.codec = kExrCodecs[number];
   }
@@ -217,6 +217,12 @@ void ReadOffsets(const InputFile& file, uint64_t start, const std::vector<uint64
 }
 
 }  // namespace
+
+std::span<const ExrCodec> ReadableExrCodecs() {
+  return {kExrCodecs.data(), std::min<size_t>(kExrCodecs.size(), Imf::NUM_COMPRESSION_METHODS)};
+}
+
+const char* ExrLibraryVersion() { return OPENEXR_VERSION_STRING; }
 
 const std::string* ExrPart::Find(std::string_view name, std::string_view type) const {
   // OpenEXR takes the last of two attributes with one name.

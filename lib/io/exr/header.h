@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,6 +39,10 @@ inline constexpr std::array<ExrCodec, 12> kExrCodecs = {{{"none", 1},
                                                          {"dwab", 256},
                                                          {"htj2k256", 256},
                                                          {"htj2k32", 32}}};
+
+// Those that the OpenEXR of this build knows, and that library's version.
+std::span<const ExrCodec> ReadableExrCodecs();
+const char* ExrLibraryVersion();
 
 // The number of one of them.
 inline size_t ExrCodecNumber(std::string_view name) {

@@ -13,6 +13,8 @@ constexpr std::array<MovieCodec, 4> kCodecs = {{{"h264", "libx264", false, 1, 1,
 
 }  // namespace
 
+std::span<const MovieCodec> MovieCodecs() { return kCodecs; }
+
 const MovieCodec& MovieCodec::For(const Format& container, const MovieOptions& options, const ColorSpace& space) {
   const std::string usual = container.name == "mov" ? "prores" : space.transfer.is_hdr() ? "hevc" : "h264";
   const MovieCodec& codec =

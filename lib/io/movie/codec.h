@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -29,6 +30,8 @@ struct MovieCodec {
   std::string SizeFault(std::optional<int> width, std::optional<int> height) const;
   YcbcrLayout LayoutFor(const OutputSpec& spec) const;
 };
+
+std::span<const MovieCodec> MovieCodecs();
 
 // An odd side grows by one.
 inline Window MovieFrameFor(const Window& picture) {

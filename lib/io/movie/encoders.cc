@@ -1,6 +1,5 @@
 #include "io/movie/encoders.h"
 
-#include <set>
 #include <system_error>
 
 #include "base/child_process.h"
@@ -10,11 +9,14 @@
 namespace hdrgrade {
 namespace {
 
+constexpr size_t kMostListedBytes = size_t{1} << 20;
+
+}  // namespace
+
 // After a rule of dashes, each line has an encoder's flags and then its name.
-std::set<std::string, std::less<>> ListedEncoders() {
-  constexpr size_t kMostBytes = size_t{1} << 20;
-  ChildProcess ffmpeg({"ffmpeg", "-hide_banner", "-encoders"}, kMostBytes);
-  std::set<std::string, std::less<>> names;
+EncoderNames ListedEncoders() {
+  ChildProcess ffmpeg({"ffmpeg", "-hide_banner", "-encoders"}, kMostListedBytes);
+  EncoderNames names;
   if (!ffmpeg.Finish().empty()) return names;
   bool is_past_rule = false;
   for (std::string_view line : Split(ffmpeg.printed(), '\n')) {
@@ -26,11 +28,17 @@ std::set<std::string, std::less<>> ListedEncoders() {
   return names;
 }
 
-}  // namespace
+// It starts with "ffmpeg version 5.1.6 Copyright".
+std::string FfmpegVersion() {
+  ChildProcess ffmpeg({"ffmpeg", "-version"}, kMostListedBytes);
+  ffmpeg.Finish();
+  const std::string_view text = ffmpeg.printed();
+  return std::string(text.substr(0, std::min(text.find('\n'), text.find(" Copyright"))));
+}
 
 EncoderChoice ChooseEncoder(const MovieCodec& codec, bool is_ten_bit, bool has_sound) {
   EncoderChoice choice{codec.encoder};
-  std::set<std::string, std::less<>> listed;
+  EncoderNames listed;
   try {
     listed = ListedEncoders();
   } catch (const std::system_error& error) {

@@ -1,9 +1,8 @@
 #include "jobs/checks/junit.h"
 
-#include <fmt/core.h>
-
 #include <numeric>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "base/text.h"
 

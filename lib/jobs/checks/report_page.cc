@@ -1,7 +1,6 @@
 #include "jobs/checks/report_page.h"
 
-#include <fmt/core.h>
-
+#include "base/format.h"
 #include "base/text.h"
 #include "jobs/page/document.h"
 

@@ -1,9 +1,8 @@
 #include "jobs/checks/viewer.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "base/text.h"
 #include "jobs/page/pictures.h"
 

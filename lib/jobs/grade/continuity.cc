@@ -1,7 +1,6 @@
 #include "jobs/grade/continuity.h"
 
-#include <fmt/core.h>
-
+#include "base/format.h"
 #include "base/text.h"
 #include "hdrgrade/error.h"
 #include "sequence/timing.h"

@@ -1,10 +1,9 @@
 #include "jobs/inspect/charts.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "base/format.h"
 #include "jobs/inspect/plot.h"
 #include "ops/color/corrections.h"
 #include "ops/color/curves.h"

@@ -1,10 +1,9 @@
 #include "jobs/inspect/plot.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "base/text.h"
 

@@ -1,9 +1,8 @@
 #include "jobs/inspect/scopes.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "jobs/inspect/plot.h"
 #include "jobs/page/pictures.h"
 #include "measure/scopes.h"

@@ -1,11 +1,10 @@
 #include "jobs/qc/sequence_faults.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <functional>
 #include <map>
 
+#include "base/format.h"
 #include "base/text.h"
 
 namespace hdrgrade {

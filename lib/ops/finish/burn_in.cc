@@ -1,12 +1,10 @@
 #include "ops/finish/burn_in.h"
 
 #include "base/fail.h"
-#include "base/input_file.h"
 #include "base/memory_limit.h"
-#include "base/module.h"
-#include "base/system.h"
 #include "base/text.h"
 #include "ops/finish/caption.h"
+#include "ops/finish/font.h"
 #include "ops/finish/transfer.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -48,26 +46,6 @@ HWY_AFTER_NAMESPACE();
 namespace hdrgrade {
 
 HWY_EXPORT(LayTextOver);
-
-namespace {
-
-std::string DefaultFont() {
-  if (const auto path = MonospaceFontPath()) return *path;
-  FailUsage("it is not set, and DejaVu Sans Mono is not installed (in Debian, fonts-dejavu-core)");
-}
-
-std::shared_ptr<const Typeface> OpenFont(const std::string& path) {
-  constexpr uint64_t kMaxFontBytes = uint64_t{256} << 20;
-  const auto& module = *static_cast<const TextModule*>(LoadModule("text", "a burn-in"));
-  std::string bytes = ReadWholeFile(path, kMaxFontBytes);
-  try {
-    return module.open(std::move(bytes));
-  } catch (const std::runtime_error& error) {
-    FailFile(path, "{}", error.what());
-  }
-}
-
-}  // namespace
 
 Stage TextBoxStage(std::vector<TextBox> boxes, double opacity, const OutputSpec& output) {
   StageList encode;

@@ -1,9 +1,8 @@
 #include "ops/finish/caption.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "base/format.h"
 #include "base/text.h"
 
 namespace hdrgrade {

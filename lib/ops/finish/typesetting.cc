@@ -1,10 +1,10 @@
 #include "ops/finish/typesetting.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <span>
+
+#include "base/format.h"
 
 namespace hdrgrade {
 namespace {

@@ -58,27 +58,27 @@ struct OidnApi {
   void (*release_filter)(void* filter) = nullptr;
 };
 
-[[noreturn]] void FailWithoutOidn(const std::string& reason) {
-  FailUsage(
-      "denoising needs Intel's Open Image Denoise 2, which could not be loaded ({}). Get it with `micromamba create -p "
-      "~/oidn -c conda-forge openimagedenoise` or from openimagedenoise.org, and set HDRGRADE_OIDN to the full path of "
-      "its lib/libOpenImageDenoise.so.2",
-      reason);
+constexpr const char* kOidnFileName = "libOpenImageDenoise.so.2";
+
+std::string NamedOidnPath() {
+  const char* named = std::getenv("HDRGRADE_OIDN");
+  return named == nullptr ? "" : named;
+}
+
+std::string OidnPath() {
+  if (std::string named = NamedOidnPath(); !named.empty()) return named;
+  const std::string beside_modules = ModuleFolder() + "/" + kOidnFileName;
+  std::error_code error;
+  return std::filesystem::exists(beside_modules, error) ? beside_modules : kOidnFileName;
 }
 
 OidnApi LoadOidn() {
-  constexpr const char* kFileName = "libOpenImageDenoise.so.2";
-  const char* named = std::getenv("HDRGRADE_OIDN");
-  const bool is_named = named != nullptr && *named != '\0';
-  const std::string beside_modules = ModuleFolder() + "/" + kFileName;
-  std::error_code error;
-  const std::string path = is_named                                         ? named
-                           : std::filesystem::exists(beside_modules, error) ? beside_modules
-                                                                            : kFileName;
   try {
-    return OidnApi(SharedLibrary(path));
+    return OidnApi(SharedLibrary(OidnPath()));
   } catch (const std::runtime_error& reason) {
-    FailWithoutOidn(is_named ? fmt::format("HDRGRADE_OIDN is {}: {}", named, reason.what()) : reason.what());
+    const std::string named = NamedOidnPath();
+    throw Oidn::Unavailable(named.empty() ? reason.what()
+                                          : fmt::format("HDRGRADE_OIDN is {}: {}", named, reason.what()));
   }
 }
 
@@ -97,7 +97,24 @@ int MostOidnMegabytes() { return Int(MemoryBudget() >> 20); }
 
 }  // namespace
 
+Oidn::Unavailable::Unavailable(const std::string& reason)
+    : Error(Kind::kUsage,
+            fmt::format("denoising needs Intel's Open Image Denoise 2, which could not be loaded ({}). {}", reason,
+                        kHowToGet)) {}
+
+std::string Oidn::Unavailable::cause() const {
+  const std::string message = what();
+  return message.substr(0, message.rfind(std::string(". ") + kHowToGet));
+}
+
 void Oidn::Require() { const Oidn trial(Quality::kHigh); }
+
+std::string Oidn::Describe() {
+  const Oidn trial(Quality::kHigh);
+  const int version = Api().get_device_int(trial.device_, "version");  // Two decimal digits for each part.
+  return fmt::format("Open Image Denoise {}.{}.{}, from {}", version / 10000, version / 100 % 100, version % 100,
+                     OidnPath());
+}
 
 Oidn::Oidn(Quality quality) : turn_(DeviceMutex()), quality_(quality), device_(Api().new_device(OidnApi::kCpuDevice)) {
   const OidnApi& api = Api();
@@ -110,7 +127,7 @@ Oidn::Oidn(Quality quality) : turn_(DeviceMutex()), quality_(quality), device_(A
   try {
     ThrowAnyError();
   } catch (const std::runtime_error& reason) {
-    FailWithoutOidn(reason.what());
+    throw Unavailable(reason.what());
   }
   if (quality == Quality::kFast && api.get_device_int(device_, "version") < OidnApi::kFirstWithFastQuality)
     quality_ = Quality::kBalanced;

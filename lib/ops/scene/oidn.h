@@ -3,7 +3,9 @@
 
 #include <functional>
 #include <mutex>
+#include <string>
 
+#include "hdrgrade/error.h"
 #include "image/grid.h"
 
 namespace hdrgrade {
@@ -42,8 +44,21 @@ class Oidn {
     bool are_clean = false;
   };
 
-  // Throws a usage error that says how to get the library, unless it can be used here.
+  static constexpr const char* kHowToGet =
+      "Get it with `micromamba create -p ~/oidn -c conda-forge openimagedenoise` or from openimagedenoise.org, and set "
+      "HDRGRADE_OIDN to the full path of its lib/libOpenImageDenoise.so.2";
+
+  // The usage error that says why the library cannot be used here, and how to get it.
+  class Unavailable : public Error {
+   public:
+    explicit Unavailable(const std::string& reason);
+    // The message without kHowToGet.
+    std::string cause() const;
+  };
+
+  // Both throw Unavailable. The second gives the library's version and where it is.
   static void Require();
+  static std::string Describe();
 
   // Throws as Require does.
   explicit Oidn(Quality quality);

@@ -1,7 +1,6 @@
 #include "ops/tone/aces2.h"
 
-#include <fmt/core.h>
-
+#include "base/format.h"
 #include "ops/tone/aces2_kernel.h"
 
 namespace hdrgrade {

@@ -1,11 +1,10 @@
 #include "preset/unity/components.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 
+#include "base/format.h"
 #include "color/color_space.h"
 #include "ops/color/corrections.h"
 #include "ops/color/white_balance.h"

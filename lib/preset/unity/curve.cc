@@ -1,11 +1,10 @@
 #include "preset/unity/curve.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "base/text.h"
 #include "preset/values.h"

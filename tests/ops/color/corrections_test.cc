@@ -1,9 +1,8 @@
 #include "ops/color/corrections.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "base/text.h"
 #include "ops/color/white_balance.h"
 #include "support/colors.h"

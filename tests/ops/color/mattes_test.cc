@@ -1,11 +1,10 @@
 #include "ops/color/mattes.h"
 
-#include <fmt/core.h>
-
 #include <bit>
 #include <cmath>
 #include <random>
 
+#include "base/format.h"
 #include "io/layers/cryptomatte.h"
 #include "support/colors.h"
 #include "support/parse.h"

@@ -1,9 +1,8 @@
 #include "ops/finish/gain_map.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "pipeline/output_plan.h"
 #include "support/colors.h"
 #include "support/parse.h"

@@ -1,10 +1,9 @@
 #include "ops/finish/resize.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <random>
 
+#include "base/format.h"
 #include "ops/finish/framing.h"
 #include "support/errors.h"
 #include "support/targets.h"

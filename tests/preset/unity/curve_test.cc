@@ -1,11 +1,11 @@
 #include "preset/unity/curve.h"
 
-#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
 #include <random>
 
+#include "base/format.h"
 #include "support/colors.h"
 #include "support/errors.h"
 

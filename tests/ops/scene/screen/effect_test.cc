@@ -1,9 +1,8 @@
 // Each effect on a floor before a wall, where it has a closed form.
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "ops/scene/screen/screen.h"
 #include "support/colors.h"
 #include "support/picture.h"
