@@ -1,4 +1,4 @@
-// The only file that knows libtiff. See lib/io/tiff/module.h.
+// The only file that calls libtiff. See lib/io/tiff/module.h.
 
 #include <tiffio.h>
 
@@ -12,6 +12,7 @@
 #include "base/module.h"
 #include "base/numbers.h"
 #include "io/tiff/module.h"
+#include "tiff_samples.h"
 
 namespace hdrgrade {
 namespace {
@@ -26,8 +27,7 @@ class File {
                                                                                    TIFFOpenOptionsFree);
     if (!options) throw std::bad_alloc();
     TIFFOpenOptionsSetErrorHandlerExtR(options.get(), KeepError, this);
-    TIFFOpenOptionsSetWarningHandlerExtR(
-        options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+    TIFFOpenOptionsSetWarningHandlerExtR(options.get(), KeepJpegWarning, this);
     TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), kMostAllocated);
     tiff_ = TIFFClientOpenExt(
         "", mode, this, Read, Write, Seek, [](thandle_t) { return 0; },
@@ -47,7 +47,8 @@ class File {
   void Check(bool succeeded) {
     const std::string message = std::exchange(message_, "");
     if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
-    if (!succeeded) throw std::runtime_error(message.empty() ? "no cause is given" : message);
+    if (!succeeded || std::exchange(has_made_up_pixels_, false))
+      throw std::runtime_error(message.empty() ? "no cause is given" : message);
   }
 
   template <class T>
@@ -73,6 +74,13 @@ class File {
     std::string& message = static_cast<File*>(self)->message_;
     if (message.empty() && std::vsnprintf(text.data(), text.size(), format, arguments) > 0) message = text.data();
     return 1;
+  }
+
+  // libjpeg makes up the pixels that a damaged strip lacks, and only warns.
+  static int KeepJpegWarning(TIFF* tiff, void* self, const char* where, const char* format, va_list arguments) {
+    if (where == nullptr || std::string_view(where) != "JPEGLib") return 1;
+    static_cast<File*>(self)->has_made_up_pixels_ = true;
+    return KeepError(tiff, self, where, format, arguments);
   }
 
   // No exception may pass through libtiff, which would lose what it has allocated.
@@ -112,11 +120,12 @@ class File {
   TiffModule::ReadAt read_;
   TiffModule::WriteAt write_;
   std::string message_;
+  bool has_made_up_pixels_ = false;
   std::exception_ptr thrown_;
   TIFF* tiff_ = nullptr;
 };
 
-// Empty for a codec that may lose something or convert colours.
+// As OpenImageIO names it. Empty for a codec that is left to that.
 std::string NameOfCodec(uint16_t compression) {
   switch (compression) {
     case COMPRESSION_NONE:
@@ -130,6 +139,12 @@ std::string NameOfCodec(uint16_t compression) {
       return "packbits";
     case COMPRESSION_ZSTD:
       return "zstd";
+    case COMPRESSION_JPEG:
+      return "jpeg";
+    case COMPRESSION_CCITTFAX3:
+      return "ccittfax3";
+    case COMPRESSION_CCITTFAX4:
+      return "ccittfax4";
     default:
       return "";
   }
@@ -138,17 +153,24 @@ std::string NameOfCodec(uint16_t compression) {
 class Reader final : public TiffReader {
  public:
   // Neither mapped, nor with one long strip cut into short ones.
-  Reader(uint64_t size, TiffModule::ReadAt read) : file_("rmc", size, std::move(read), nullptr) { SkipThumbnails(); }
+  Reader(uint64_t size, TiffModule::ReadAt read) : file_("rmc", size, std::move(read), nullptr) {
+    SkipThumbnails();
+    stored_ = Samples();
+    const bool interleaved = stored_.count == 1 || file_.Field<uint16_t>(TIFFTAG_PLANARCONFIG) != PLANARCONFIG_SEPARATE;
+    if (!interleaved) return;
+    if (stored_.photometric == PHOTOMETRIC_YCBCR && file_.Field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
+      file_.Set(TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+      stored_.photometric = PHOTOMETRIC_RGB;
+    }
+    if (!IsPlain()) conversion_ = ConversionFor(stored_);
+  }
 
   std::optional<TiffLayout> Layout() override {
-    const int planes = file_.Field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1);
-    const auto model = file_.Field<uint16_t>(TIFFTAG_PHOTOMETRIC);
-    const int colors = model == PHOTOMETRIC_RGB ? 3 : model == PHOTOMETRIC_MINISBLACK ? 1 : 0;
     const std::string codec = NameOfCodec(file_.Field<uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE));
-    const std::optional<SampleType> type = TypeOfSamples();
-    if (colors == 0 || planes < colors || planes > colors + 1 || codec.empty() || !type || IsPlaced())
-      return std::nullopt;
+    const std::optional<SampleType> type = conversion_ ? conversion_->type : stored_.type;
+    if (!(conversion_ || IsPlain()) || codec.empty() || !type || IsPlaced()) return std::nullopt;
 
+    const int planes = conversion_ ? conversion_->planes : stored_.count;
     TiffLayout layout;
     layout.header = Header(*type, planes);
     layout.header.compression = codec;
@@ -159,8 +181,8 @@ class Reader final : public TiffReader {
     layout.block_height =
         tiled ? file_.Field<uint32_t>(TIFFTAG_TILELENGTH)
               : std::min<int64_t>(file_.Field<uint32_t>(TIFFTAG_ROWSPERSTRIP, UINT32_MAX), layout.height);
-    layout.separate_planes = planes > 1 && file_.Field<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
-    layout.raw = codec == "none" && file_.Field<uint16_t>(TIFFTAG_FILLORDER) != FILLORDER_LSB2MSB;
+    layout.separate_planes = stored_.count > 1 && file_.Field<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
+    layout.raw = codec == "none" && !conversion_ && file_.Field<uint16_t>(TIFFTAG_FILLORDER) != FILLORDER_LSB2MSB;
     layout.big_endian = TIFFIsBigEndian(file_.get()) != 0;
     layout.xmp = file_.Bytes(TIFFTAG_XMLPACKET);
     return layout;
@@ -178,16 +200,61 @@ class Reader final : public TiffReader {
 
   void ReadBlock(uint32_t block, std::span<uint8_t> out) override {
     const auto read = TIFFIsTiled(file_.get()) != 0 ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
-    const auto size = static_cast<tmsize_t>(out.size());
-    file_.Check(read(file_.get(), block, out.data(), size) == size);
+    Decode(out, [&](std::span<uint8_t> stored) {
+      const auto size = static_cast<tmsize_t>(stored.size());
+      return read(file_.get(), block, stored.data(), size) == size;
+    });
   }
 
   void ReadRow(uint32_t row, uint16_t plane, std::span<uint8_t> out) override {
-    file_.Check(TIFFScanlineSize64(file_.get()) == out.size() &&
-                TIFFReadScanline(file_.get(), out.data(), row, plane) == 1);
+    Decode(out, [&](std::span<uint8_t> stored) {
+      return TIFFScanlineSize64(file_.get()) == stored.size() &&
+             TIFFReadScanline(file_.get(), stored.data(), row, plane) == 1;
+    });
   }
 
  private:
+  // Fills `out` with whole rows of a block, which `read` gives as they are stored.
+  void Decode(std::span<uint8_t> out, const std::function<bool(std::span<uint8_t>)>& read) {
+    if (!conversion_) {
+      file_.Check(read(out));
+      return;
+    }
+    const size_t pixels = file_.Field<uint32_t>(TIFFIsTiled(file_.get()) != 0 ? TIFFTAG_TILEWIDTH : TIFFTAG_IMAGEWIDTH);
+    const size_t plain_bytes = pixels * Size(conversion_->planes) * BytesPerSample(conversion_->type);
+    const size_t stored_bytes = DivideUp(pixels * Size(stored_.count * stored_.bits), size_t{8});
+    file_.Check(plain_bytes > 0);
+    const size_t rows = out.size() / plain_bytes;
+    unconverted_.resize(rows * stored_bytes);
+    file_.Check(read(unconverted_));
+    for (size_t y = 0; y < rows; ++y)
+      conversion_->convert_row(&unconverted_[y * stored_bytes], pixels, &out[y * plain_bytes]);
+  }
+
+  StoredSamples Samples() const {
+    StoredSamples stored;
+    stored.photometric = file_.Field<uint16_t>(TIFFTAG_PHOTOMETRIC, UINT16_MAX);
+    stored.bits = file_.Field<uint16_t>(TIFFTAG_BITSPERSAMPLE, 1);
+    stored.type = TypeOfSamples();
+    stored.count = file_.Field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1);
+    const uint16_t* extras = nullptr;
+    if (uint16_t count = 0; TIFFGetField(file_.get(), TIFFTAG_EXTRASAMPLES, &count, &extras) != 0)
+      stored.extras.assign(extras, extras + count);
+    const uint16_t *red = nullptr, *green = nullptr, *blue = nullptr;
+    if (stored.bits <= 8 && TIFFGetField(file_.get(), TIFFTAG_COLORMAP, &red, &green, &blue) != 0) {
+      for (const uint16_t* values : {red, green, blue})
+        stored.palette.insert(stored.palette.end(), values, values + (size_t{1} << stored.bits));
+    }
+    return stored;
+  }
+
+  // Grey or RGB, with at most one more channel.
+  bool IsPlain() const {
+    const int colors = stored_.photometric == PHOTOMETRIC_RGB ? 3 : 1;
+    return (colors == 3 || stored_.photometric == PHOTOMETRIC_MINISBLACK) && stored_.type && stored_.count >= colors &&
+           stored_.count <= colors + 1;
+  }
+
   // Goes on to the first picture that is not marked as a smaller copy of another, if there is one.
   void SkipThumbnails() {
     constexpr int kMostDirectories = 64;
@@ -222,13 +289,18 @@ class Reader final : public TiffReader {
 
   RasterHeader Header(SampleType type, int planes) const {
     RasterHeader header = PlainHeader({}, type, planes);
-    uint16_t count = 0;
-    const uint16_t* extras = nullptr;
-    const int extra = TIFFGetField(file_.get(), TIFFTAG_EXTRASAMPLES, &count, &extras) != 0 && count > 0 ? *extras : -1;
+    const size_t last = conversion_ && conversion_->alpha >= 0 ? Size(conversion_->alpha) - 3 : 0;
+    const int extra = last < stored_.extras.size() ? stored_.extras[last] : -1;
+    header.cmyk = stored_.photometric == PHOTOMETRIC_SEPARATED;
     header.straight_alpha = extra == EXTRASAMPLE_UNASSALPHA;
     if (header.has_alpha && extra == EXTRASAMPLE_UNSPECIFIED) {
       header.has_alpha = false;
       header.channels.back() = "channel" + std::to_string(planes - 1);
+    }
+    if (conversion_ && stored_.count > 4) {
+      header.channels.resize(3);
+      for (int i = 3; i < stored_.count; ++i)
+        header.channels.push_back(i == conversion_->alpha ? "A" : "channel" + std::to_string(i));
     }
     const auto across = file_.Field<float>(TIFFTAG_XRESOLUTION);
     if (across > 0) header.pixel_aspect = file_.Field<float>(TIFFTAG_YRESOLUTION) / across;
@@ -239,6 +311,9 @@ class Reader final : public TiffReader {
   }
 
   File file_;
+  StoredSamples stored_;
+  std::optional<SampleConversion> conversion_;
+  std::vector<uint8_t> unconverted_;
 };
 
 // Offsets of 32 bits will do unless the pixels, grown by half under LZW, come near them.

@@ -3,7 +3,6 @@
 import io
 import itertools
 import json
-import shutil
 import struct
 import subprocess
 import zlib
@@ -12,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import OpenImageIO as oiio
 import pytest
-from helpers import (FULL_LOOK, LINEAR, PROGRAM, SANITIZED, command, contents, ramp, read, run, sets, write,
-                     write_radiance)
+from helpers import (FULL_LOOK, LINEAR, SANITIZED, command, contents, copy_without, ramp, read, run, sets, spec_for,
+                     write, write_radiance)
 from layouts import dpx, noise, png
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
@@ -31,12 +30,8 @@ TURNS = {1: lambda a: a, 2: np.fliplr, 3: lambda a: np.rot90(a, 2), 4: np.flipud
 @pytest.fixture(scope="module")
 def direct(tmp_path_factory):
     """Runs a copy of the program that has no OpenImageIO to fall back on."""
-    folder = tmp_path_factory.mktemp("direct")
-    built = Path(PROGRAM).parents[1]
-    for path in [Path(PROGRAM), *built.glob("lib*/**/hdrgrade/tiff.so"), *built.glob("lib*/**/hdrgrade/webp.so")]:
-        (folder / path.relative_to(built)).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(path, folder / path.relative_to(built))
-    return lambda *arguments, **options: run(*arguments, executable=folder / "bin/hdrgrade", **options)
+    program = copy_without(tmp_path_factory.mktemp("direct"), "oiio")
+    return lambda *arguments, **options: run(*arguments, executable=program, **options)
 
 
 def as_rgb(pixels):
@@ -240,29 +235,89 @@ def test_ppm_and_pfm(direct, kind, top, dtype, header):
         assert_allclose(read("stored.exr"), as_rgb(read("a.pnm")), atol=1.01 / 65535 if top == 65535 else 0, rtol=0)
 
 
-def rare_file(kind):
-    codes = noise(40, 35, 3, 255)
-    picture = Image.fromarray(codes.astype("u1"))
-    if kind.startswith("tiff"):
-        _, mode, codec = kind.split()
-        picture.convert(mode).save("a", "tiff", compression=codec)
-    elif kind == "five channels":
-        Path(write("a.tif", noise(40, 35, 5, 255) / 255)).rename("a")
-    elif kind == "double":
-        Path(write("a.tif", codes / 256, dtype="double")).rename("a")
-    elif kind == "cmyk jpeg":
-        picture.convert("CMYK").save("a", "jpeg")
-    elif kind == "abgr":
-        dpx("a", noise(40, 35, 4, 255), 8, descriptor=52)
-    elif kind == "text ppm":
-        Path("a").write_text("P3 40 35 255\n" + " ".join(map(str, codes.ravel())) + "\n")
+@pytest.mark.parametrize("layout", ["", "-r 7 -B", "-r 999", "-t -w 48 -l 16"])
+@pytest.mark.parametrize("mode,codec", [("P", "lzw"), ("P", "none"), ("1", "g4"), ("1", "g3"), ("1", "none"),
+                                        ("CMYK", "zip"), ("CMYK", "none")])
+def test_tiff_with_a_palette_one_bit_or_inks(direct, mode, codec, layout):
+    inks = Image.fromarray(noise(101, 301, 4, 255).astype("u1"), "CMYK")
+    picture = inks if mode == "CMYK" else inks.convert("RGB").convert(mode)
+    picture.save("b.tif")
+    subprocess.run(["tiffcp", "-c", codec, *layout.split(), "b.tif", "a.tif"], check=True)
+    # Pillow stores a palette's bytes times 256, where TIFF means 257.
+    slack = 1.01 if mode == "P" else 1e-4
+    assert_allclose(stored(direct, "a.tif")[0] * 255, np.asarray(picture.convert("RGB")), atol=slack)
+    assert ("it is CMYK" in direct("a.tif", "-o", "a.png").err) == (mode == "CMYK")
+
+
+@pytest.mark.parametrize("layout", ["-c jpeg -r 16", "-c jpeg:r -r 8", "-c jpeg -r 1008", "-c jpeg -t -w 48 -l 16"])
+def test_tiff_in_jpeg(direct, layout):
+    pixels = ramp(101, 301)
+    write("b.tif", pixels, dtype="uint8", compression="none")
+    subprocess.run(["tiffcp", *layout.split(), "b.tif", "a.tif"], check=True)
+    assert_allclose(stored(direct, "a.tif")[0], pixels, atol=0.03)
+    assert_allclose(read("stored.exr") * 255, np.asarray(Image.open("a.tif").convert("RGB")), atol=1e-4)
+    whole = Path("a.tif").read_bytes()
+    scan = whole.index(b"\xff\xda") + 30
+    Path("a.tif").write_bytes(whole[:scan] + b"\xff\xd9" + whole[scan + 2:])
+    assert "a.tif: is a truncated or damaged tiff file" in direct("a.tif", "-o", "a.png", status=3).err
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float"])
+@pytest.mark.parametrize("names,kept", [("RGBAZ", [0, 1, 2, 3]), ("RGBZAM", [0, 1, 2, 4]), ("RGBZM", [0, 1, 2])])
+def test_tiff_with_surplus_channels(direct, dtype, names, kept):
+    pixels = noise(40, 35, len(names), 255) / 255
+    spec = spec_for(pixels, names, dtype)
+    spec.alpha_channel = names.find("A")
+    output = oiio.ImageOutput.create("a.tif")
+    assert output.open("a.tif", spec) and output.write_image(pixels.astype(np.float32)) and output.close()
+    assert_allclose(stored(direct, "a.tif")[0], pixels[..., kept], atol=1e-6)
+    part, = json.loads(direct("info", "a.tif", "--json").stdout)["files"][0]["parts"]
+    assert len(part["channels"]) == len(names)
+
+
+def test_cmyk_jpeg(direct):
+    Image.fromarray(noise(*SIZE, 4, 255).astype("u1"), "CMYK").save("a.jpg")
+    assert_reads_as_openimageio(direct, "a.jpg")
+    assert_allclose(read("stored.exr") * 255, np.asarray(Image.open("a.jpg").convert("RGB")), atol=1e-4)
+    assert "it is CMYK" in direct("a.jpg", "-o", "a.png").err
+
+
+@pytest.mark.parametrize("kind", ["P2", "P3", "P5", "P6"])
+@pytest.mark.parametrize("top", [1, 100, 255, 1023, 65535])
+def test_ppm_as_text_or_with_any_largest_code(direct, kind, top):
+    codes = noise(*SIZE, 3 if kind in ("P3", "P6") else 1, top)
+    text = " #1 2\r\n".join("\t ".join(map(str, row.ravel())) for row in codes).encode()
+    samples = text if kind in ("P2", "P3") else codes.astype(">u2" if top > 255 else "u1").tobytes()
+    Path("a.pnm").write_bytes(f"{kind}\n{SIZE[0]} {SIZE[1]}\n{top}\n".encode() + samples)
+    assert_allclose(stored(direct, "a.pnm")[0], as_rgb(codes / top), atol=0.501 / (65535 if top > 255 else 255))
+
+
+@pytest.mark.parametrize("samples,cause", [("1 2", "it ends too soon"), ("1 -2 3", "a sample is not a whole number"),
+                                           ("1 2.5 3", "a sample is not a whole number"), ("0 51 99999999999", None)])
+def test_a_text_ppm_may_pass_its_largest_code_and_nothing_else(direct, samples, cause):
+    Path("a.ppm").write_text(f"P3 1 1 255 {samples}")
+    if cause:
+        assert f"a.ppm: is a truncated or damaged pnm file: {cause}" in direct("a.ppm", "-o", "a.png", status=3).err
     else:
-        Path("a").write_bytes(b"P6 40 35 1023\n" + (codes * 4).astype(">u2").tobytes())
+        assert_allclose(stored(direct, "a.ppm")[0][0, 0], [0, 0.2, 1], atol=1e-6)
+
+
+def test_a_pfms_scale_multiplies_its_samples(direct):
+    Path("a.pfm").write_bytes(b"PF\n1 1\n-0.25\n" + struct.pack("<3f", 1, 2, 8))
+    assert_array_equal(stored(direct, "a.pfm")[0][0, 0], [0.25, 0.5, 2])
+
+
+def rare_file(kind):
+    if kind == "double":
+        Path(write("a.tif", noise(40, 35, 3, 255) / 256, dtype="double")).rename("a")
+    elif kind == "twelve bits":
+        Path(write("a.tif", noise(40, 35, 3, 255) / 255, dtype="uint16", **{"oiio:BitsPerSample": 12})).rename("a")
+    else:
+        dpx("a", noise(40, 35, 4, 255), 8, descriptor=52)
     return "a"
 
 
-@pytest.mark.parametrize("kind", ["tiff P tiff_lzw", "tiff 1 group4", "tiff CMYK raw", "tiff RGB jpeg", "five channels",
-                                  "double", "cmyk jpeg", "abgr", "text ppm", "ten-bit ppm"])
+@pytest.mark.parametrize("kind", ["double", "twelve bits", "abgr"])
 def test_rare_variants_fall_back_to_openimageio(direct, kind):
     path = rare_file(kind)
     assert "needs hdrgrade's oiio module" in direct(path, "-o", "a.png", status=3).err

@@ -1,4 +1,4 @@
-// Grey and colour JPEG, baseline or progressive, through libjpeg.
+// Grey, RGB and CMYK JPEG, baseline or progressive, through libjpeg.
 
 #include <cstdio>
 // libjpeg's headers need the one above, and their own order.
@@ -43,12 +43,15 @@ class JpegFile {
     jpeg_read_header(&jpeg_, TRUE);
   }
 
-  bool is_grey_or_rgb() const { return jpeg_.out_color_space == JCS_GRAYSCALE || jpeg_.out_color_space == JCS_RGB; }
+  bool is_known() const { return jpeg_.out_color_space != JCS_UNKNOWN; }
+  bool is_cmyk() const { return jpeg_.out_color_space == JCS_CMYK; }
+  int planes() const { return is_cmyk() ? 3 : jpeg_.num_components; }
 
   RasterHeader Header(int64_t max_pixels) {
     RasterHeader header =
         PlainHeader(CheckedWindow(file_.name(), "size", 0, 0, jpeg_.image_width, jpeg_.image_height, max_pixels),
-                    SampleType::kUint8, jpeg_.num_components);
+                    SampleType::kUint8, planes());
+    header.cmyk = is_cmyk();
     // As the writer has it.
     if (jpeg_.Y_density > 0) header.pixel_aspect = Float(jpeg_.X_density) / Float(jpeg_.Y_density);
     std::optional<Orientation> exif, xmp;
@@ -87,11 +90,20 @@ class JpegFile {
   void StartRows(size_t row_bytes) {
     in_pixels_ = true;
     jpeg_start_decompress(&jpeg_);
-    if (Size(jpeg_.output_width) * Size(jpeg_.output_components) != row_bytes)
+    if (Size(jpeg_.output_width) * Size(planes()) != row_bytes)
       FailFile(file_.name(), "changed while it was being read");
+    if (is_cmyk()) inks_.resize(4 * Size(jpeg_.output_width));
   }
 
-  void ReadRow(uint8_t* row) { jpeg_read_scanlines(&jpeg_, &row, 1); }
+  void ReadRow(uint8_t* row) {
+    uint8_t* stored = inks_.empty() ? row : inks_.data();
+    jpeg_read_scanlines(&jpeg_, &stored, 1);
+    // Adobe's programs, which the others follow, store the share of the light that each ink leaves.
+    for (size_t at = 0; at < inks_.size(); at += 4) {
+      for (size_t c = 0; c < 3; ++c)
+        *row++ = static_cast<uint8_t>((inks_[at + c] * inks_[at + 3] + UINT8_MAX / 2) / UINT8_MAX);
+    }
+  }
 
  private:
   template <class Jpeg>
@@ -138,6 +150,7 @@ class JpegFile {
 
   const InputFile& file_;
   FileCursor cursor_;
+  std::vector<uint8_t> inks_;  // A row, if the file is CMYK.
   bool in_pixels_ = false;
   bool has_damaged_profile_ = false;
   jpeg_error_mgr errors_{};
@@ -164,7 +177,7 @@ class JpegStream final : public RowStream {
 
 std::optional<Raster> ReadJpegHeader(const InputFile& file, int64_t max_pixels) {
   JpegFile jpeg(file);
-  if (!jpeg.is_grey_or_rgb()) return std::nullopt;
+  if (!jpeg.is_known()) return std::nullopt;
   const RasterHeader header = jpeg.Header(max_pixels);
   return Raster{header, jpeg.Tags(!header.icc_profile.empty()),
                 [](const std::shared_ptr<const InputFile>& pixels, const ImageSpec& spec) {

@@ -1,9 +1,8 @@
 #include "io/jpeg/ultra_hdr.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
+#include "base/format.h"
 #include "base/numbers.h"
 #include "io/bytes.h"
 

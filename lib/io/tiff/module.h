@@ -30,7 +30,7 @@ class TiffReader {
   virtual ~TiffReader() = default;
   // Which of the file's pictures is read: the first that is no thumbnail.
   virtual int directory() const = 0;
-  // Nothing unless it is plain grey or RGB, with at most one more channel, under a lossless codec.
+  // Nothing for a variant that is left to OpenImageIO. Palettes, CMYK and the like are given as grey or RGB.
   virtual std::optional<TiffLayout> Layout() = 0;
   virtual uint64_t OffsetOf(uint32_t block) = 0;
   virtual void ReadBlock(uint32_t block, std::span<uint8_t> out) = 0;

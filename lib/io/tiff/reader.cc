@@ -1,4 +1,4 @@
-// Grey and RGB TIFF. libtiff reads the directory and decompresses; each worker has it open for itself.
+// TIFF. libtiff reads the directory and decompresses; each worker has it open for itself.
 
 #include "base/module.h"
 #include "io/exif.h"
