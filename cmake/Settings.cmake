@@ -78,4 +78,9 @@ add_compile_definitions(
   # The kernels need vectors of a size that is known when compiling. Of x86's targets, which have the low 15 bits, only
   # three are worth their code; and with SSE2 among them Highway would leave the scalar one out.
   "HWY_DISABLED_TARGETS=((0x7FFF&~(HWY_AVX3|HWY_AVX2|HWY_SSE4))|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  # Every such processor has NEON. This stops Highway from choosing at run time, for which it would also ask for the
+  # cryptographic instructions, which a Raspberry Pi 4 lacks.
+  add_compile_definitions(TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 include_directories("${PROJECT_SOURCE_DIR}/lib" "${PROJECT_SOURCE_DIR}/lib/include")

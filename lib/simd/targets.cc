@@ -16,7 +16,13 @@ constexpr const char* kFullBuildHint = "docs/install.md says how to build it for
 std::string Name(int64_t target) {
   if (target == HWY_AVX3) return "avx512";
   if (target == HWY_SCALAR || target == HWY_EMU128) return "scalar";
-  return Lower(hwy::TargetName(target));
+  const std::string name = Lower(hwy::TargetName(target));
+  return name.starts_with("neon") ? "neon" : name;
+}
+
+// Highway 1.0's library denies NEON to a processor without the cryptographic instructions, which no kernel uses.
+int64_t SupportedTargets() {
+  return (hwy::SupportedTargets() | (HWY_ARCH_ARM_A64 ? HWY_STATIC_TARGET : 0)) & HWY_TARGETS;
 }
 
 // Lower bits are better targets.
@@ -27,7 +33,7 @@ std::vector<int64_t> Bits(int64_t targets) {
 }
 
 const std::vector<int64_t>& Runnable() {
-  static const std::vector<int64_t> targets = Bits(hwy::SupportedTargets() & HWY_TARGETS);
+  static const std::vector<int64_t> targets = Bits(SupportedTargets());
   return targets;
 }
 
@@ -58,7 +64,7 @@ void LimitSimdTarget(const std::string& name) {
     names.push_back(Name(target));
     if (names.back() != Lower(name)) continue;
     hwy::DisableTargets(target - 1);
-    current = Bits(hwy::SupportedTargets() & HWY_TARGETS).front();
+    current = Bits(SupportedTargets()).front();
     hwy::GetChosenTarget().Update(current);
     return;
   }

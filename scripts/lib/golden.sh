@@ -10,9 +10,10 @@ make_pictures() (
   local program=$2 data=$root/testdata name
   grade() { "$program" -q "$@"; }
 
+  # Premultiplied, since the colour that a PNG has under an alpha of 0 is a glow's rounding error, much enlarged.
   for name in "$root"/presets/*.json; do
     name=$(basename "$name" .json)
-    grade "$data/spheres.exr" -p "$name" --resize 480x -o "preset_$name.png"
+    grade "$data/spheres.exr" -p "$name" --resize 480x -o "preset_$name.tif"
   done
   for name in gran_turismo filmic aces aces2 neutral agx agx_blender pbr_neutral hable reinhard none; do
     grade "$data/room/clean.exr" -t "$name" -o "tonemap_$name.png"

@@ -32,8 +32,9 @@ packages_for() {
     sanitize) echo clang libclang-rt-dev ;;
     slurm) echo slurmctld slurmd slurm-client munge iproute2 util-linux ;;
     package) echo dpkg-dev file git ;;
+    blender) echo blender ;;
     arm) echo g++-aarch64-linux-gnu qemu-user ;;
-    bundle) echo debootstrap util-linux pipx python3-venv hyperfine ;;
+    bundle) echo debootstrap util-linux pipx python3-venv ;;
     debian) echo debootstrap rsync util-linux ;;
     docs) echo blender-data fonts-dejavu-core python3-numpy python3-openimageio python3-pil ;;
   esac

@@ -99,9 +99,9 @@ std::unique_ptr<RowDecoder> OursAlone(const PartSelection& selection) {
   return NewBlockwiseDecoder(selection, NoFallback);
 }
 
-// The rows of the channels in `mask`, read `step` at a time.
+// The rows of the channels in `mask`, read `step` at a time. `values` gets the same samples as numbers.
 std::string RowsOf(const std::string& bytes, DecoderMaker new_decoder, uint32_t mask, int step = 1000,
-                   bool keeps_integers = false) {
+                   bool keeps_integers = false, std::vector<float>* values = nullptr) {
   const InputFile file("test.exr", bytes);
   const ExrHeaders headers = ReadExrHeaders(file, kDefaultMaxPixels);
   const ExrPart& part = headers.parts[0];
@@ -121,16 +121,42 @@ std::string RowsOf(const std::string& bytes, DecoderMaker new_decoder, uint32_t 
     planes.Reset(spec, top, end - top);
     decoder->Read(top, end, planes);
     for (int y = top; y < end; ++y) {
-      for (size_t p = 0; p < spec.planes.size(); ++p)
-        rows += AsText(planes.Row(Int(p), y), Size(spec.data.width) * BytesPerSample(spec.planes[p]));
+      for (size_t p = 0; p < spec.planes.size(); ++p) {
+        const uint8_t* row = planes.Row(Int(p), y);
+        rows += AsText(row, Size(spec.data.width) * BytesPerSample(spec.planes[p]));
+        for (int x = 0; x < spec.data.width && values != nullptr; ++x) {
+          values->push_back(spec.planes[p] == SampleType::kHalf ? Float(reinterpret_cast<const half*>(row)[x])
+                                                                : reinterpret_cast<const float*>(row)[x]);
+        }
+      }
     }
   }
   return rows;
 }
 
+// Bit for bit. Only on other processors than x86-64 does OpenEXR round DWA's inverse DCT otherwise than we do, by a
+// step of a half, which the curve turns into as many as nine.
+bool ReadsAsOpenExr(const std::string& bytes, uint32_t mask, int step = 1000, bool keeps_integers = false) {
+  const auto rows = [&](DecoderMaker new_decoder, int rows_at_once, std::vector<float>* values) {
+    return RowsOf(bytes, new_decoder, mask, rows_at_once, keeps_integers, values);
+  };
+#ifndef __x86_64__
+  if (ReadExrHeaders(InputFile("test.exr", bytes), kDefaultMaxPixels).parts[0].codec.is_lossy()) {
+    std::vector<float> ours, theirs;
+    rows(OursAlone, step, &ours);
+    rows(NewLibraryDecoder, 1000, &theirs);
+    return std::ranges::equal(ours, theirs, [](float a, float b) {
+      const auto finite = [](float v) { return std::clamp(v, -Float(HALF_MAX), Float(HALF_MAX)); };
+      return std::bit_cast<uint32_t>(a) == std::bit_cast<uint32_t>(b) ||
+             std::abs(finite(a) - finite(b)) <= 10 * 0x1p-10F * std::abs(finite(b)) + 0x1p-24F;
+    });
+  }
+#endif
+  return rows(OursAlone, step, nullptr) == rows(NewLibraryDecoder, 1000, nullptr);
+}
+
 SUITE_ON_EACH_TARGET(BlockwiseTest);
 
-// Lossy channels too are bit for bit, where OpenEXR has AVX.
 TEST_P(BlockwiseTest, RandomFilesGiveWhatOpenExrReads) {
   for (unsigned seed = 0; seed < 90; ++seed) {
     RandomExr exr(seed, std::array{Imf::PIZ_COMPRESSION, Imf::DWAA_COMPRESSION, Imf::DWAB_COMPRESSION}[seed % 3]);
@@ -138,9 +164,7 @@ TEST_P(BlockwiseTest, RandomFilesGiveWhatOpenExrReads) {
     for (const uint32_t mask :
          {~0U, static_cast<uint32_t>(exr.random()) & ~(0x9249U << seed % 3), 1U << exr.Below(12)}) {
       const int step = mask == ~0U ? 1000 : 1 + exr.Below(50);
-      ASSERT_TRUE(RowsOf(bytes, OursAlone, mask, step, seed % 2 == 0) ==
-                  RowsOf(bytes, NewLibraryDecoder, mask, 1000, seed % 2 == 0))
-          << "seed " << seed << ", mask " << mask;
+      ASSERT_TRUE(ReadsAsOpenExr(bytes, mask, step, seed % 2 == 0)) << "seed " << seed << ", mask " << mask;
     }
   }
 }
@@ -158,8 +182,7 @@ TEST_P(BlockwiseTest, SoDoWideOnes) {
               : seed >= 4 && name[0] == 'B' ? 8
                                             : 3);
     const std::string bytes = exr.Bytes();
-    for (const uint32_t mask : {0xFU, 0x70U})
-      ASSERT_TRUE(RowsOf(bytes, OursAlone, mask) == RowsOf(bytes, NewLibraryDecoder, mask)) << seed;
+    for (const uint32_t mask : {0xFU, 0x70U}) ASSERT_TRUE(ReadsAsOpenExr(bytes, mask)) << seed;
   }
 }
 
@@ -198,7 +221,7 @@ TEST(BlockwiseDamageTest, WhatItDeclinesGoesToOpenExr) {
   const std::string bytes = OneBlock(Imf::DWAA_COMPRESSION, true);
   EXPECT_EQ(ErrorOf([&] { RowsOf(bytes, OursAlone, ~0U); }), "test.exr: is declined");
   EXPECT_TRUE(RowsOf(bytes, NewFlatDecoder, ~0U, 5) == RowsOf(bytes, NewLibraryDecoder, ~0U));
-  EXPECT_TRUE(RowsOf(bytes, OursAlone, 0xF) == RowsOf(bytes, NewLibraryDecoder, 0xF));
+  EXPECT_TRUE(ReadsAsOpenExr(bytes, 0xF));
 }
 
 TEST(BlockwiseDamageTest, AStreamMustEndWhereItSays) {
