@@ -20,3 +20,9 @@ if(hwy_VERSION VERSION_LESS 1.1 AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
 else()
   target_link_libraries(hdrgrade_highway INTERFACE hwy::hwy)
 endif()
+
+# OpenEXR itself is linked only by its module.
+add_library(hdrgrade_openexr_headers INTERFACE)
+target_include_directories(hdrgrade_openexr_headers SYSTEM INTERFACE
+                           $<TARGET_PROPERTY:OpenEXR::OpenEXR,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(hdrgrade_openexr_headers INTERFACE IMATH_HALF_NO_LOOKUP_TABLE)

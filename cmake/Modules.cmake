@@ -1,7 +1,11 @@
 # Finds the modules' libraries, and lists in HDRGRADE_MODULES those that can be built. The program refuses the others by
 # name; lib/base/module.cc has what it says of each.
 
-set(HDRGRADE_MODULES "")
+# This one is in every build.
+set(HDRGRADE_MODULES openexr)
+set(HDRGRADE_OPENEXR_TARGETS OpenEXR::OpenEXR fmt::fmt)
+set(HDRGRADE_OPENEXR_LIBRARY_VERSION ${OpenEXR_VERSION})
+
 set(HDRGRADE_MODULES_LEFT_OUT "")
 set(HDRGRADE_MODULE_FOLDER "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade")
 set(unknown_modules ${HDRGRADE_WITHOUT})
@@ -19,6 +23,7 @@ function(hdrgrade_find_module name purpose)
       string(REGEX REPLACE ">=.*" "" library "${ARGV2}")
       # One variable is set if there is one package, and the other if there are more.
       set(${prefix}_LIBRARY_VERSION "${${prefix}_VERSION}${${prefix}_${library}_VERSION}" PARENT_SCOPE)
+      set(${prefix}_TARGETS PkgConfig::${prefix} Imath::Imath PARENT_SCOPE)
       set(HDRGRADE_MODULES ${HDRGRADE_MODULES} ${name} PARENT_SCOPE)
       return()
     endif()

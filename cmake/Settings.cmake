@@ -35,7 +35,7 @@ endif()
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=fast -fno-math-errno)
 # Code that is mapped costs memory and start-up time, whether it runs or not.
 add_compile_options(-ffunction-sections -fdata-sections)
-add_link_options(LINKER:--gc-sections)
+add_link_options(LINKER:--gc-sections LINKER:--as-needed)
 # Under a parent project that names no build type, the kernels would not be optimised at all.
 add_compile_options($<$<CONFIG:>:-O2>)
 # For code that only sets work up. It compiles a quarter sooner this way, and maps less memory.

@@ -20,7 +20,7 @@ hdrgrade_batches(plain_sources plain ${plain_files})
 hdrgrade_batches(kernel_sources kernels KERNELS ${kernel_files})
 
 add_library(hdrgrade_dependencies INTERFACE)
-target_link_libraries(hdrgrade_dependencies INTERFACE hdrgrade_highway TBB::tbb OpenEXR::OpenEXR fmt::fmt ZLIB::ZLIB
+target_link_libraries(hdrgrade_dependencies INTERFACE hdrgrade_highway TBB::tbb hdrgrade_openexr_headers fmt::fmt ZLIB::ZLIB
                       nlohmann_json::nlohmann_json PkgConfig::HDRGRADE_CODECS Iconv::Iconv Threads::Threads
                       ${CMAKE_DL_LIBS})
 

@@ -25,7 +25,8 @@ target_compile_options(hdrgrade_test_cases PRIVATE ${HDRGRADE_TEST_OPTIMISATION}
 
 # The library goes first, so that the linker keeps its optimised copies of templates.
 add_executable(hdrgrade_tests)
-target_link_libraries(hdrgrade_tests PRIVATE hdrgrade_core hdrgrade_test_cases hdrgrade_fuzz_targets GTest::gtest_main)
+target_link_libraries(hdrgrade_tests PRIVATE hdrgrade_core hdrgrade_test_cases hdrgrade_fuzz_targets OpenEXR::OpenEXR
+                      GTest::gtest_main)
 add_dependencies(hdrgrade_tests hdrgrade_program)
 # In two halves, which run side by side.
 add_test(NAME unit COMMAND hdrgrade_tests --gtest_brief=1 --gtest_filter=-RoutesTest.*)

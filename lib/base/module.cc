@@ -50,7 +50,8 @@ void* SharedLibrary::AddressOf(const char* name) const {
 }
 
 std::span<const ModuleInfo> Modules() {
-  static constexpr std::array<ModuleInfo, 7> kModules = {{
+  static constexpr std::array<ModuleInfo, 8> kModules = {{
+      {"openexr", "handles EXR's rarer compressions and deep files", "OpenEXR", "libopenexr-dev"},
       {"tiff", "reads and writes TIFF", "libtiff", "libtiff-dev"},
       {"webp", "reads and writes WebP", "libwebp", "libwebp-dev"},
       {"avif", "writes AVIF", "libavif", "libavif-dev"},

@@ -21,9 +21,7 @@ std::string Name(int64_t target) {
 }
 
 // Highway 1.0's library denies NEON to a processor without the cryptographic instructions, which no kernel uses.
-int64_t SupportedTargets() {
-  return (hwy::SupportedTargets() | (HWY_ARCH_ARM_A64 ? HWY_STATIC_TARGET : 0)) & HWY_TARGETS;
-}
+int64_t UsableTargets() { return (hwy::SupportedTargets() | (HWY_ARCH_ARM_A64 ? HWY_STATIC_TARGET : 0)) & HWY_TARGETS; }
 
 // Lower bits are better targets.
 std::vector<int64_t> Bits(int64_t targets) {
@@ -33,7 +31,7 @@ std::vector<int64_t> Bits(int64_t targets) {
 }
 
 const std::vector<int64_t>& Runnable() {
-  static const std::vector<int64_t> targets = Bits(SupportedTargets());
+  static const std::vector<int64_t> targets = Bits(UsableTargets());
   return targets;
 }
 
@@ -64,7 +62,7 @@ void LimitSimdTarget(const std::string& name) {
     names.push_back(Name(target));
     if (names.back() != Lower(name)) continue;
     hwy::DisableTargets(target - 1);
-    current = Bits(SupportedTargets()).front();
+    current = Bits(UsableTargets()).front();
     hwy::GetChosenTarget().Update(current);
     return;
   }

@@ -26,6 +26,8 @@ LICENCES = MANUAL / "licences"
 SYSTEM_LIBRARIES = {"ld-linux-x86-64.so.2", "libc.so.6", "libdl.so.2", "libm.so.6", "libpthread.so.0", "librt.so.1"}
 # What is opened at run time, and so is named by no file's list of libraries.
 OPENED_LIBRARIES = ["libOpenImageDenoise.so.2", "libOpenImageDenoise_device_cpu.so.2.*"]
+# oneTBB looks for these at every start, and works without them. A file of that name ends its search at once.
+UNWANTED_LIBRARIES = ["libtbbmalloc.so.2", "libtcm.so.1"]
 FONT = "fonts/DejaVuSansMono.ttf"
 HEADER_ONLY_PACKAGES = ["cli11", "nlohmann_json"]
 # conda-forge's OpenColorIO needs this, and does not declare it. On an older system its module alone is refused.
@@ -55,7 +57,6 @@ class Package:
 @dataclass(frozen=True)
 class Elf:
     needed: list[str]
-    search_path: list[str]
     glibc: Version
 
 
@@ -80,8 +81,7 @@ def read_packages(tools: Path) -> dict[str, Package]:
 
 def parse_elf(listing: str) -> Elf:
     """Takes what `objdump -p` prints."""
-    search_path = re.findall(r"^ +RPATH +(.*)", listing, re.M)
-    return Elf(re.findall(r"^ +NEEDED +(\S+)", listing, re.M), ":".join(search_path).split(":"),
+    return Elf(re.findall(r"^ +NEEDED +(\S+)", listing, re.M),
                max(map(version_of, re.findall(r"\bGLIBC_([\d.]+)$", listing, re.M)), default=()))
 
 
@@ -132,15 +132,19 @@ def add_libraries(tools: Path, staged: Path, packages: dict[str, Package], oldes
     files: dict[str, Elf] = {}
     for path in queue:
         output_of(BINUTILS + "strip", "--strip-unneeded", path)
-        # An RPATH, unlike a RUNPATH, outranks the LD_LIBRARY_PATH that a renderer's start-up script has set.
-        search_path = "$ORIGIN" if path.parent == staged / LIBRARIES else f"$ORIGIN/../{LIBRARIES}"
-        if [entry.rstrip("/.") for entry in read_elf(path).search_path] != [search_path]:
-            output_of("patchelf", "--force-rpath", "--set-rpath", search_path, path)
+        # The program's RPATH serves all of its libraries, and each further one would slow its start. Unlike a RUNPATH,
+        # it outranks the LD_LIBRARY_PATH that a renderer's start-up script has set.
+        output_of("patchelf", "--remove-rpath", path)
+        if path.parent.name == "bin":
+            output_of("patchelf", "--force-rpath", "--set-rpath", f"$ORIGIN/../{LIBRARIES}", path)
         files[path.name] = read_elf(path)
         for name in files[path.name].needed:
             if name not in SYSTEM_LIBRARIES and not (staged / LIBRARIES / name).exists():
                 queue.append(copy(f"lib/{name}", name))
     check_glibc(files, starts, oldest_glibc)
+    for name in UNWANTED_LIBRARIES:
+        (staged / LIBRARIES / name).write_text("This is no library. It keeps oneTBB from searching the system for an\n"
+                                               "optional one, which would take time and could find another version.\n")
     return used
 
 

@@ -20,9 +20,9 @@ def test_no_licence_is_gpl_without_an_exception(expression, chosen):
 
 
 def test_only_opencolorios_module_may_need_a_newer_glibc():
-    files = {"hdrgrade": Elf(["libz.so.1", "libc.so.6"], [], (2, 28)), "libz.so.1": Elf([], [], (2, 4)),
-             "ocio.so": Elf(["libOpenColorIO.so"], [], (2, 14)), "libOpenColorIO.so": Elf(["libz.so.1"], [], (2, 33)),
-             "tiff.so": Elf(["libtiff.so"], [], (2, 14)), "libtiff.so": Elf(["libOpenColorIO.so"], [], (2, 14))}
+    files = {"hdrgrade": Elf(["libz.so.1", "libc.so.6"], (2, 28)), "libz.so.1": Elf([], (2, 4)),
+             "ocio.so": Elf(["libOpenColorIO.so"], (2, 14)), "libOpenColorIO.so": Elf(["libz.so.1"], (2, 33)),
+             "tiff.so": Elf(["libtiff.so"], (2, 14)), "libtiff.so": Elf(["libOpenColorIO.so"], (2, 14))}
     check_glibc(files, ["hdrgrade", "ocio.so"], "2.28")
     with pytest.raises(Refusal, match="tiff.so must run on glibc 2.28, and libOpenColorIO.so needs 2.33"):
         check_glibc(files, ["tiff.so"], "2.28")

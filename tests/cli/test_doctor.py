@@ -12,7 +12,8 @@ from helpers import CASES, DATA, HELPERS, LEFT_OUT, ROOT, SPHERES, command, copy
 EVERY_ENCODER = ["libx264", "libx265", "prores_ks", "dnxhd", "aac"]
 MOVIES = ["ffmpeg", "h264", "hevc", "prores", "dnxhr", "aac"]
 # A job for each module, and its exit code without it.
-JOBS = {"tiff": ([SPHERES, "-o", "a.tif"], 3), "webp": ([CASES / "turned.webp", "-o", "a.png"], 3),
+JOBS = {"openexr": ([SPHERES, "-s", "output.exr_compression=piz", "-o", "a.exr"], 3),
+        "tiff": ([SPHERES, "-o", "a.tif"], 3), "webp": ([CASES / "turned.webp", "-o", "a.png"], 3),
         "avif": ([SPHERES, "-o", "a.avif"], 3), "text": ([SPHERES, "-p", "dailies", "-o", "a.png"], 2),
         "yaml": ([SPHERES, "-p", DATA / "evening.asset", "-o", "a.png"], 3),
         "ocio": ([SPHERES, "-t", "ocio", "-s", f"tonemap.ocio.config={CASES / 'aces.ocio'}", "-o", "a.png"], 2),

@@ -30,7 +30,7 @@ def test_every_compression_reads_as_openimageio_reads_it(compression, dtype, til
 
 @pytest.mark.parametrize("name", ["htj2k32", "htj2k256"])
 def test_htj2k_is_read_where_openexr_can_and_named_where_it_cannot(name):
-    if library_version("exr") >= (3, 4):
+    if library_version("openexr") >= (3, 4):
         assert_array_equal(as_read(CASES / f"{name}.exr"), ramp(20, 40))
     else:
         assert "HTJ2K compression, which needs OpenEXR 3.4" in run(CASES / f"{name}.exr", "-o", "a.png", status=3).err

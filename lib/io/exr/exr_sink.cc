@@ -1,12 +1,5 @@
 // Scanline EXR, with each strip's chunks compressed by the thread that graded it.
 
-#include <ImfChannelList.h>
-#include <ImfFrameBuffer.h>
-#include <ImfHeader.h>
-#include <ImfIO.h>
-#include <ImfOutputFile.h>
-#include <ImfThreading.h>
-
 #include <algorithm>
 
 #include "image/pack.h"
@@ -14,6 +7,7 @@
 #include "io/deflate/deflate.h"
 #include "io/encoder_errors.h"
 #include "io/exr/kept_rows.h"
+#include "io/exr/module.h"
 #include "io/exr/output_header.h"
 #include "io/exr/zip.h"
 #include "io/sinks.h"
@@ -21,23 +15,6 @@
 
 namespace hdrgrade {
 namespace {
-
-// Unlike a standard string stream, this lets a failed allocation through.
-class StringOutput final : public Imf::OStream {
- public:
-  explicit StringOutput(std::string& bytes) : Imf::OStream(""), bytes_(bytes) {}
-
-  void write(const char* from, int count) override {
-    bytes_.replace(position_, Size(count), from, Size(count));
-    position_ += Size(count);
-  }
-  uint64_t tellp() override { return position_; }
-  void seekp(uint64_t position) override { position_ = position; }
-
- private:
-  std::string& bytes_;
-  size_t position_ = 0;
-};
 
 class ExrSink final : public StripSink {
  public:
@@ -48,8 +25,7 @@ class ExrSink final : public StripSink {
         kept_(target.layers),
         channels_(kept_ ? kept_->channels : PictureChannels(spec)),
         queue_([this](std::string_view chunks) { Append(chunks); }) {
-    // If OpenEXR first makes its pool of threads while writing, and lacks the memory, it waits for ever.
-    Imf::globalThreadCount();
+    if (codec().name != "none" && !codec().name.starts_with("zip")) library_ = &LoadOpenExr(file_.name());
     strip_rows = std::max(strip_rows, codec().block_rows);
     file_.Append(kept_ ? ExrFileHeader(spec, codec_, *kept_) : ExrFileHeader(spec, codec_, target.metadata));
     const size_t parts = kept_ ? kept_->attributes.size() : 1;
@@ -97,7 +73,7 @@ class ExrSink final : public StripSink {
       if (kept_)
         kept_->Read({spec_.region.x, top, spec_.region.width, rows}, [&](size_t c, int row) { return Row(c, row); });
       chunks_.clear();
-      if (codec.name == "none" || codec.name.starts_with("zip")) {
+      if (sink_.library_ == nullptr) {
         for (int row = 0; row < rows; row += codec.block_rows) {
           const std::string_view raw =
               AsText(rows_.data() + Size(row) * row_bytes_, Size(std::min(codec.block_rows, rows - row)) * row_bytes_);
@@ -124,27 +100,14 @@ class ExrSink final : public StripSink {
       return size < raw.size() ? AsText(packed_.data(), size) : raw;
     }
 
-    // Has OpenEXR write the strip as a file of its own, and keeps that file's chunks.
     void CompressWithLibrary(int top, int rows) {
-      const Imath::Box2i window({spec_.region.x, top}, {spec_.region.right() - 1, top + rows - 1});
-      Imf::Header header(window, window);
-      header.compression() = static_cast<Imf::Compression>(sink_.codec_);
-      Imf::FrameBuffer buffer;
-      for (size_t c = 0; c < starts_.size(); ++c) {
-        const WrittenChannel& channel = sink_.channels_[c];
-        const auto type = static_cast<Imf::PixelType>(channel.type);
-        header.channels().insert(channel.name, Imf::Channel(type));
-        buffer.insert(channel.name, Imf::Slice::Make(type, Row(c, 0), window, BytesOf(channel), row_bytes_));
-      }
-      StringOutput stream(chunks_);
-      const uint64_t start = WithNameOf(sink_.file_, [&] {
-        Imf::OutputFile output(stream, header, 0);
-        const uint64_t after_header = stream.tellp();
-        output.setFrameBuffer(buffer);
-        output.writePixels(rows);
-        return after_header;
+      std::vector<OpenExrModule::Channel> channels;
+      for (size_t c = 0; c < starts_.size(); ++c)
+        channels.push_back({sink_.channels_[c].name, sink_.channels_[c].type, Row(c, 0)});
+      WithNameOf(sink_.file_, [&] {
+        sink_.library_->compress(sink_.codec_, {spec_.region.x, top, spec_.region.width, rows}, channels, row_bytes_,
+                                 chunks_);
       });
-      chunks_.erase(0, start);
     }
 
     ExrSink& sink_;
@@ -176,6 +139,7 @@ class ExrSink final : public StripSink {
 
   OutputFile& file_;
   size_t codec_;
+  const OpenExrModule* library_ = nullptr;  // Unless the compression is one of ours.
   std::shared_ptr<const KeptLayers> kept_;
   std::vector<WrittenChannel> channels_;
   std::string part_number_;  // What each chunk starts with, if there are several parts.

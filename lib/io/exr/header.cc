@@ -151,7 +151,7 @@ class PartParser {
       FailFile(file_,
                "uses HTJ2K compression, which needs OpenEXR 3.4, and hdrgrade was built with {}; save it with ZIP, PIZ "
                "or DWAA, or use hdrgrade's bundle",
-               ExrLibraryVersion());
+               OPENEXR_VERSION_STRING);
     }
     part_.codec = kExrCodecs[number];
   }
@@ -221,8 +221,6 @@ void ReadOffsets(const InputFile& file, uint64_t start, const std::vector<uint64
 std::span<const ExrCodec> ReadableExrCodecs() {
   return {kExrCodecs.data(), std::min<size_t>(kExrCodecs.size(), Imf::NUM_COMPRESSION_METHODS)};
 }
-
-const char* ExrLibraryVersion() { return OPENEXR_VERSION_STRING; }
 
 const std::string* ExrPart::Find(std::string_view name, std::string_view type) const {
   // OpenEXR takes the last of two attributes with one name.

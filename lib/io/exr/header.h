@@ -40,9 +40,8 @@ inline constexpr std::array<ExrCodec, 12> kExrCodecs = {{{"none", 1},
                                                          {"htj2k256", 256},
                                                          {"htj2k32", 32}}};
 
-// Those that the OpenEXR of this build knows, and that library's version.
+// Those that the OpenEXR of this build knows.
 std::span<const ExrCodec> ReadableExrCodecs();
-const char* ExrLibraryVersion();
 
 // The number of one of them.
 inline size_t ExrCodecNumber(std::string_view name) {

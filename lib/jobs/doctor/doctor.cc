@@ -34,7 +34,7 @@ void AddCodecs(Capabilities& found) {
   found.push_back({"formats", "reads and writes EXR, PNG, JPEG, Radiance, PFM, DPX and PPM"});
   std::vector<std::string> names;
   for (const ExrCodec& codec : ReadableExrCodecs()) names.emplace_back(codec.name);
-  found.push_back({"exr", fmt::format("reads {} (OpenEXR {})", Join(names), ExrLibraryVersion())});
+  found.push_back({"exr", "knows the compressions " + Join(names)});
   if (names.size() > ExrCodecNumber("htj2k32")) {
     found.push_back({"htj2k", "reads EXR files in HTJ2K"});
     return;

@@ -8,8 +8,8 @@
 #include <numeric>
 #include <optional>
 
-#include "io/exr/decoders.h"
-#include "io/exr/imf_stream.h"
+#include "openexr_decoders.h"
+#include "openexr_stream.h"
 
 namespace hdrgrade {
 namespace {
@@ -18,8 +18,8 @@ constexpr size_t kMaxSamplesInBlock = size_t{1} << 25;
 
 class DeepDecoder final : public RowDecoder {
  public:
-  explicit DeepDecoder(const PartSelection& selection)
-      : selection_(selection), part_(selection.part()), stream_(selection.file), file_(stream_, 0, false) {
+  DeepDecoder(const PartSelection& selection, OpenExrModule::ReadAt read)
+      : selection_(selection), part_(selection.part()), stream_(selection.file, read), file_(stream_, 0, false) {
     for (const auto& target : selection.targets)
       channels_.push_back({part_.names.channels[target.channel], target.plane});
     const auto is_z = [](const Channel& channel) { return channel.name == "Z"; };
@@ -127,8 +127,8 @@ class DeepDecoder final : public RowDecoder {
 
 }  // namespace
 
-std::unique_ptr<RowDecoder> NewDeepDecoder(const PartSelection& selection) {
-  return CallOpenExr(selection.file, [&] { return std::make_unique<DeepDecoder>(selection); });
+std::unique_ptr<RowDecoder> OpenDeep(const PartSelection& selection, OpenExrModule::ReadAt read) {
+  return CallOpenExr(selection.file, [&] { return std::make_unique<DeepDecoder>(selection, read); });
 }
 
 }  // namespace hdrgrade

@@ -4,27 +4,30 @@
 #include <ImfIO.h>
 #include <ImfThreading.h>
 
+#include <algorithm>
 #include <string>
 
 #include "base/fail.h"
 #include "base/input_file.h"
 #include "base/numbers.h"
+#include "io/exr/module.h"
 
 namespace hdrgrade {
 
 class ImfStream final : public Imf::IStream {
  public:
-  explicit ImfStream(const InputFile& file) : Imf::IStream(""), file_(file) {}
+  ImfStream(const InputFile& file, OpenExrModule::ReadAt read_at) : Imf::IStream(""), file_(file), read_(read_at) {}
 
   bool read(char* out, int count) override {
     // OpenEXR reads its header a byte at a time.
     if (Size(count) >= kPage) {
-      file_.Read(position_, Size(count), out);
+      read_(file_, position_, Size(count), out);
     } else {
       if (position_ < page_start_ || position_ + Size(count) > page_start_ + page_.size()) {
         page_start_ = position_;
-        page_ = file_.ReadUpTo(position_, kPage);
+        page_.resize(std::min<uint64_t>(kPage, file_.size() - std::min(position_, file_.size())));
         if (page_.size() < Size(count)) FailFile(file_.name(), "is truncated or damaged: it ends too soon");
+        read_(file_, position_, page_.size(), page_.data());
       }
       page_.copy(out, Size(count), position_ - page_start_);
     }
@@ -38,6 +41,7 @@ class ImfStream final : public Imf::IStream {
   static constexpr size_t kPage = 4096;
 
   const InputFile& file_;
+  OpenExrModule::ReadAt read_;
   std::string page_;
   uint64_t page_start_ = 0;
   uint64_t position_ = 0;

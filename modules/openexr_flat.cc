@@ -8,8 +8,8 @@
 
 #include <array>
 
-#include "io/exr/decoders.h"
-#include "io/exr/imf_stream.h"
+#include "openexr_decoders.h"
+#include "openexr_stream.h"
 
 namespace hdrgrade {
 namespace {
@@ -17,8 +17,11 @@ namespace {
 // Each worker opens the file for itself, without OpenEXR's threads, so that TBB alone shares the work out.
 class LibraryDecoder final : public RowDecoder {
  public:
-  explicit LibraryDecoder(const PartSelection& selection)
-      : selection_(selection), stream_(selection.file), file_(stream_, 0, false), input_(file_, Int(selection.index)) {}
+  LibraryDecoder(const PartSelection& selection, OpenExrModule::ReadAt read)
+      : selection_(selection),
+        stream_(selection.file, read),
+        file_(stream_, 0, false),
+        input_(file_, Int(selection.index)) {}
 
   void Read(int begin, int end, Planes& out) override {
     const ExrPart& part = selection_.part();
@@ -63,8 +66,11 @@ void SplitRgba(const std::vector<Imf::Rgba>& row, const PartSelection& selection
 // OpenEXR's own reader takes only chroma that is halved both ways.
 class FullChromaDecoder final : public RowDecoder {
  public:
-  explicit FullChromaDecoder(const PartSelection& selection)
-      : selection_(selection), stream_(selection.file), file_(stream_, 0), row_(Size(selection.part().data.width)) {
+  FullChromaDecoder(const PartSelection& selection, OpenExrModule::ReadAt read)
+      : selection_(selection),
+        stream_(selection.file, read),
+        file_(stream_, 0),
+        row_(Size(selection.part().data.width)) {
     // Where its converter wants Y, RY, BY and A.
     static constexpr std::array kMembers = {&Imf::Rgba::g, &Imf::Rgba::r, &Imf::Rgba::b, &Imf::Rgba::a};
     const Window& data = selection.part().data;
@@ -100,9 +106,9 @@ class FullChromaDecoder final : public RowDecoder {
 
 class LumaChromaDecoder final : public RowDecoder {
  public:
-  LumaChromaDecoder(const PartSelection& selection, const std::string& layer)
+  LumaChromaDecoder(const PartSelection& selection, OpenExrModule::ReadAt read, const std::string& layer)
       : selection_(selection),
-        stream_(selection.file),
+        stream_(selection.file, read),
         file_(stream_, layer, 0),
         row_(Size(selection.part().data.width)) {
     file_.setFrameBuffer(OriginOf(row_, selection.part().data), 1, 0);
@@ -124,16 +130,16 @@ class LumaChromaDecoder final : public RowDecoder {
 
 }  // namespace
 
-std::unique_ptr<RowDecoder> NewLibraryDecoder(const PartSelection& selection) {
-  return CallOpenExr(selection.file, [&] { return std::make_unique<LibraryDecoder>(selection); });
+std::unique_ptr<RowDecoder> OpenFlat(const PartSelection& selection, OpenExrModule::ReadAt read) {
+  return CallOpenExr(selection.file, [&] { return std::make_unique<LibraryDecoder>(selection, read); });
 }
 
-std::unique_ptr<RowDecoder> NewLumaChromaDecoder(const PartSelection& selection) {
+std::unique_ptr<RowDecoder> OpenLumaChroma(const PartSelection& selection, OpenExrModule::ReadAt read) {
   if (!selection.part().channels[selection.targets[1].channel].subsampled)
-    return CallOpenExr(selection.file, [&] { return std::make_unique<FullChromaDecoder>(selection); });
+    return CallOpenExr(selection.file, [&] { return std::make_unique<FullChromaDecoder>(selection, read); });
   const std::string& luma = selection.part().names.channels[selection.targets[0].channel];
   const std::string layer = luma.substr(0, luma.size() - std::min<size_t>(luma.size(), 2));
-  return CallOpenExr(selection.file, [&] { return std::make_unique<LumaChromaDecoder>(selection, layer); });
+  return CallOpenExr(selection.file, [&] { return std::make_unique<LumaChromaDecoder>(selection, read, layer); });
 }
 
 }  // namespace hdrgrade
