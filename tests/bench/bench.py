@@ -16,6 +16,7 @@ from formats import inputs, outputs
 from frames import frame, sequence
 from passes import passes, screen_space
 from PIL import Image
+from portable import bundle
 from production import production
 from timing import (BIN, FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, ROOT, VIPS_PNG, encoded, faster, in_turns,
                     mebibytes, misses, ours, read, row, seconds, shows)
@@ -161,9 +162,10 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, production, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, finishing, denoising, checks, frames, kernels)}
+                                screen_space, finishing, denoising, checks, frames, kernels, bundle)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all but kernels")
+    parser.add_argument("sections", nargs="*",
+                        help=f"any of {', '.join(sections)}; the default is all but the last two")
     parser.add_argument("--cores", type=int, help="hold every program to this many cores")
     parser.add_argument("--chart", type=os.path.abspath, help="write the headline chart to this SVG file")
     options = parser.parse_args()
@@ -176,7 +178,7 @@ def main():
     for preset in (ROOT / "tests/bench").glob("*.json"):
         shutil.copy(preset, ".")
     subprocess.run(["hdrgrade", "--version"], check=True)
-    for name in options.sections or list(sections)[:-1]:
+    for name in options.sections or list(sections)[:-2]:
         sections[name](options)
     sys.exit(f"Missed: {'; '.join(misses)}" if misses else 0)
 
