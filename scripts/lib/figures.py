@@ -210,6 +210,26 @@ def product() -> None:
     page.save(IMAGES / "product_sizes.jpg", quality=86, subsampling=0)
 
 
+def getting_started() -> None:
+    room = str(ROOM / "passes.exr")
+    sheet("start_layers", [(layer, graded(room, "-t none", layer))
+                           for layer in ("Combined", "Combined_sun", "DiffCol", "Normal")], 4, 240)
+    sheet("start_exposure", [(flags or "as rendered", graded(room, flags)) for flags in ("-e -1", "", "-e 1")], 3, 320)
+    sheet("start_looks", [(f"-p {name}", graded(room, f"-e 0.5 -p {name}"))
+                          for name in ("cinematic", "dusk", "print-film")], 3, 320)
+    matte = "-s mattes.seat.object=sofa"
+    look = f"-e 0.5 -p cinematic {matte} -s corrections.teal.matte=seat -s corrections.teal.color_filter=[0.1,0.55,0.6]"
+    sheet("start_matte", [("--view matte:seat", graded(room, f"{matte} --view matte:seat")),
+                          ("corrected", graded(room, look))], 2, 384)
+    for frame in range(1001, 1049):
+        os.symlink(room, f"evening.{frame}.exr")
+    keys = [f'-slights.{name}.exposure={{"keys":[[1001,0],[1048,{stops}]]}}'
+            for name, stops in {"sun": -6, "world": -4, "key": -3, "lamp": 1}.items()]
+    hdrgrade("evening.####.exr", *look.split(), *keys, "-o", "evening.mp4")
+    subprocess.run([*"ffmpeg -v error -y -i evening.mp4 -r 12 -loop 0 -quality 70".split(),
+                    IMAGES / "start_movie.webp"], check=True)
+
+
 def noise_test() -> None:
     cells: list[Cell] = []
     golden = str(ROOT / "testdata/room/take_a.exr")
@@ -248,6 +268,7 @@ def main() -> None:
     os.symlink(ROOT / "testdata/evening.asset", "evening.asset")
     pair("unity", SPHERES, "", "-p evening.asset", ("no preset", "-p evening.asset"))
     tools(interior)
+    getting_started()
     product()
     noise_test()
     passes()

@@ -16,6 +16,8 @@ AFFECT_ALL_LINT = [".clang-format", ".clang-tidy", "setup.cfg", "scripts/lint", 
 READS = {
     "tests/api/routes_test.cc": ["lib/ops/*", "lib/pipeline/*", "lib/stage/*"],
     "tests/fuzz/seeds_test.cc": ["tests/fuzz/*"],
+    "tests/cli/test_blender.py": ["docs/renderers.md"],
+    "tests/cli/test_bundling.py": ["scripts/lib/bundle.py", "packaging/bundle/*"],
     "tests/cli/test_docs.py": ["README.md", "docs/*", "packaging/*", *PRODUCT],
     "tests/cli/test_layout.py": ["*.cc", "*.h"],
     "tests/cli/test_scripts.py": ["scripts/*", ".clang-tidy"],

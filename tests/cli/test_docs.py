@@ -34,13 +34,11 @@ def test_the_commands_run_and_the_links_lead_somewhere(page):
     samples = Path(PROGRAM).parents[1] / "share/doc/hdrgrade/testdata"
     shutil.copytree(samples if samples.exists() else DATA, "testdata")
     environment = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "HOME": os.getcwd()}
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
-        if language == "sh":
-            subprocess.run(["bash", "-euo", "pipefail", "-c", block], check=True, env=environment,
-                           stdin=subprocess.DEVNULL)
-        elif language == "jsonc":
-            Path("look.json").write_text(block)
-            run("preset", "check", "look.json")
+    # In one shell, as a reader would type them. Each preset is saved as look.json.
+    saving = "cat >look.json <<'EOF'\n{}EOF\nhdrgrade preset check look.json\n"
+    script = "".join(block if language == "sh" else saving.format(block)
+                     for language, block in re.findall(r"```(sh|jsonc)\n(.*?)```", text, re.S))
+    subprocess.run(["bash", "-euxo", "pipefail", "-c", script], check=True, env=environment, stdin=subprocess.DEVNULL)
 
 
 def test_the_key_reference_is_current():
