@@ -1,5 +1,6 @@
 #include "ops/optics/fft.h"
 
+#include <algorithm>
 #include <numbers>
 #include <random>
 
