@@ -234,6 +234,8 @@ def write_wheel(staged: Path, version: str, oldest_glibc: str, work: Path) -> Pa
 
 def main(tools: Path, staged: Path, dist: Path, oldest_glibc: str) -> None:
     packages = read_packages(tools)
+    if not all(package.folder.is_dir() for package in packages.values()):
+        raise Refusal(f"the installer's cache has lost its packages; delete {tools.parent}, and run it again")
     used = add_libraries(tools, staged, packages, oldest_glibc)
     add_licences(staged, used | {packages[name] for name in HEADER_ONLY_PACKAGES}, packages)
     add_samples(staged)
