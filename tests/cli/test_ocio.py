@@ -136,6 +136,16 @@ def test_a_lut_after_opencolorio_and_a_baked_view():
     assert png_chunks("out.png")["cICP"][:2] == bytes([12, 13])
 
 
+def test_the_built_in_aces_2_config_agrees_with_our_own_and_warns_of_its_file_rule():
+    flags = "-t", "ocio", "-s", "tonemap.ocio.config=ocio://cg-config-v4.0.0_aces-v2.0_ocio-v2.5"
+    if library_version("ocio") < (2, 5):
+        assert "ocio://cg-config" in run("plain.exr", *flags, "-o", "out.png", status=2).err
+        return
+    graded("plain.exr", *flags, warning="takes it to be in ACES2065-1; set input.color_space")
+    theirs = graded("plain.exr", *flags, "-s", "input.color_space=lin_rec709")
+    assert_codes(theirs, graded("plain.exr", "-t", "aces2") * 255)
+
+
 def test_a_newer_config_loads_as_far_as_it_can():
     assert_codes(graded("acescg.exr", *view(NEWER)), [186, 90, 23])
     error = run("acescg.exr", *view(NEWER, display="TV"), "-o", "out.png", status=2).err

@@ -51,8 +51,15 @@ Stage StageOf(const OcioModule::Processor& processor) {
 
 const OcioModule& Module() { return *static_cast<const OcioModule*>(LoadModule("ocio", "OpenColorIO")); }
 
+constexpr const char* kBuiltInConfigs = "ocio://";
+
+std::string ConfigOf(const OcioView& view) {
+  const char* path = std::getenv("OCIO");
+  return view.config.empty() && path != nullptr ? path : view.config;
+}
+
 OcioModule::View LoadView(OcioView view) {
-  if (const char* path = std::getenv("OCIO"); view.config.empty() && path != nullptr) view.config = path;
+  view.config = ConfigOf(view);
   if (view.config.empty())
     FailUsage("tonemap.operator is ocio, but neither tonemap.ocio.config nor $OCIO names a config");
   try {
@@ -79,7 +86,7 @@ OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std
 }
 
 void OcioView::Describe(FieldTable& table) {
-  table.Add("config", field::Path{&config, "ocio://"}, "The config file. If not set, the one that $OCIO names.");
+  table.Add("config", field::Path{&config, kBuiltInConfigs}, "The config file. If not set, the one that $OCIO names.");
   table.Add("display", field::Text{&display}, "If not set, the config's default display.");
   table.Add("view", field::Text{&view}, "If not set, the display's default view.");
   table.Add("look", field::Text{&look}, "Looks to use in place of the view's own.");
@@ -105,6 +112,7 @@ OcioTransform::OcioTransform(const OcioView& view, const std::string& working_sp
   };
   files_ = loaded.files;
   is_raw_ = loaded.is_raw;
+  is_built_in_ = ConfigOf(view).starts_with(kBuiltInConfigs);
   display_name_ = loaded.display;
   display_ = IdentifyDisplay(loaded.probes, source_primaries_.value_or(working_.primaries));
 }
@@ -146,6 +154,13 @@ std::optional<Primaries> OcioTransform::UntaggedPrimaries() const {
 
 std::string OcioTransform::WarningAbout(Meaning input, std::string_view path) const {
   if (const auto rule = RuleFor(input, path)) {
+    // A studio's own rules were written for its files. A built-in config's take every EXR for ACES2065-1.
+    if (rule->is_linear && is_built_in_) {
+      return fmt::format(
+          "it has no colour tag, and a file rule of OpenColorIO's built-in config takes it to be in {}; set "
+          "input.color_space to say what it is in, such as lin_rec709 or acescg",
+          rule->space);
+    }
     if (rule->is_linear) return {};
     return fmt::format(
         "an OpenColorIO file rule says that it is in {}, which is not linear, so all before the view works on encoded "

@@ -72,6 +72,7 @@ class OcioTransform {
   std::function<std::optional<Ruled>(const std::string& path)> rule_of_file_;
   std::vector<std::string> files_;
   bool is_raw_ = false;
+  bool is_built_in_ = false;  // The config is one of the library's own.
   std::string display_name_;
   ColorSpace display_;
 };
