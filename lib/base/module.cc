@@ -4,11 +4,13 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <filesystem>
 #include <mutex>
 #include <string_view>
 
 #include "base/fail.h"
+#include "base/memory_limit.h"
 
 namespace hdrgrade {
 namespace {
@@ -26,6 +28,15 @@ fs::path LibraryFolder() {
   // Without /proc this leads nowhere, and never to a path that depends on the current folder.
   const fs::path program = fs::read_symlink("/proc/self/exe", error);
   return ((error ? "/proc/self/exe" : program.parent_path()) / HDRGRADE_LIB_FROM_BIN).lexically_normal();
+}
+
+// If the loader runs out of memory while it looks for one of the bundle's libraries, it goes on to the system's.
+void* OpenModuleFile(const std::string& path) {
+  errno = 0;
+  void* handle = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  if (errno != ENOMEM || !AllocationsMayFail()) return handle;
+  if (handle != nullptr) dlclose(handle);
+  throw std::bad_alloc();
 }
 
 // Such as "glibc 2.31".
@@ -69,7 +80,7 @@ LoadedModule TryLoadModule(std::string_view name) {
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
   const std::string path = fmt::format("{}/{}.so", ModuleFolder(), name);
-  void* handle = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  void* handle = OpenModuleFile(path);
   if (handle == nullptr) {
     const std::string reason = dlerror();
     if (std::error_code error; !fs::exists(path, error) && !error)

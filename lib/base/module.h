@@ -27,7 +27,7 @@ struct LoadedModule {
   std::string library_version = {};  // Of the library that it was built with.
 };
 
-// As LoadModule, but a failure is no error.
+// As LoadModule, but only a lack of memory is thrown.
 LoadedModule TryLoadModule(std::string_view name);
 
 // Loads hdrgrade/NAME.so from the library folder of this installation or build tree, and returns the address of its
