@@ -3,7 +3,11 @@
 find_package(Threads REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(TBB CONFIG REQUIRED)
+# Debian's Imath complains at length that its Python bindings are not installed, which is no fault.
+set(log_level ${CMAKE_MESSAGE_LOG_LEVEL})
+set(CMAKE_MESSAGE_LOG_LEVEL WARNING)
 find_package(OpenEXR 3 CONFIG REQUIRED)
+set(CMAKE_MESSAGE_LOG_LEVEL ${log_level})
 find_package(fmt CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)

@@ -109,7 +109,7 @@ configure() {
     option=${option#-D}
     grep -q "^${option%%=*}:[A-Z]*=\(.*/\)\?${option#*=}\$" "$folder/CMakeCache.txt" 2>/dev/null || stale=1
   done
-  ((stale == 0)) || cmake -S "$root" -B "$folder" --log-level=NOTICE "${first[@]}" "$@"
+  ((stale == 0)) || cmake -S "$root" -B "$folder" -DCMAKE_MESSAGE_LOG_LEVEL=NOTICE "${first[@]}" "$@"
 }
 
 # build FOLDER TARGET [-DNAME=VALUE...] is silent when there is nothing to do, and safe to run side by side.

@@ -134,4 +134,5 @@ def test_cmake_leaves_out_a_module_whose_library_is_missing_or_too_old():
     assert status != 0 and "gif, and there is no such module" in said
 
     shutil.rmtree("packages")
-    assert configure("-DHDRGRADE_WITHOUT=")[0] == 0 and "hdrgrade/tiff.so" in Path("build/build.ninja").read_text()
+    status, said = configure("-DHDRGRADE_WITHOUT=")
+    assert status == 0 and "Imath" not in said and "hdrgrade/tiff.so" in Path("build/build.ninja").read_text()
