@@ -1,8 +1,5 @@
 #include "jobs/doctor/doctor.h"
 
-#include <algorithm>
-#include <array>
-
 #include "base/fail.h"
 #include "base/json.h"
 #include "base/module.h"
@@ -100,21 +97,22 @@ Capability Denoiser() {
   }
 }
 
-void AddMovies(Capabilities& found) {
+// `listed` gets its encoders, if it gives any.
+Capability Ffmpeg(EncoderNames& listed) {
   constexpr const char* kRemedy =
       "Install ffmpeg: Debian's or Ubuntu's package, RPM Fusion's, or conda-forge's, which needs no root.";
-  EncoderNames listed;
   try {
     listed = ListedEncoders();
   } catch (const std::system_error& error) {
-    found.push_back({"ffmpeg", WhyFfmpegDoesNotStart(error), kRemedy});
+    return {"ffmpeg", WhyFfmpegDoesNotStart(error), kRemedy};
   }
-  if (!listed.empty()) {
-    found.push_back({"ffmpeg", FfmpegVersion()});
-  } else if (found.back().name != "ffmpeg") {
-    found.push_back({"ffmpeg", "`ffmpeg -encoders` fails, or lists nothing", kRemedy});
-  }
+  if (listed.empty()) return {"ffmpeg", "`ffmpeg -encoders` fails, or lists nothing", kRemedy};
+  return {"ffmpeg", FfmpegVersion()};
+}
 
+void AddMovies(Capabilities& found) {
+  EncoderNames listed;
+  found.push_back(Ffmpeg(listed));
   const auto add = [&](std::string_view name, std::string_view encoder, std::string_view purpose) {
     if (listed.contains(encoder)) {
       found.push_back({std::string(name), fmt::format("{} by {}", purpose, encoder)});
