@@ -8,13 +8,10 @@ set(HDRGRADE_OPENEXR_LIBRARY_VERSION ${OpenEXR_VERSION})
 
 set(HDRGRADE_MODULES_LEFT_OUT "")
 set(HDRGRADE_MODULE_FOLDER "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/hdrgrade")
-set(unknown_modules ${HDRGRADE_WITHOUT})
 
 # hdrgrade_find_module(NAME PURPOSE PACKAGE...) takes pkg-config's packages. The first is the library that it wraps.
 function(hdrgrade_find_module name purpose)
   string(TOUPPER hdrgrade_${name} prefix)
-  list(REMOVE_ITEM unknown_modules ${name})
-  set(unknown_modules ${unknown_modules} PARENT_SCOPE)
   if(name IN_LIST HDRGRADE_WITHOUT)
     set(cause "HDRGRADE_WITHOUT names it")
   else()
@@ -47,6 +44,8 @@ hdrgrade_find_module(yaml "Unity profiles" yaml-0.1)
 hdrgrade_find_module(ocio "OpenColorIO" OpenColorIO>=2.1 yaml-cpp)
 hdrgrade_find_module(oiio "rare variants of formats" OpenImageIO>=2.4)
 
+set(unknown_modules ${HDRGRADE_WITHOUT})
+list(REMOVE_ITEM unknown_modules ${HDRGRADE_MODULES_LEFT_OUT} "")
 if(unknown_modules)
   message(FATAL_ERROR "HDRGRADE_WITHOUT has ${unknown_modules}, and there is no such module")
 endif()
