@@ -75,9 +75,9 @@ class Display {
     return space && space->isData();
   }
 
-  // The LUTs that it reads are added to `files`, if that is given.
+  // It is added to `origin`, if that is given.
   OcioModule::Processor Through(const std::string& source, const std::string& view, const std::string& looks,
-                                std::vector<std::string>* files = nullptr) const {
+                                OcioOrigin* origin = nullptr) const {
     const auto transform = ocio::DisplayViewTransform::Create();
     transform->setSrc(source.c_str());
     transform->setDisplay(name_.c_str());
@@ -87,8 +87,11 @@ class Display {
     pipeline->setLooksOverrideEnabled(!looks.empty());
     pipeline->setLooksOverride(looks.c_str());
     const auto processor = pipeline->getProcessor(config_);
-    const auto used = processor->getProcessorMetadata();
-    for (int i = 0; files != nullptr && i < used->getNumFiles(); ++i) files->emplace_back(used->getFile(i));
+    if (origin != nullptr) {
+      const auto used = processor->getProcessorMetadata();
+      for (int i = 0; i < used->getNumFiles(); ++i) origin->files.emplace_back(used->getFile(i));
+      origin->identity += processor->getCacheID();
+    }
     return OnPixels(processor);
   }
 
@@ -177,7 +180,8 @@ class FileRules {
  private:
   OcioModule::RuledSpace Load(const std::string& name) const {
     constexpr float kTolerance = 0.01F;
-    OcioModule::RuledSpace space{name, display_.Through(name, view_, looks_)};
+    OcioModule::RuledSpace space{name, nullptr};
+    space.to_display = display_.Through(name, view_, looks_, &space.origin);
     if (!config_->getColorSpace(ocio::ROLE_SCENE_LINEAR)) return space;
     space.to_scene_linear = OnPixels(config_->getProcessor(name.c_str(), ocio::ROLE_SCENE_LINEAR));
     // Twice the value must be twice the light.
@@ -212,7 +216,7 @@ OcioModule::View LoadView(const OcioConfig& loaded, const OcioView& wanted) {
 
   OcioModule::View result;
   result.display = display.name();
-  result.files = {wanted.config};
+  result.origin.files = {wanted.config};
   // A config of version 1 has no rules of its own, but the library makes some up for it.
   if (wanted.source.empty() && config->getMajorVersion() > 1 && config->getFileRules()->getNumEntries() > 1)
     result.space_of_file =
@@ -221,9 +225,9 @@ OcioModule::View LoadView(const OcioConfig& loaded, const OcioView& wanted) {
   try {
     if (source) {
       result.source = source->getName();
-      result.from_source = display.Through(result.source, view, wanted.look, &result.files);
+      result.from_source = display.Through(result.source, view, wanted.look, &result.origin);
     }
-    if (aces) result.from_aces = display.Through(aces->getName(), view, wanted.look, &result.files);
+    if (aces) result.from_aces = display.Through(aces->getName(), view, wanted.look, &result.origin);
     if (aces && source) result.aces_from_source = OnPixels(config->getProcessor(source, aces));
   } catch (const ocio::Exception& error) {
     throw std::runtime_error("display \"" + display.name() + "\", view \"" + view +
@@ -264,7 +268,10 @@ auto Quietly(const Loading& load) {
 }
 
 OcioModule::View Load(const OcioView& wanted) {
-  return Quietly([&] { return LoadView(LoadOcioConfig(wanted.config), wanted); });
+  return Quietly([&] {
+    ocio::ClearAllCaches();  // It knows a LUT by its name, and the file may have changed since it was last read.
+    return LoadView(LoadOcioConfig(wanted.config), wanted);
+  });
 }
 
 OcioModule::File LoadFile(const ForeignLut& file, const std::string& id) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,10 +33,13 @@ struct Arguments : OutputArguments {
   std::string frames;
   std::optional<int64_t> frame;  // Where --frames takes just one.
   std::string shard;
+  std::string look_file;
+  std::string depfile;
   std::vector<std::string> tracks;
   std::string report;
   std::string view;
   std::string grading;
+  std::optional<double> idle;
   std::optional<double> max_clipped;
   std::optional<double> max_error;
   std::optional<double> allow;
@@ -55,6 +59,9 @@ struct Arguments : OutputArguments {
   bool noise = false;
   bool all_layers = false;
   bool update = false;
+  bool meter_only = false;
+  bool watch = false;
+  bool recursive = false;
   bool skip_existing = false;
   bool dry_run = false;
   bool explain = false;
@@ -68,9 +75,11 @@ struct Arguments : OutputArguments {
 enum class Metering { kAsPresetSays, kAlways };
 // Presets in order, then --set, then the short flags. Their warnings are printed, and those of keys without effect.
 Settings ResolveSettings(const Arguments& arguments, Metering metering = Metering::kAsPresetSays);
-// The same, and then those of each --also, but it is left to the job to tell which keys have no effect. A shared preset
-// is read once, since it may be a pipe.
-std::vector<Settings> ResolveEachOutput(const Arguments& arguments);
+// Gives the same for the frames that have some look files, and then the settings of each --also. It is left to the job
+// to tell which keys have no effect. The presets of -p are read once, unless the job watches and none of them is a
+// pipe.
+std::function<std::vector<Settings>(const std::vector<std::string>& look_files)> SettingsOfOutputs(
+    const Arguments& arguments);
 
 // What --view takes.
 std::vector<std::string> ViewNames();

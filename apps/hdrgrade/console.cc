@@ -52,6 +52,7 @@ bool HasStandardOutputForText(const Arguments& arguments) {
 Console::Console(const Arguments& arguments)
     : quiet_(arguments.quiet),
       verbose_(arguments.verbose),
+      updates_(arguments.update || arguments.watch),
       shows_progress_(!quiet_ && !arguments.dry_run && TerminalColumns().has_value()) {}
 
 void Console::Warn(std::string_view message) { Note("hdrgrade: warning: " + std::string(message)); }
@@ -70,7 +71,9 @@ void Console::Detail(std::string_view message) {
 
 void Console::TellChoices(const FrameReport& report) {
   if (report.status == FrameReport::Status::kSkipped)
-    Detail(fmt::format("{}: skipped, since {} exists", report.input, report.output));
+    Detail(fmt::format("{}: skipped, since {} {}", report.input, report.output, updates_ ? "is up to date" : "exists"));
+  if (!report.why_stale.empty() && !report.layer.empty())
+    Detail(fmt::format("{} is stale: {}", report.output, report.why_stale));
   if (verbose_ && !report.layer.empty()) {
     Detail(report.output.empty() ? report.input : report.input + " -> " + report.output);
     Detail(fmt::format("  layer: {} ({})", report.layer, report.layer_reason));

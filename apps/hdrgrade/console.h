@@ -54,6 +54,7 @@ class Console {
 
   bool quiet_;
   bool verbose_;
+  bool updates_;
   bool shows_progress_;
   bool progress_visible_ = false;
   std::string stage_;

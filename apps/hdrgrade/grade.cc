@@ -1,20 +1,65 @@
 #include "jobs/grade/grade.h"
 
-#include <deque>
-
 #include "console.h"
 #include "jobs/explain/explain.h"
+#include "jobs/watch/watch.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {
 namespace {
 
-void ListOutputs(const FrameReport& frame) {
+void ListOutputs(const FrameReport& frame, bool updates) {
   for (const FrameReport& output : frame.outputs) {
     if (output.status == FrameReport::Status::kFailed) continue;
-    PrintLineIfWanted(output.input + " -> " + output.output +
-                      (output.status == FrameReport::Status::kSkipped ? " (exists, skipped)" : ""));
+    std::string state = output.why_stale.empty() ? "" : " (stale: " + output.why_stale + ")";
+    if (output.status == FrameReport::Status::kSkipped)
+      state = updates ? " (up to date, skipped)" : " (exists, skipped)";
+    PrintLineIfWanted(output.input + " -> " + output.output + state);
   }
+}
+
+GradeJob JobFrom(const Arguments& arguments) {
+  if (arguments.idle && !arguments.watch) FailUsage("--idle says when --watch ends, and needs that flag");
+  if (arguments.meter_only && (!arguments.update || arguments.watch))
+    FailUsage("--meter-only needs --update, whose records keep the measurements, and cannot watch");
+  if (arguments.skip_existing && (arguments.update || arguments.watch)) {
+    FailUsage("--skip-existing would keep the stale outputs that {} writes again; give one of the two",
+              arguments.watch ? "--watch" : "--update");
+  }
+  GradeJob job{
+      .selection = {arguments.inputs, arguments.frames, arguments.shard, arguments.recursive, arguments.look_file},
+      .outputs = {{arguments.output, arguments.format}},
+      .graders = nullptr,
+      .tracks = arguments.tracks,
+      .report = arguments.report,
+      .depfile = arguments.depfile,
+      .max_clipped_percent = arguments.max_clipped,
+      .view = arguments.view,
+      .skip_existing = arguments.skip_existing,
+      .update = arguments.update || arguments.watch,
+      .meter_only = arguments.meter_only,
+      .dry_run = arguments.dry_run,
+      .encoder_threads = arguments.threads};
+  for (const OutputArguments& output : arguments.also) job.outputs.push_back({output.output, output.format});
+  return job;
+}
+
+int Watch(const GradeJob& job, const Arguments& arguments, const Observer& observer, Console& console) {
+  const WatchObserver early{[&](const std::string& note) { console.Note("hdrgrade: " + note); },
+                            [&](const std::string& error) {
+                              console.ClearProgress();
+                              PrintError(error);
+                            },
+                            [&](const FrameReport& report) { console.Tell(report); }};
+  return RunWatchJob({job, SettingsOfOutputs(arguments), arguments.max_pixels, arguments.idle}, observer, early);
+}
+
+int GradeOnce(GradeJob job, const Arguments& arguments, const Observer& observer) {
+  Looks looks(SettingsOfOutputs(arguments), arguments.max_pixels);
+  job.graders = std::bind_front(&Looks::For, &looks);
+  // A bad preset is named before a bad input or output.
+  if (arguments.look_file.empty()) looks.For({});
+  return arguments.explain ? ExplainGradeJob(job, observer, PrintLineIfWanted) : RunGradeJob(job, observer);
 }
 
 }  // namespace
@@ -22,22 +67,7 @@ void ListOutputs(const FrameReport& frame) {
 std::vector<std::string> ViewNames() { return Look::ViewNames(); }
 
 int GradeCommand(const Arguments& arguments) {
-  GradeJob job{.selection = {arguments.inputs, arguments.frames, arguments.shard},
-               .outputs = {},
-               .tracks = arguments.tracks,
-               .report = arguments.report,
-               .max_clipped_percent = arguments.max_clipped,
-               .view = arguments.view,
-               .skip_existing = arguments.skip_existing,
-               .dry_run = arguments.dry_run,
-               .encoder_threads = arguments.threads};
-  std::deque<GraderCore> graders;
-  for (Settings& settings : ResolveEachOutput(arguments)) {
-    const OutputArguments& output = graders.empty() ? arguments : arguments.also[graders.size() - 1];
-    job.outputs.push_back(
-        {graders.emplace_back(std::move(settings), arguments.max_pixels), output.output, output.format});
-  }
-
+  const GradeJob job = JobFrom(arguments);
   Console console(arguments);
   console.Detail(fmt::format("SIMD target {}, {} threads", CurrentSimdTarget(), ThreadCount()));
   Observer observer = console.AsObserver();
@@ -47,10 +77,10 @@ int GradeCommand(const Arguments& arguments) {
     console.Tell(report);
     ++frames;
     failed += std::ranges::any_of(report.outputs, &FrameReport::has_own_failure) ? 1U : 0U;
-    if (arguments.dry_run && !arguments.explain) ListOutputs(report);
+    if (arguments.dry_run && !arguments.explain) ListOutputs(report, job.update);
   };
-  const int exit_code =
-      arguments.explain ? ExplainGradeJob(job, observer, PrintLineIfWanted) : RunGradeJob(job, observer);
+  const bool watches = arguments.watch && !arguments.dry_run && !arguments.explain;
+  const int exit_code = watches ? Watch(job, arguments, observer, console) : GradeOnce(job, arguments, observer);
   console.ClearProgress();
   if (failed > 0 && frames > 1) PrintError(fmt::format("{} of {} frames failed", failed, frames));
   return exit_code;

@@ -22,6 +22,8 @@ constexpr const char* kExamples = R"(Examples:
   hdrgrade hero.exr --denoise -p product -s plate.path=plate.jpg --resize 2000x -o hero.jpg
   hdrgrade shot.####.exr -p review -o out/
   hdrgrade shot.####.exr -p review -o shot.mp4 --also thumbs/ --format jpg --resize 320x
+  hdrgrade shot.####.exr --frames 1001-1100 -p review --watch -o out/ --also shot.mp4
+  hdrgrade -r show/ --look-file look.json --update -o graded/ --also reel.mp4 -p dailies
   hdrgrade preset list
 
 Exit codes: 0 done, 1 a check failed, 2 bad usage or preset, 3 a file could not be read or written.)";
@@ -56,9 +58,9 @@ class Grammar {
   // These come from a shell variable that is not set, and would otherwise mean "all frames" or "no report".
   void RefuseEmptyValues() {
     for (CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
-      for (const char* name :
-           {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize", "--quality",
-            "--background", "--preset", "--exposure-track", "--rules", "--html", "--junit"}) {
+      for (const char* name : {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize",
+                               "--quality", "--background", "--preset", "--exposure-track", "--rules", "--html",
+                               "--junit", "--look-file", "--depfile"}) {
         CLI::Option* option = command->get_option_no_throw(name);
         if (option != nullptr)
           option->check(
@@ -161,6 +163,29 @@ class Grammar {
         ->type_name("LIST");
   }
 
+  void AddRecursiveFlag(CLI::App& command) {
+    command.add_flag("-r,--recursive", arguments_.recursive,
+                     "Search subfolders too, and take numbered files as sequences");
+  }
+
+  void AddBatchFlags(CLI::App& grade) {
+    constexpr Range kIdleSeconds{0, 1e9};
+    Arguments& a = arguments_;
+    AddRecursiveFlag(grade);
+    grade
+        .add_option("--look-file", a.look_file,
+                    "Each file of this name, from the input folder down to a frame's, is one more preset")
+        ->type_name("NAME");
+    grade.add_flag("--update", a.update, "Write only the outputs that would come out differently");
+    grade.add_flag("--meter-only", a.meter_only,
+                   "With --update, put the frames' measurements in the records, and stop");
+    grade.add_flag("--watch", a.watch, "Update whenever a frame or a preset changes, until all of --frames are done");
+    AddNumber(grade, "--idle", a.idle, kIdleSeconds, "SECONDS", "End --watch after this long without a change");
+    grade.add_flag("--skip-existing", a.skip_existing, "Leave outputs that are there already");
+    grade.add_option("--depfile", a.depfile, "Write the outputs and every file read as a rule for make or ninja")
+        ->type_name("FILE");
+  }
+
   void AddOneFrameFlag(CLI::App& command) {
     const auto take = [&frame = arguments_.frame](const std::string& text) {
       frame = ParseInteger(Trim(text));
@@ -205,7 +230,7 @@ class Grammar {
     CLI::App& grade = Add(app_, "grade", "Grade stills or sequences", GradeCommand);
     grade.footer([] { return kExamples; });
     AddInputs(grade, "INPUT", "Files, folders, patterns (shot.####.exr, shot.%04d.exr), or - for standard input");
-    AddOutput(grade, "A file, a folder/, a template with {stem} or ####, or - for standard output")->required();
+    AddOutput(grade, "A file, a folder/, a template with {stem}, {dir} or ####, or - for standard output")->required();
     AddAlsoFlag(grade);
     AddPresetFlags(grade);
     AddOutputFlags(grade);
@@ -213,7 +238,7 @@ class Grammar {
                "For a folder or standard output: png, jpg, exr, tif, hdr, webp, avif, dpx, ppm, pfm, mp4, mov or mkv",
                [](OutputArguments& output, const std::string& text) { output.format = text; });
     AddSequenceFlags(grade, true);
-    grade.add_flag("--skip-existing", a.skip_existing, "Leave outputs that are there already");
+    AddBatchFlags(grade);
     grade.add_flag("--dry-run", a.dry_run, "List inputs and outputs, and write nothing");
     grade.add_flag("--explain", a.explain, "Print each output's steps and what it shares, and write nothing");
     grade.add_option("--report", a.report, "Write a JSON report; - is standard output")->type_name("FILE");
@@ -243,6 +268,7 @@ class Grammar {
     AddJsonFlag(meter);
     AddPresetFlags(meter);
     AddSequenceFlags(meter, true);
+    AddRecursiveFlag(meter);
     AddCommonFlags(meter);
   }
 
@@ -252,6 +278,7 @@ class Grammar {
     AddJsonFlag(info);
     AddPresetFlags(info);
     AddFramesFlag(info);
+    AddRecursiveFlag(info);
     AddCommonFlags(info);
   }
 
@@ -303,6 +330,7 @@ class Grammar {
                    ->type_name("KIND,..."));
     AddLayerFlag(qc);
     AddFramesFlag(qc);
+    AddRecursiveFlag(qc);
     AddReportFlags(qc);
     AddCommonFlags(qc);
   }

@@ -76,7 +76,7 @@ int InfoCommand(const Arguments& arguments) {
   std::vector<PassRequest> passes = settings.look.get<Denoise>().GuideRequests(settings.look);
   passes.push_back(NoisyPicture::Request());
   if (const auto& shadows = settings.look.get<ShadowCatcher>(); shadows.active()) passes.push_back(shadows.Request());
-  const InputList list = ListInputs({arguments.inputs, arguments.frames});
+  const InputList list = ListInputs({arguments.inputs, arguments.frames, "", arguments.recursive});
   Console console(arguments);
   for (const std::string& warning : list.warnings) console.Warn(warning);
   std::vector<FileInfo> files;

@@ -22,7 +22,7 @@ int MeterCommand(const Arguments& arguments) {
         ev(report.exposure.value_or(AppliedExposure()).ev100),
         report.exposure ? fmt::format("{:.4g}", report.exposure->multiplier) : "-", report.input);
   };
-  const MeterJob job{{arguments.inputs, arguments.frames, arguments.shard},
+  const MeterJob job{{arguments.inputs, arguments.frames, arguments.shard, arguments.recursive},
                      arguments.output,
                      arguments.tracks,
                      arguments.json ? "-" : "",

@@ -21,9 +21,8 @@ Settings LoadPreset(const std::string& name_or_path) {
 }
 
 // Outputs may share a preset, and its warnings come once.
-void TellWarnings(std::span<const Settings> outputs, const Arguments& arguments) {
+void TellWarnings(std::span<const Settings> outputs, const Arguments& arguments, std::set<std::string>& told) {
   Console console(arguments);
-  std::set<std::string> told;
   for (const Settings& settings : outputs) {
     for (const std::string& warning : settings.warnings) {
       if (told.insert(warning).second) console.Warn(warning);
@@ -45,9 +44,26 @@ Settings ResolveNamedPresets(Arguments arguments) {
   return ResolveSettings(arguments);
 }
 
-// `builder` has the shared presets.
+// One for each output, with its presets.
+std::vector<SettingsBuilder> ReadPresets(const Arguments& arguments) {
+  SettingsBuilder shared;
+  for (const std::string& preset : arguments.presets) shared.AddPreset(preset);
+  std::vector builders{shared};
+  for (const OutputArguments& output : arguments.also) {
+    SettingsBuilder& own = builders.emplace_back(shared);
+    for (size_t i = arguments.presets.size(); i < output.presets.size(); ++i) own.AddPreset(output.presets[i]);
+  }
+  return builders;
+}
+
+bool HasReadPipe(const SettingsBuilder& builder) {
+  return std::ranges::any_of(builder.preset_files(), [](const std::string& path) {
+    return FileStamp::Of(path).kind == FileStamp::Kind::kOther;
+  });
+}
+
+// `builder` has the presets.
 Settings ResolveOutput(SettingsBuilder builder, const Arguments& arguments, const OutputArguments& output) {
-  for (size_t i = arguments.presets.size(); i < output.presets.size(); ++i) builder.AddPreset(output.presets[i]);
   for (const std::string& assignment : output.sets) {
     const size_t equals = assignment.find('=');
     if (equals == std::string::npos)
@@ -75,21 +91,34 @@ Settings ResolveOutput(SettingsBuilder builder, const Arguments& arguments, cons
 
 }  // namespace
 
-std::vector<Settings> ResolveEachOutput(const Arguments& arguments) {
-  SettingsBuilder shared;
-  for (const std::string& preset : arguments.presets) shared.AddPreset(preset);
-  std::vector<Settings> settings{ResolveOutput(shared, arguments, arguments)};
-  for (const OutputArguments& output : arguments.also) settings.push_back(ResolveOutput(shared, arguments, output));
-  TellWarnings(settings, arguments);
-  return settings;
+std::function<std::vector<Settings>(const LookFiles&)> SettingsOfOutputs(const Arguments& arguments) {
+  struct State {
+    std::vector<SettingsBuilder> builders;
+    std::set<std::string> told;
+  };
+  return [&arguments, state = std::make_shared<State>()](const LookFiles& look_files) {
+    std::vector<SettingsBuilder>& builders = state->builders;
+    if (builders.empty() || (arguments.watch && std::ranges::none_of(builders, HasReadPipe)))
+      builders = ReadPresets(arguments);
+    std::vector<Settings> settings;
+    for (size_t i = 0; i < builders.size(); ++i) {
+      SettingsBuilder builder = builders[i];
+      for (const std::string& path : look_files) builder.AddPreset(path);
+      settings.push_back(ResolveOutput(std::move(builder), arguments, i == 0 ? arguments : arguments.also[i - 1]));
+    }
+    TellWarnings(settings, arguments, state->told);
+    return settings;
+  };
 }
 
 Settings ResolveSettings(const Arguments& arguments, Metering metering) {
-  std::vector<Settings> uses = ResolveEachOutput(arguments);
-  if (metering == Metering::kAlways) uses.push_back(WithMetering(uses.front()));
+  Settings settings = SettingsOfOutputs(arguments)({}).front();
+  IdleKeyReview review;
+  review.Add(settings);
+  if (metering == Metering::kAlways) review.Add(WithMetering(settings));
   Console console(arguments);
-  for (const std::string& warning : IdleKeyWarnings(uses)) console.Warn(warning);
-  return uses.front();
+  for (const std::string& warning : review.Warnings()) console.Warn(warning);
+  return settings;
 }
 
 int PresetListCommand(const Arguments& /*arguments*/) {
@@ -123,7 +152,8 @@ int PresetCheckCommand(const Arguments& arguments) {
       SettingsBuilder builder;
       builder.AddPreset(preset);
       const Settings settings = builder.Build();
-      TellWarnings({&settings, 1}, arguments);
+      std::set<std::string> told;
+      TellWarnings({&settings, 1}, arguments, told);
       AsUsageError(preset, [&] { GraderCore(settings, arguments.max_pixels).CheckFrameFiles(); });
       if (arguments.verbose) ListIdleKeys(builder, settings, arguments);
     } catch (const Error& error) {

@@ -7,7 +7,7 @@ namespace hdrgrade {
 int QcCommand(const Arguments& arguments) {
   const bool prints_text = HasStandardOutputForText(arguments);
   Console console(arguments);
-  const QcJob job{{arguments.inputs, arguments.frames},
+  const QcJob job{{arguments.inputs, arguments.frames, "", arguments.recursive},
                   arguments.ignored,
                   arguments.layer.value_or("auto"),
                   {arguments.html, arguments.junit},

@@ -21,7 +21,7 @@ std::vector<FrameResult> GraderAccess::Run(const Grader& grader, const std::vect
       if (result.output == movie && result.error.empty()) result.error = error;
     }
   };
-  RunGradeJob({{inputs}, {{*grader.core_, output}}}, observer);
+  RunGradeJob({{inputs}, {{output}}, TheseGraders({grader.core_.get()})}, observer);
   return results;
 }
 

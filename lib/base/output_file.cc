@@ -196,11 +196,11 @@ std::string OutputFile::ReadBack() const {
   return bytes;
 }
 
-void OutputFile::Commit() {
+void OutputFile::Commit(const BeforeNaming& before_naming) {
   if (is_stream()) {
     CommitStream();
   } else {
-    CommitFile();
+    CommitFile(before_naming);
   }
 }
 
@@ -225,11 +225,13 @@ bool OutputFile::LinkUnnamed() {
   return false;
 }
 
-void OutputFile::CommitFile() {
+void OutputFile::CommitFile(const BeforeNaming& before_naming) {
   // Late errors must come before the file has a name, and a copy keeps an unnamed file alive until then.
   const int copy = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
   if (copy < 0) FailWrite(name_, errno);
   if (const int error = SyncAndClose(std::exchange(descriptor_, copy)); error != 0) FailWrite(name_, error);
+  if (before_naming)
+    before_naming(temporary_path_.empty() ? FileStamp::OfDescriptor(descriptor_) : FileStamp::Of(temporary_path_));
 
   const fs::path folder_path = FolderOf(path_);  // Nothing may run out of memory once the file has its name.
   const bool in_place = temporary_path_.empty() && LinkUnnamed();

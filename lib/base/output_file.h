@@ -3,9 +3,12 @@
 #include <sys/types.h>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "base/file_stamp.h"
 
 namespace hdrgrade {
 
@@ -30,7 +33,9 @@ class OutputFile {
   uint64_t Claim(size_t count);
   // Fills claimed bytes. Several threads may do so at once.
   void WriteAt(uint64_t offset, std::string_view bytes);
-  void Commit();
+  // `before_naming` is called once a file is complete, with the stamp that it is going to have under its name.
+  using BeforeNaming = std::function<void(const FileStamp&)>;
+  void Commit(const BeforeNaming& before_naming = nullptr);
 
   const std::string& name() const { return name_; }
   // Where another program is to write.
@@ -49,7 +54,7 @@ class OutputFile {
   };
 
   void CommitStream();
-  void CommitFile();
+  void CommitFile(const BeforeNaming& before_naming);
   // Returns true if the file took its own name, and false if a temporary one.
   bool LinkUnnamed();
 

@@ -38,6 +38,12 @@ std::optional<FileIdentity> IdentityOf(const std::string& path, int standard_str
   return FileIdentity(status.st_dev, status.st_ino);
 }
 
+std::optional<FileIdentity> IdentityOfFolder(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0 || !S_ISDIR(status.st_mode)) return std::nullopt;
+  return FileIdentity(status.st_dev, status.st_ino);
+}
+
 int ReadError(const std::string& path) {
   if (access(path.c_str(), R_OK) != 0) return errno;
   std::error_code error;

@@ -24,6 +24,8 @@ std::optional<size_t> TerminalColumns();
 using FileIdentity = std::pair<uint64_t, uint64_t>;
 // Not set unless the path leads to a regular file. "-" stands for `standard_stream`.
 std::optional<FileIdentity> IdentityOf(const std::string& path, int standard_stream);
+// The same for a folder.
+std::optional<FileIdentity> IdentityOfFolder(const std::string& path);
 
 // The error number that reading the file would give, or 0. It is not opened, since it may be a named pipe.
 int ReadError(const std::string& path);

@@ -249,6 +249,24 @@ std::string JoinNearest(std::string_view name, const std::vector<std::string>& c
   return Join(nearest) + (candidates.size() > most ? fmt::format(" and {} more", candidates.size() - most) : "");
 }
 
+bool ComesBefore(std::string_view a, std::string_view b) {
+  // Takes the next character, or the next number without its leading zeros.
+  const auto take = [](std::string_view& text) {
+    const size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    std::string_view part = text.substr(0, std::max<size_t>(digits, 1));
+    text.remove_prefix(part.size());
+    if (digits == 0) return std::tuple(static_cast<uint8_t>(part.front()), size_t{0}, part);
+    part.remove_prefix(std::min(part.find_first_not_of('0'), part.size()));
+    return std::tuple(uint8_t{'0'}, part.size(), part);
+  };
+  std::string_view rest_of_a = a;
+  std::string_view rest_of_b = b;
+  while (!rest_of_a.empty() && !rest_of_b.empty()) {
+    if (const auto order = take(rest_of_a) <=> take(rest_of_b); std::is_neq(order)) return std::is_lt(order);
+  }
+  return rest_of_a.empty() && rest_of_b.empty() ? a < b : rest_of_a.empty();
+}
+
 bool MatchesGlob(std::string_view glob, std::string_view text) {
   const auto after_character = [&](size_t at) {
     constexpr int kTopTwoBits = 0xC0;

@@ -36,6 +36,9 @@ std::string DidYouMean(const std::string& nearest, std::string_view otherwise = 
 // Joins the `most` nearest, the nearest first, and says how many are left.
 std::string JoinNearest(std::string_view name, const std::vector<std::string>& candidates, size_t most);
 
+// As people order names: digits that stand together count as one number, so sh2 comes before sh10.
+bool ComesBefore(std::string_view a, std::string_view b);
+
 // In a glob, * is any text and ? any one character. All else, brackets too, stands for itself.
 inline bool IsGlob(std::string_view text) { return text.find_first_of("*?") != std::string_view::npos; }
 bool MatchesGlob(std::string_view glob, std::string_view text);

@@ -14,6 +14,8 @@ struct MovieOptions {
   std::optional<double> audio_start;  // A frame number.
   std::string timecode = "auto";
   Missing missing = Missing::kHold;
+
+  bool operator==(const MovieOptions&) const = default;
 };
 
 }  // namespace hdrgrade

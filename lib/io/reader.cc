@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/file_stamp.h"
 #include "base/text.h"
 #include "io/exr/exr_reader.h"
 #include "io/formats.h"
 #include "io/frame_layers.h"
+#include "io/layers/cryptomatte.h"
 
 namespace hdrgrade {
 namespace {
@@ -87,6 +89,20 @@ std::vector<const MetadataItem*> FileLayout::AllAttributes() const {
 FileLayout DescribeImage(const InputFile& file, int64_t max_pixels) {
   const Format& format = FormatOf(file);
   return format.describe(format, file, max_pixels);
+}
+
+std::vector<std::string> ManifestFilesOf(const std::string& image) {
+  FileLayout layout;
+  try {
+    if (FileStamp::Of(image).is_file()) layout = DescribeImage(*InputFile::Open(image), INT64_MAX);
+  } catch (const Error&) {
+    return {};
+  }
+  std::vector<std::string> paths;
+  for (const Cryptomatte& cryptomatte : DeclaredCryptomattes(layout.AllAttributes())) {
+    if (std::string path = cryptomatte.SidecarOf(image); !path.empty()) paths.push_back(std::move(path));
+  }
+  return paths;
 }
 
 bool IsImageExtension(std::string_view extension) {

@@ -101,6 +101,9 @@ Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions&
 Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels);
 FileLayout DescribeImage(const InputFile& file, int64_t max_pixels);
 
+// The files that hold its Cryptomatte manifests, as far as they are there. None if it cannot be read.
+std::vector<std::string> ManifestFilesOf(const std::string& image);
+
 // Whether a folder is searched for it. It has its dot, and may be in any case.
 bool IsImageExtension(std::string_view extension);
 // Pictures that a folder's search warns of, separated by spaces.

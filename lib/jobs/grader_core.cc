@@ -27,13 +27,25 @@ Grid LoadGrid(const std::string& path, int channels, const std::optional<Primari
   return grid;
 }
 
+std::shared_ptr<const LutFile> LoadLut(const std::string& path, const FileStamp& stamp, StripGreen green,
+                                       int64_t max_pixels, Cache* cache) {
+  using Shared = std::shared_ptr<const LutFile>;
+  const Key key = Key().With(path).With(stamp).With(green);
+  if (const auto known = cache != nullptr && stamp.is_file() ? cache->Find<Shared>(key) : std::nullopt) return *known;
+  Shared lut = std::make_shared<const LutFile>(ReadLutFile(path, green, max_pixels));
+  const auto* cube = std::get_if<CubeLut>(lut.get());
+  if (cache != nullptr && cube != nullptr)
+    cache->Put(key, lut, (cube->cube.entries.size() + cube->shaper.entries.size()) * sizeof(float));
+  return lut;
+}
+
 [[noreturn]] void FailWithoutNumber(const std::string& path) {
   FailFile(path, "has a place for a frame number, but the frame's name has none");
 }
 
 }  // namespace
 
-GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose)
+GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts)
     : settings_(std::move(settings)), max_pixels_(max_pixels), purpose_(purpose) {
   ApplySimdEnvironment();
   const auto include_needs_of = [&](const Look& look) {
@@ -46,16 +58,20 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose)
     include_needs_of(then);
   });
   settings_.look = look_;
+  const auto noted = [this](const std::string& path) {
+    return loaded_files_.try_emplace(path, FileStamp::Of(path)).first->first;
+  };
   const Loader loader{
       .working = NamedColorSpace(look_.working_space),
       .declared_output = DeclaredEncoding(settings_.output),
       .white_nits = settings_.output.white_nits,
-      .first_channel = [&](const std::string& path) { return LoadGrid(path, 1, std::nullopt, max_pixels); },
-      .rgb = [&](const std::string& path) { return LoadGrid(path, 3, look_.working(), max_pixels); },
-      .lut = [&](const std::string& path, StripGreen green) { return ReadLutFile(path, green, max_pixels); },
-      .picture = [this](const std::string& path) { return OpenPicture(path); },
+      .first_channel = [&](const std::string& path) { return LoadGrid(noted(path), 1, std::nullopt, max_pixels); },
+      .rgb = [&](const std::string& path) { return LoadGrid(noted(path), 3, look_.working(), max_pixels); },
+      .lut = [&](const std::string& path,
+                 StripGreen green) { return LoadLut(path, loaded_files_.at(noted(path)), green, max_pixels, luts); },
+      .picture = [&](const std::string& path) { return OpenPicture(noted(path)); },
       .varies = VariesByFrame,
-      .note_read = [this](const std::string& path) { files_read_.push_back(path); }};
+      .note_read = noted};
   look_.Load(loader, purpose);
   include_needs_of(look_);
   measured_files_ = look_.needs(Purpose::kMeasure).files;
@@ -66,7 +82,7 @@ Look GraderCore::LookAt(std::optional<int64_t> frame) const {
 }
 
 GraderCore GraderCore::ForMeasuring(Settings settings, int64_t max_pixels) {
-  return {WithMetering(std::move(settings)), max_pixels, Purpose::kMeasure};
+  return {WithMetering(std::move(settings)), max_pixels, Purpose::kMeasure, nullptr};
 }
 
 OpenedPicture GraderCore::OpenPicture(const std::string& path) const {
@@ -83,8 +99,19 @@ Look GraderCore::ForFrame(Look look, const Item& item, const ImageSpec& input) c
   return look;
 }
 
-std::vector<std::string> GraderCore::FilesWith(const Item& item) const {
-  std::vector<std::string> paths = needs_.files;
+std::vector<std::string> GraderCore::FilesWith(const Item& item) const { return WithPassFiles(needs_.files, item); }
+
+std::vector<std::string> GraderCore::AllFilesOf(const Item& item, const Needs& needs, bool keeps_layers) const {
+  std::vector<std::string> paths = WithPassFiles(needs.files, item);
+  paths.insert(paths.begin(), item.path);
+  const bool has_cryptomatte =
+      std::ranges::count(needs.passes, PassRequest::Role::kCryptomatte, &PassRequest::role) > 0;
+  for (size_t i = 0, images = paths.size(); i < images && (keeps_layers || has_cryptomatte); ++i)
+    std::ranges::copy(ManifestFilesOf(paths[i]), std::back_inserter(paths));
+  return paths;
+}
+
+std::vector<std::string> GraderCore::WithPassFiles(std::vector<std::string> paths, const Item& item) const {
   for (const PassEntry& entry : settings_.input.passes) {
     if (entry.active()) paths.push_back(entry.path);
   }
@@ -148,12 +175,13 @@ void GraderCore::CheckFrameNumber(std::optional<int64_t> frame, std::vector<std:
   if (is_keyed() && !frame) warnings.push_back(std::string("it ") + kFirstKeysWarning);
 }
 
-ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet also_needed, MeasurementSet extra,
-                                 const std::shared_ptr<Cache>& cache) const {
+ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, const ItemRange& range, MeasurementSet also_needed,
+                                 MeasurementSet extra, const std::shared_ptr<Cache>& cache) const {
   return {settings_,
           needs_.measurements | also_needed,
           extra,
           items,
+          range,
           [this, &items, cache](size_t item, const std::shared_ptr<const InputFile>& file, MeasurementSet wanted) {
             const Look look = LookAt(items[item].number_in_name());
             ReadOptions options = ReadOptionsFor(look, items[item]);
@@ -165,9 +193,9 @@ ExposurePlan GraderCore::PlanFor(const std::vector<Item>& items, MeasurementSet 
           max_pixels_};
 }
 
-InputGuard GraderCore::Guard(const std::vector<Item>& items, InputGuard guard) const {
+InputGuard GraderCore::Guard(std::span<const Item> items, InputGuard guard) const {
   for (const std::string& path : settings_.preset_files) guard.Add(path);
-  for (const std::string& path : files_read_) guard.Add(path);
+  for (const auto& [path, stamp] : loaded_files_) guard.Add(path);
   Settings copy = settings_;
   const FieldTable table = copy.Describe();
   for (const Field& field : table.fields()) {

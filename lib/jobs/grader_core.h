@@ -1,8 +1,10 @@
 // What the command line and the library both run on.
 #pragma once
 
+#include <map>
 #include <memory>
 
+#include "base/file_stamp.h"
 #include "io/reader.h"
 #include "pipeline/frame.h"
 #include "preset/settings.h"
@@ -15,9 +17,10 @@ namespace hdrgrade {
 // Grader, owns one for each output, and it outlives the jobs that use it. Safe from several threads.
 class GraderCore {
  public:
-  // Throws a usage error for a bad mask, kernel, LUT or OpenColorIO config.
-  explicit GraderCore(Settings settings, int64_t max_pixels = kDefaultMaxPixels)
-      : GraderCore(std::move(settings), max_pixels, Purpose::kGrade) {}
+  // Throws a usage error for a bad mask, kernel, LUT or OpenColorIO config. Graders that are given one cache share the
+  // LUTs that they have in common.
+  explicit GraderCore(Settings settings, int64_t max_pixels = kDefaultMaxPixels, Cache* luts = nullptr)
+      : GraderCore(std::move(settings), max_pixels, Purpose::kGrade, luts) {}
   // For measuring alone. Settings that do not meter are metered by histogram.
   static GraderCore ForMeasuring(Settings settings, int64_t max_pixels);
 
@@ -45,7 +48,11 @@ class GraderCore {
   }
   // The pass files, plates and overlays that are read with a frame.
   std::vector<std::string> FilesWith(const Item& item) const;
-  // Throws a file error if one of those that are the same for all frames is no picture.
+  // For steps with these needs: the frame's own file, then those files, and the Cryptomatte manifests that are read.
+  std::vector<std::string> AllFilesOf(const Item& item, const Needs& needs, bool keeps_layers) const;
+  // Those that were read once for all frames, as they were then. Presets are not among them.
+  const std::map<std::string, FileStamp>& loaded_files() const { return loaded_files_; }
+  // Throws a file error if a file that is read with every frame is no picture.
   void CheckFrameFiles() const;
   // What a track knows a frame by: its file, and the others that have a say in what is measured.
   Fingerprint FingerprintOf(const InputFile& file, const Item& item) const;
@@ -54,16 +61,17 @@ class GraderCore {
   // Adds the warnings that only this look has for an input, which Open does itself.
   void AddWarnings(const Input& input, std::string_view path, std::vector<std::string>& warnings) const;
   // The plan refers to this object and to the items. It shares its measurements through the cache, if there is one.
-  ExposurePlan PlanFor(const std::vector<Item>& items, MeasurementSet also_needed, MeasurementSet extra,
-                       const std::shared_ptr<Cache>& cache = nullptr) const;
+  ExposurePlan PlanFor(const std::vector<Item>& items, const ItemRange& range, MeasurementSet also_needed,
+                       MeasurementSet extra, const std::shared_ptr<Cache>& cache = nullptr) const;
 
   // Adds the presets, the files that were read for them, and those that are read with these items.
-  InputGuard Guard(const std::vector<Item>& items = {}, InputGuard guard = {}) const;
+  InputGuard Guard(std::span<const Item> items = {}, InputGuard guard = {}) const;
 
  private:
-  GraderCore(Settings settings, int64_t max_pixels, Purpose purpose);
+  GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts);
 
   OpenedPicture OpenPicture(const std::string& path) const;
+  std::vector<std::string> WithPassFiles(std::vector<std::string> paths, const Item& item) const;
 
   Settings settings_;
   int64_t max_pixels_;
@@ -71,7 +79,7 @@ class GraderCore {
   Look look_;
   Needs needs_;
   std::vector<std::string> measured_files_;  // As Needs::files.
-  std::vector<std::string> files_read_;      // Besides those that keys name.
+  std::map<std::string, FileStamp> loaded_files_;
 };
 
 inline constexpr const char* kFirstKeysWarning = "has no frame number, so each keyed value is that of its first key";

@@ -79,7 +79,8 @@ void CheckLayersCanBeKept(const Needs& needs, const OutputSettings& output) {
   }
 }
 
-OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const std::string& file) const {
+OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const std::string& file,
+                                const std::optional<Canvas>& canvas) const {
   const ImageSpec& input = frame.input;
   const Needs needs = look.needs();
   const AlphaStorage alpha =
@@ -94,11 +95,12 @@ OutputChoice OutputChooser::For(const FrameContext& frame, bool has_alpha, const
       .drops_negatives = format.drops_negatives,
       .keeps_layers = output.layers == OutputSettings::Layers::kKeep && format.holds_layers && !needs.is_view()};
   if (output.gain_map && format.holds_gain_map && !needs.is_view()) spec.gain_map_peak = output.gain_map_peak;
-  if (!output.framing.active()) {
+  if (!output.framing.active() && !canvas) {
     if (format.keeps_windows && !needs.is_view()) spec.region = RegionToKeep(look, frame, spec, max_pixels);
     return {spec, alpha, std::nullopt};
   }
-  const Placement placement = output.framing.Place(input.display, input.pixel_aspect, file, max_pixels);
+  Placement placement = output.framing.Place(input.display, input.pixel_aspect, file, max_pixels);
+  if (canvas) placement = placement.FittedInto(*canvas);
   spec.region = spec.display = placement.frame;
   spec.pixel_aspect = placement.pixel_aspect;
   const bool stays =

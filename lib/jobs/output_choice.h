@@ -23,6 +23,8 @@ struct OutputChoice {
   // See FrameOutput.
   AlphaStorage graded_alpha = AlphaStorage::kNone;
   std::optional<Placement> placement;
+
+  Canvas canvas() const { return {spec.display.width, spec.display.height, spec.pixel_aspect}; }
 };
 
 // Chooses for each frame of one output. What it refers to must outlive it.
@@ -34,8 +36,9 @@ struct OutputChooser {
   int64_t max_pixels;
 
   // `has_alpha` is the frame's own, or that of the movie which it is in. Throws a file error that names `file` if the
-  // frame cannot be cropped or resized as asked.
-  OutputChoice For(const FrameContext& frame, bool has_alpha, const std::string& file) const;
+  // frame cannot be cropped or resized as asked. What that gives is then fitted into `canvas`.
+  OutputChoice For(const FrameContext& frame, bool has_alpha, const std::string& file,
+                   const std::optional<Canvas>& canvas = std::nullopt) const;
 };
 
 }  // namespace hdrgrade

@@ -49,6 +49,7 @@ struct FrameReport {
   // For people only.
   std::string layer_reason;
   std::string color_reason;
+  std::string why_stale;  // With --update, for an output that is written.
   std::vector<StageTime> times;
 
   bool has_own_failure() const { return status == Status::kFailed && !repeats_error; }

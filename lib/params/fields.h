@@ -86,10 +86,11 @@ struct Text {
   std::string* value;
   const Form* form = nullptr;
 };
-// One text, or a list of them.
+// One text, or a list of them. Without a form they are names, and none may be empty.
 struct Texts {
   static constexpr size_t kMaxItems = 4096;
   std::vector<std::string>* value;
+  const Form* form = nullptr;
 };
 // Two or four numbers in order, or none.
 struct Band {
@@ -198,6 +199,9 @@ struct Field {
   std::string same_as = {};      // The key that this is an older name for.
   std::string overrules = {};    // A flag that is cleared when this key is given, unless both come together.
   bool ignores_section = false;  // It may have an effect when the rest of its section has none.
+  // No step reads it. It changes an output only through the applied exposure and light, the frame's labels or a movie's
+  // header, so it makes no output stale unless one of those changes.
+  bool is_indirect = false;
 
   const std::string& main_key() const { return same_as.empty() ? key : same_as; }
   Field& Affects(MeasurementSet measurements, bool when = true) {
@@ -211,6 +215,10 @@ struct Field {
   }
   Field& Overrules(std::string flag) {
     overrules = std::move(flag);
+    return *this;
+  }
+  Field& Indirect() {
+    is_indirect = true;
     return *this;
   }
   Field& IgnoresSection() {

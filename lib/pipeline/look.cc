@@ -244,6 +244,14 @@ void Look::Warn(const Review& review) const {
   });
 }
 
+Sources Look::SourcesFor(const std::string& input) const {
+  Sources sources;
+  ForEach(*slots_, [&]([[maybe_unused]] const auto& op) {
+    if constexpr (requires { op.AddSources(*this, input, sources); }) op.AddSources(*this, input, sources);
+  });
+  return sources;
+}
+
 std::vector<std::string> Look::ViewNames() {
   std::vector<std::string> names;
   ForEach(*Look().slots_, [&]<class Operator>(const Operator& /*op*/) {

@@ -63,6 +63,8 @@ class Look final : public Parameters {
   Key GaugeKey(Key key, Measurement measurement) const;
   Display display() const;
   void Warn(const Review& review) const;
+  // For the frame in the file `input`, which need not be opened for it. It may throw.
+  Sources SourcesFor(const std::string& input) const;
 
   static std::vector<std::string> ViewNames();
   // A copy that shows the view of this name. With an empty name it shows the grade. It may need more passes.

@@ -31,6 +31,7 @@ class SettingsBuilder {
   Settings Build() const;
   // The keys that have been given a value, and not null since, each with where it was last set.
   const std::map<std::string, std::string>& sources() const { return sources_; }
+  const std::vector<std::string>& preset_files() const { return settings_.preset_files; }
 
  private:
   struct Layer;

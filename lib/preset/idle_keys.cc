@@ -1,7 +1,5 @@
 #include "preset/idle_keys.h"
 
-#include <set>
-
 #include "base/format.h"
 #include "base/text.h"
 #include "ops/scene/exposure.h"
@@ -31,26 +29,25 @@ std::map<std::string, std::string> IdleKeys(const Settings& settings, const std:
   return idle;
 }
 
-std::vector<std::string> IdleKeyWarnings(std::span<const Settings> uses) {
-  std::set<std::string> acting;
-  std::map<std::string, std::string> reasons;
-  for (const Settings& settings : uses) {
-    if (settings.given.empty()) continue;
-    std::vector<std::string> all;
-    for (const auto& [name, keys] : settings.given) all.insert(all.end(), keys.begin(), keys.end());
-    const auto idle = IdleKeys(settings, all);
-    for (const auto& [name, keys] : settings.given) {
-      std::vector<std::string> own;
-      for (const std::string& key : keys) {
-        if (const auto found = idle.find(key); found != idle.end()) own.push_back(found->second);
-      }
-      if (own.size() < keys.size()) acting.insert(name);
-      reasons.emplace(name, Join(own, ", or "));
+void IdleKeyReview::Add(const Settings& settings) {
+  if (settings.given.empty()) return;
+  std::vector<std::string> all;
+  for (const auto& [name, keys] : settings.given) all.insert(all.end(), keys.begin(), keys.end());
+  const auto idle = IdleKeys(settings, all);
+  for (const auto& [name, keys] : settings.given) {
+    std::vector<std::string> own;
+    for (const std::string& key : keys) {
+      if (const auto found = idle.find(key); found != idle.end()) own.push_back(found->second);
     }
+    if (own.size() < keys.size()) acting_.insert(name);
+    reasons_.emplace(name, Join(own, ", or "));
   }
+}
+
+std::vector<std::string> IdleKeyReview::Warnings() const {
   std::vector<std::string> warnings;
-  for (const auto& [name, reason] : reasons) {
-    if (!acting.contains(name)) warnings.push_back(fmt::format("{} has no effect: it acts when {}", name, reason));
+  for (const auto& [name, reason] : reasons_) {
+    if (!acting_.contains(name)) warnings.push_back(fmt::format("{} has no effect: it acts when {}", name, reason));
   }
   return warnings;
 }

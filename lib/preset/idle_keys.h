@@ -2,7 +2,7 @@
 #pragma once
 
 #include <map>
-#include <span>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,8 +13,16 @@ namespace hdrgrade {
 // Those of the keys that have no effect in any frame, each with the words that complete "it acts when".
 std::map<std::string, std::string> IdleKeys(const Settings& settings, const std::vector<std::string>& keys);
 
-// A warning for each name in Settings::given that has no effect in any of the settings that have it.
-std::vector<std::string> IdleKeyWarnings(std::span<const Settings> uses);
+// Finds the names in Settings::given that have no effect in any of the settings that have them.
+class IdleKeyReview {
+ public:
+  void Add(const Settings& settings);
+  std::vector<std::string> Warnings() const;
+
+ private:
+  std::set<std::string> acting_;
+  std::map<std::string, std::string> reasons_;
+};
 
 // The settings as they are for measuring: those that do not meter are metered by histogram.
 Settings WithMetering(Settings settings);

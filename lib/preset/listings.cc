@@ -70,8 +70,9 @@ Json SchemaOf(const Field& field) {
             [](const field::FrameNumbers&) {
               return Json{{"type", "array"}, {"items", Type("integer")}};
             },
-            [](const field::Texts&) {
-              Json schema = ListSchema(Type("string"), 0, field::Texts::kMaxItems);
+            [](const field::Texts& f) {
+              Json schema =
+                  ListSchema(f.form != nullptr ? Pattern(f.form->pattern) : Type("string"), 0, field::Texts::kMaxItems);
               schema["type"] = Json::array({"array", "string"});
               return schema;
             },

@@ -6,6 +6,8 @@
 #include "base/json.h"
 #include "base/timecode.h"
 #include "ops/finish/background.h"
+#include "ops/finish/burn_in.h"
+#include "ops/finish/caption.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/sharpen.h"
 #include "ops/scene/exposure.h"
@@ -21,7 +23,8 @@ constexpr field::Form kTimecodeForm{R"(auto, none, "HH:MM:SS:FF", or "HH:MM:SS;F
                                       return IsTimecodeSetting(plain, Exposure::kFrameRates.max);
                                     }};
 
-void DescribeMovie(MovieOptions& movie, const Exposure& exposure, FieldTable& table) {
+void DescribeMovie(MovieOptions& movie, std::vector<std::string>& slate, const Exposure& exposure, FieldTable& table) {
+  constexpr size_t kMostSlateLines = 32;
   table.Section("output.movie");
   table.Add("codec", field::OneOf(&movie.codec, {kAuto, "h264", "hevc", "prores", "dnxhr"}),
             "With auto: prores in .mov, else hevc for PQ and HLG, else h264.");
@@ -31,11 +34,19 @@ void DescribeMovie(MovieOptions& movie, const Exposure& exposure, FieldTable& ta
       .Add("audio_start", field::OptionalNumber{&movie.audio_start, kFrameRange},
            "The frame at which the sound starts. If it is not set, the movie's first.")
       .Fixed();
-  table.Add("timecode", field::Text{&movie.timecode, &kTimecodeForm},
-            "That of the sequence's first frame; with a ; before the frames it is drop-frame. With auto, the header's, "
-            "or else the frame number as a count from zero.");
+  table
+      .Add("timecode", field::Text{&movie.timecode, &kTimecodeForm},
+           "That of the sequence's first frame; with a ; before the frames it is drop-frame. With auto, the header's, "
+           "or else the frame number as a count from zero.")
+      .Indirect();
   table.Add("missing", field::OneOf(&movie.missing, {"hold", "black", "fail"}),
             "What stands in for a frame that is absent, unreadable or of another size.");
+  table.Add(
+      "slate", field::Texts{&slate, &kCaptionForm},
+      "Shown beside a thumbnail of the middle frame, for one frame before the movie. The names in braces stand for "
+      "the first frame's values.");
+  table.Require([&slate] { return slate.size() <= kMostSlateLines; }, "slate",
+                fmt::format("at most {} lines", kMostSlateLines));
   table.Require([&movie] { return !movie.audio_start || *movie.audio_start == std::floor(*movie.audio_start); },
                 "audio_start", "a whole number");
   table.ActIf(
@@ -63,7 +74,7 @@ void GateByFormat(const OutputSettings& output, FieldTable& table) {
   table.ActIf({"png_compression"}, is({"png"}), "the output is a PNG");
   table.ActIf({"exr_compression", "layers"}, is({"openexr"}), "the output is an EXR");
   table.ActIf({"tiff_compression"}, is({"tiff"}), "the output is a TIFF");
-  table.ActIf({"movie.codec", "movie.crf", "movie.audio", "movie.audio_start", "movie.missing"},
+  table.ActIf({"movie.codec", "movie.crf", "movie.audio", "movie.audio_start", "movie.missing", "movie.slate"},
               is({"mov", "mp4", "matroska"}), "the output is a movie");
 }
 
@@ -80,7 +91,7 @@ void PassEntry::Describe(FieldTable& table) {
 FieldTable Settings::Describe() {
   using field::OneOf;
   FieldTable table;
-  table.Add("description", field::Text{&description}, "One line that says what the preset is for.");
+  table.Add("description", field::Text{&description}, "One line that says what the preset is for.").Indirect();
   table
       .Add("working_space", OneOf(&look.working_space, {"lin_rec709", "lin_p3d65", "lin_rec2020", "acescg"}),
            "The primaries that the grade works in.")
@@ -100,7 +111,7 @@ FieldTable Settings::Describe() {
       .Add("alpha", OneOf(&input.alpha, {kAuto, "premultiplied", "straight", "ignore"}),
            "How the colour relates to alpha, if not as the format defines it; or that alpha is of no use.")
       .Affects(MeasurementSet::All());
-  table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.");
+  table.Add("non_finite", OneOf(&input.non_finite, {"repair", "fail"}), "What to do with NaN and infinity.").Indirect();
 
   look.Describe(table);
   table.AddList(
@@ -153,7 +164,7 @@ FieldTable Settings::Describe() {
   table.ActIf(
       {"gain_map_peak"}, [this] { return output.gain_map; }, "output.gain_map is true");
   GateByFormat(output, table);
-  DescribeMovie(output.movie, look.get<Exposure>(), table);
+  DescribeMovie(output.movie, look.get<BurnIn>().slate, look.get<Exposure>(), table);
   return table;
 }
 

@@ -111,12 +111,12 @@ std::string ReadText(const Input& in, const field::Form* form) {
   return text;
 }
 
-std::vector<std::string> ReadTexts(const Input& in) {
+std::vector<std::string> ReadTexts(const Input& in, const field::Form* form) {
   if (in.value().size() > field::Texts::kMaxItems) in.Refuse(fmt::format("; the limit is {}", field::Texts::kMaxItems));
   std::vector<std::string> texts;
   for (const Json& item : in.value().is_array() ? in.value() : Json::array({in.value()})) {
     texts.push_back(item.is_string() ? in.Part(item, "", "text").Text() : "");
-    if (texts.back().empty()) in.Refuse();
+    if (!item.is_string() || (form != nullptr ? !form->accepts(texts.back()) : texts.back().empty())) in.Refuse();
   }
   return texts;
 }
@@ -274,7 +274,7 @@ void ReadValue(const Field& field, const Json& value, const std::string& source,
             [&](const field::Rgb& f) { *f.value = ReadColor(in); },
             [&](const field::Curve& f) { *f.value = unset ? CurveKeys() : ReadCurve(in, f); },
             [&](const field::FrameNumbers& f) { *f.value = ReadFrameNumbers(in); },
-            [&](const field::Texts& f) { *f.value = unset ? std::vector<std::string>() : ReadTexts(in); },
+            [&](const field::Texts& f) { *f.value = unset ? std::vector<std::string>() : ReadTexts(in, f.form); },
             [&](const field::Band& f) { *f.value = unset ? std::vector<double>() : ReadBand(in, f.range); },
             [&](const field::Presence& f) { *f.value = value.is_object() || (!unset && ReadFlag(in)); },
             [&](const field::NamedList&) { in.Refuse(); }},
@@ -330,6 +330,8 @@ Json ValueOf(const Field& field) {
       field.slot);
 }
 
+bool NamesFile(const field::Path& path) { return !path.value->empty() && !IsReserved(path, *path.value); }
+
 std::string Expectation(const Field& field) {
   using Phrase = std::string;
   return std::visit(
@@ -356,7 +358,10 @@ std::string Expectation(const Field& field) {
             },
             [](const field::Curve&) -> Phrase { return "a list of curve keys"; },
             [](const field::FrameNumbers&) -> Phrase { return "a list of frame numbers"; },
-            [](const field::Texts&) -> Phrase { return "a name, or a list of names"; },
+            [](const field::Texts& f) -> Phrase {
+              return f.form != nullptr ? Phrase("a list of lines, each of ") + f.form->expected
+                                       : "a name, or a list of names";
+            },
             [](const field::Band& f) { return "two or four rising numbers from " + Words(f.range); },
             [](const field::Presence&) -> Phrase { return "an object, which may be empty"; },
             [](const field::NamedList& f) {

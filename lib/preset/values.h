@@ -34,6 +34,9 @@ void ReadValue(const Field& field, const nlohmann::ordered_json& value, const st
 // its entries' names alone.
 nlohmann::ordered_json ValueOf(const Field& field);
 
+// False if it is not set, or holds a reserved name.
+bool NamesFile(const field::Path& path);
+
 // What the field takes, in words: "0 to 1".
 std::string Expectation(const Field& field);
 

@@ -14,19 +14,20 @@ namespace hdrgrade {
 using Adaptation = Exposure::Adaptation;
 
 ExposurePlan::ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra,
-                           const std::vector<Item>& items, MeasureFile measure_file, FingerprintOf fingerprint_of,
-                           int64_t max_pixels)
+                           const std::vector<Item>& items, const ItemRange& range, MeasureFile measure_file,
+                           FingerprintOf fingerprint_of, int64_t max_pixels)
     : settings_(settings),
       needed_(needed),
       wanted_(needed | extra),
       items_(items),
+      first_item_(range.begin),
       measure_file_(std::move(measure_file)),
       fingerprint_of_(std::move(fingerprint_of)),
       max_pixels_(max_pixels) {
   if (!needed) return;
   readings_ = std::make_unique<Readings>();
-  readings_->of_items.resize(items.size());
-  for (size_t i = 0; i < items.size(); ++i) {
+  readings_->of_items.resize(range.end - range.begin);
+  for (size_t i = range.begin; i < range.end; ++i) {
     if (items[i].sequence != Item::kStill)
       sequences_.try_emplace(items[i].sequence, Sequence{i}).first->second.frames.push_back(items[i].frame);
   }
@@ -84,14 +85,30 @@ std::string ExposurePlan::TrackWarning() const {
 
 void ExposurePlan::Store(size_t item, const Measurements& reading, const std::string& fault) {
   const std::lock_guard lock(readings_->mutex);
-  if (readings_->of_items[item]) return;
+  readings_->recalled.erase(item);
+  std::optional<Measurements>& stored = readings_->of_items[item - first_item_];
+  if (stored) return;
   if (!fault.empty()) readings_->faults[item] = fault;
-  readings_->of_items[item] = reading;
+  stored = reading;
 }
 
 std::optional<Measurements> ExposurePlan::Known(size_t item) {
   const std::lock_guard lock(readings_->mutex);
-  return readings_->of_items[item];
+  return readings_->of_items[item - first_item_];
+}
+
+bool ExposurePlan::Recall(size_t item) {
+  if (!readings_ || Known(item)) return true;
+  if (!memory_ || items_[item].fault != Item::Fault::kNone) return false;
+  Remembered remembered = memory_(item);
+  // A track outranks the memory, and knows a frame only by its open file.
+  if (!readings_->track && !(needed_ - remembered.measured.taken)) {
+    Store(item, remembered.measured);
+    return true;
+  }
+  const std::lock_guard lock(readings_->mutex);
+  readings_->recalled[item] = std::move(remembered);
+  return false;
 }
 
 bool ExposurePlan::Measure(size_t item, const InputFile& file,
@@ -100,8 +117,18 @@ bool ExposurePlan::Measure(size_t item, const InputFile& file,
   const std::optional<Track>& track = readings_->track;
   const Measurements* tracked = track && !track->empty() ? track->Find(fingerprint_of_(item, file)) : nullptr;
   Measurements reading = tracked != nullptr ? *tracked : Measurements();
+  Remembered own;
+  {
+    const std::lock_guard lock(readings_->mutex);
+    if (auto node = readings_->recalled.extract(item)) own = std::move(node.mapped());
+  }
+  reading.FillFrom(own.measured);
   const bool lacks_any = static_cast<bool>(needed_ - reading.taken);
-  if (lacks_any) reading.FillFrom(measure(wanted_ - reading.taken));
+  if (lacks_any) {
+    own.measured.FillFrom(measure(wanted_ - reading.taken));
+    if (own.keep) own.keep(own.measured);
+    reading.FillFrom(own.measured);
+  }
   Store(item, reading);
   return lacks_any;
 }
@@ -109,6 +136,7 @@ bool ExposurePlan::Measure(size_t item, const InputFile& file,
 void ExposurePlan::MeasureSeparately(size_t item, std::shared_ptr<const InputFile> file) {
   const std::string& path = items_[item].path;
   try {
+    items_[item].CheckFault();
     if (!file) file = InputFile::Open(path);
     Measure(item, *file, [&](MeasurementSet wanted) { return measure_file_(item, file, wanted); });
   } catch (const Error& error) {
@@ -121,7 +149,7 @@ void ExposurePlan::MeasureSeparately(size_t item, std::shared_ptr<const InputFil
 }
 
 Measurements ExposurePlan::Reading(size_t item) {
-  if (!Known(item)) MeasureSeparately(item, nullptr);
+  if (!Recall(item)) MeasureSeparately(item, nullptr);
   return Known(item).value_or(Measurements());
 }
 
@@ -142,6 +170,20 @@ std::vector<std::string> ExposurePlan::UnreportedFailures() const {
       warnings.push_back(fault + "; so it was not metered, and the exposure is worked out without it");
   }
   return warnings;
+}
+
+std::vector<size_t> ExposurePlan::FailedItems() const {
+  std::vector<size_t> items;
+  if (!readings_) return items;
+  const std::lock_guard lock(readings_->mutex);
+  for (const auto& [item, fault] : readings_->faults) items.push_back(item);
+  return items;
+}
+
+std::vector<size_t> ExposurePlan::NeededFor(const std::vector<size_t>& graded) {
+  std::vector<size_t> needed;
+  if (readings_) std::ranges::set_union(NeededAhead(graded), graded, std::back_inserter(needed));
+  return needed;
 }
 
 std::vector<size_t> ExposurePlan::NeededAhead(const std::vector<size_t>& graded) {

@@ -26,10 +26,23 @@ class ExposurePlan {
 
   using FingerprintOf = std::function<Fingerprint(size_t item, const InputFile&)>;
 
-  // `extra` are taken along with the `needed` ones, but no frame is read for their sake. The settings and the items
-  // must outlive the plan, which may not move once it is in use.
+  // What earlier runs have measured in a frame as it is now, and how to keep more of that for later ones.
+  struct Remembered {
+    Measurements measured = {};
+    std::function<void(const Measurements&)> keep = nullptr;
+  };
+  using Memory = std::function<Remembered(size_t item)>;
+
+  // It serves the items in `range`. `extra` are taken along with the `needed` ones, but no frame is read for their
+  // sake. The settings and the items must outlive the plan, which may not move once it is in use.
   ExposurePlan(const Settings& settings, MeasurementSet needed, MeasurementSet extra, const std::vector<Item>& items,
-               MeasureFile measure_file, FingerprintOf fingerprint_of, int64_t max_pixels);
+               const ItemRange& range, MeasureFile measure_file, FingerprintOf fingerprint_of, int64_t max_pixels);
+
+  MeasurementSet wanted() const { return wanted_; }
+  void UseMemory(Memory memory) { memory_ = std::move(memory); }
+  // Asks the memory, and returns whether the item's reading is known. It comes before the item's files are opened, so
+  // that a reading is never kept for newer files than it was taken from. Safe for different items side by side.
+  bool Recall(size_t item);
 
   // Throws a usage error if the track does not fit the settings.
   void LoadTrack(const std::string& path);
@@ -44,9 +57,13 @@ class ExposurePlan {
   void NoteFailure(size_t item, const std::shared_ptr<const InputFile>& file = nullptr);
   // A warning for each frame that could not be metered, and whose failure has not been reported.
   std::vector<std::string> UnreportedFailures() const;
+  // All that could not be metered.
+  std::vector<size_t> FailedItems() const;
 
   // The readings that must be taken before the `graded` items can go through in order, each measured as it comes.
   std::vector<size_t> NeededAhead(const std::vector<size_t>& graded);
+  // All of the readings that those items' exposures are made from.
+  std::vector<size_t> NeededFor(const std::vector<size_t>& graded);
   // Opens and measures the item if its reading is not known yet.
   Measurements Reading(size_t item);
 
@@ -67,8 +84,9 @@ class ExposurePlan {
   struct Readings {
     std::optional<Track> track;
     std::mutex mutex;
-    std::vector<std::optional<Measurements>> of_items;
-    std::map<size_t, std::string> faults;  // Why some of those are empty.
+    std::vector<std::optional<Measurements>> of_items;  // From the range's first.
+    std::map<size_t, Remembered> recalled;              // Until they are measured.
+    std::map<size_t, std::string> faults;               // Why some of those are empty.
     std::set<size_t> reported;
   };
 
@@ -83,6 +101,8 @@ class ExposurePlan {
   const Settings& settings_;
   MeasurementSet needed_, wanted_;
   const std::vector<Item>& items_;
+  size_t first_item_;
+  Memory memory_;
   MeasureFile measure_file_;
   FingerprintOf fingerprint_of_;
   int64_t max_pixels_;

@@ -12,13 +12,20 @@ bool IsThere(const std::string& path) {
 
 }  // namespace
 
-std::string WithStem(std::string text, const std::string& stem, bool starts_path) {
+std::string WithNames(std::string text, const PathNames& names, bool starts_path) {
   const auto separates = [&](size_t at) {
     return at < text.size() && kNameSeparators.find(text[at]) != std::string::npos;
   };
-  for (size_t at = text.find(kStem); at != std::string::npos; at = text.find(kStem, at + stem.size())) {
-    text.replace(at, kStem.size(), stem);
-    if (!stem.empty()) continue;
+  for (size_t at = text.find('{'); at != std::string::npos; at = text.find('{', at)) {
+    const bool is_stem = text.compare(at, kStem.size(), kStem) == 0;
+    if (!is_stem && text.compare(at, kDir.size(), kDir) != 0) {
+      ++at;
+      continue;
+    }
+    const std::string& name = is_stem ? names.stem : names.dir;
+    text.replace(at, (is_stem ? kStem : kDir).size(), name);
+    at += name.size();
+    if (!name.empty()) continue;
     if (at == 0 ? starts_path : text[at - 1] == '/') {
       if (separates(at) || text[at] == '/') text.erase(at, 1);
     } else if (at > 0 && separates(at - 1) && separates(at)) {
@@ -29,15 +36,22 @@ std::string WithStem(std::string text, const std::string& stem, bool starts_path
 }
 
 std::string FillTemplate(const std::string& path, const std::optional<FramePattern>& pattern, const Item& item) {
-  if (!pattern)
-    return WithStem(path, item.path == "-" ? "stdin" : std::filesystem::path(item.path).stem().string(), true);
-  const std::string stem = item.Stem();
-  return FramePattern{WithStem(pattern->prefix, stem, true), WithStem(pattern->suffix, stem, false), pattern->padding}
+  if (!pattern) {
+    return WithNames(path, {item.path == "-" ? "stdin" : std::filesystem::path(item.path).stem().string(), item.dir()},
+                     true);
+  }
+  const PathNames names{item.Stem(), item.dir()};
+  return FramePattern{WithNames(pattern->prefix, names, true), WithNames(pattern->suffix, names, false),
+                      pattern->padding}
       .Format(item.number_in_name().value_or(0));
 }
 
+bool HasPlaceForName(const std::string& path) {
+  return path.find(kStem) != std::string::npos || path.find(kDir) != std::string::npos;
+}
+
 bool VariesByFrame(const std::string& path) {
-  return (path.find(kStem) != std::string::npos || FramePattern::ParseAnySpelling(path)) && !IsThere(path);
+  return (HasPlaceForName(path) || FramePattern::ParseAnySpelling(path)) && !IsThere(path);
 }
 
 std::optional<std::string> PathForFrame(const std::string& path, const Item& item) {

@@ -2,73 +2,23 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <set>
 
 #include "base/fail.h"
 #include "base/text.h"
-#include "io/reader.h"
+#include "sequence/folder_search.h"
 
 namespace hdrgrade {
 namespace {
 
 namespace fs = std::filesystem;
 
-// `folder` is empty or ends in a slash. Returns false if it cannot be listed.
-template <class Visit>
-bool ForEachFile(const std::string& folder, const Visit& visit) {
-  std::error_code error;
-  for (fs::directory_iterator entry(folder.empty() ? "." : folder, error); !error && entry != fs::directory_iterator();
-       entry.increment(error)) {
-    if (std::error_code ignored; !entry->is_directory(ignored)) visit(folder + entry->path().filename().string());
-  }
-  return !error;
-}
-
-// Numbered files in the order of their numbers.
-auto NaturalOrder(const std::string& path) {
-  const auto pattern = FramePattern::Guess(path);
-  return std::tuple(pattern ? pattern->prefix : path, pattern ? pattern->Match(path).value_or(0) : 0, path);
-}
-
-bool HasExtensionAmong(const std::string& path, std::string_view extensions) {
-  return std::ranges::count(Split(extensions, ' '), Lower(fs::path(path).extension().string())) > 0;
-}
-
-void AddFolder(const std::string& input, InputList& list) {
-  std::vector<decltype(NaturalOrder(""))> found;
-  std::set<fs::path> renders;
-  std::set<std::string> unreadable;
-  ForEachFile(input.ends_with('/') ? input : input + "/", [&](const std::string& path) {
-    if (fs::path(path).filename().string().starts_with('.')) return;
-    if (HasExtensionAmong(path, kUnreadableImageExtensions)) unreadable.insert(fs::path(path).filename());
-    if (IsImageExtension(fs::path(path).extension().string())) found.push_back(NaturalOrder(path));
-    if (HasExtensionAmong(path, ".exr")) renders.insert(fs::path(path).stem());
-  });
-  std::ranges::sort(found);
-  // Corona's own copy of a render counts unless there is a plain EXR too.
-  std::erase_if(found, [&](const auto& entry) {
-    const std::string& path = std::get<2>(entry);
-    return HasExtensionAmong(path, ".cxr") && !renders.insert(fs::path(path).stem()).second;
-  });
-  for (const auto& [prefix, number, path] : found) {
-    // A picture beside a render of the same name is that render's preview, or an earlier grade of it.
-    if (!HasExtensionAmong(path, ".png .jpg .jpeg .webp") || !renders.contains(fs::path(path).stem()))
-      list.items.push_back({path});
-  }
-  if (!unreadable.empty()) {
-    list.warnings.push_back(fmt::format("{}: left out, as hdrgrade cannot read their format: {}", input,
-                                        JoinSome({unreadable.begin(), unreadable.end()}, 8)));
-  }
-  if (found.empty()) list.items.push_back({.path = input, .fault = Item::Fault::kEmptyFolder});
-}
-
-std::vector<Item> MatchingFrames(const std::string& input, const FramePattern& pattern, int sequence, InputList& list) {
+// Those of the paths that match, rising. `input` names them in messages.
+std::vector<Item> MatchingFrames(const std::string& input, const FramePattern& pattern, std::vector<std::string> paths,
+                                 InputList& list) {
   std::vector<Item> frames;
-  ForEachFile(pattern.prefix.substr(0, pattern.prefix.rfind('/') + 1), [&](const std::string& path) {
-    if (const auto frame = pattern.Match(path)) frames.push_back({path, *frame, sequence});
-    if (frames.size() > kMaxSequenceFrames)
-      FailUsage("{} matches more than the limit of {} frames", input, kMaxSequenceFrames);
-  });
+  for (std::string& path : paths) {
+    if (const auto frame = pattern.Match(path)) frames.push_back({std::move(path), *frame, Int(list.patterns.size())});
+  }
   // Of two files with one number, the one that is spelled as the pattern is counts.
   std::ranges::sort(frames, [&](const Item& a, const Item& b) {
     if (a.frame != b.frame) return a.frame < b.frame;
@@ -98,36 +48,26 @@ void WarnOfGaps(const std::string& input, const std::vector<Item>& frames, Input
   if (!gaps.empty()) list.warnings.push_back(fmt::format("{}: missing frames {}", input, JoinSome(gaps)));
 }
 
-// Returns false if `input` is no pattern.
-bool AddSequence(const std::string& input, std::vector<int64_t> asked, InputList& list) {
+// `frames` are from MatchingFrames. If `asked` is empty, all of them are.
+void AddSequence(const std::string& input, const FramePattern& pattern, std::vector<Item> frames,
+                 const std::vector<int64_t>& asked, InputList& list) {
   const int sequence = Int(list.patterns.size());
-  std::optional<FramePattern> pattern = FramePattern::ParseAnySpelling(input);
-  std::vector<Item> frames = pattern ? MatchingFrames(input, *pattern, sequence, list) : std::vector<Item>();
-  // What looks like a range is part of the name if files have it in theirs.
-  if (auto range = frames.empty() ? FrameRange::Parse(input) : std::nullopt) {
-    pattern = range->pattern;
-    frames = MatchingFrames(input, *pattern, sequence, list);
-    if (!asked.empty())
-      std::erase_if(range->frames, [&](int64_t frame) { return !std::ranges::binary_search(asked, frame); });
-    if (range->frames.empty()) FailUsage("--frames names none of the frames in {}", input);
-    asked = std::move(range->frames);
-  }
-  if (!pattern) return false;
-  list.patterns.push_back(*pattern);
+  list.names_its_frames = !asked.empty() && (list.names_its_frames || sequence == 0);
+  list.patterns.push_back(pattern);
   if (frames.empty()) {
     list.items.push_back({.path = input, .fault = Item::Fault::kNoMatch});
-    return true;
+    return;
   }
   WarnOfGaps(input, frames, list);
   std::vector<Item> missing;
   for (const int64_t frame : asked) {
     if (!std::ranges::binary_search(frames, frame, {}, &Item::frame)) {
-      missing.push_back({pattern->Format(frame), frame, sequence, Item::Fault::kMissingFrame});
+      missing.push_back({pattern.Format(frame), frame, sequence, Item::Fault::kMissingFrame});
     }
   }
   for (Item& item : frames) item.asked = asked.empty() || std::ranges::binary_search(asked, item.frame);
   for (size_t i = 1; i < frames.size() && asked.empty(); ++i) frames[i].gap = frames[i].frame - frames[i - 1].frame - 1;
-  const auto stem = std::make_shared<const std::string>(pattern->Stem());
+  const auto stem = std::make_shared<const std::string>(pattern.Stem());
   for (std::vector<Item>* items : {&frames, &missing}) {
     for (Item& item : *items) item.sequence_stem = stem;
   }
@@ -136,7 +76,72 @@ bool AddSequence(const std::string& input, std::vector<int64_t> asked, InputList
   } else {
     std::ranges::merge(frames, missing, std::back_inserter(list.items), {}, &Item::frame, &Item::frame);
   }
-  return true;
+}
+
+// Returns false if `input` is no pattern.
+bool AddPattern(const std::string& input, std::vector<int64_t> asked, InputList& list) {
+  const auto frames_of = [&](const FramePattern& pattern) {
+    return MatchingFrames(input, pattern, FilesMatching(pattern, input), list);
+  };
+  std::optional<FramePattern> pattern = FramePattern::ParseAnySpelling(input);
+  std::vector<Item> frames = pattern ? frames_of(*pattern) : std::vector<Item>();
+  // What looks like a range is part of the name if files have it in theirs.
+  if (auto range = frames.empty() ? FrameRange::Parse(input) : std::nullopt) {
+    pattern = range->pattern;
+    frames = frames_of(*pattern);
+    if (!asked.empty())
+      std::erase_if(range->frames, [&](int64_t frame) { return !std::ranges::binary_search(asked, frame); });
+    if (range->frames.empty()) FailUsage("--frames names none of the frames in {}", input);
+    asked = std::move(range->frames);
+  }
+  if (pattern) AddSequence(input, *pattern, std::move(frames), asked, list);
+  return pattern.has_value();
+}
+
+// The items that have been added since the last call have these look files.
+void EndGroup(const LookFiles& files, InputList& list) {
+  if (list.groups.empty() || list.groups.back().files != files)
+    list.groups.push_back({{list.groups.empty() ? 0 : list.groups.back().end}, files});
+  list.groups.back().end = list.items.size();
+}
+
+std::string InHashes(const FramePattern& pattern) {
+  return pattern.prefix + std::string(Size(pattern.padding), '#') + pattern.suffix;
+}
+
+void AddFolder(const std::string& input, const InputSelection& selection, const std::vector<int64_t>& asked,
+               InputList& list) {
+  const size_t start = list.items.size();
+  SearchFolder(input, selection, list.warnings, [&](FoundPictures found) {
+    const size_t first = list.items.size();
+    // A number in one name alone is no frame's, unless --frames has it.
+    if (found.pattern && (found.paths.size() > 1 ||
+                          std::ranges::binary_search(asked, found.pattern->Match(found.paths.front()).value_or(0)))) {
+      const std::string name = InHashes(*found.pattern);
+      AddSequence(name, *found.pattern, MatchingFrames(name, *found.pattern, std::move(found.paths), list), asked,
+                  list);
+    } else {
+      for (std::string& path : found.paths) list.items.push_back({.path = std::move(path), .fault = found.fault});
+    }
+    for (Item& item : std::span(list.items).subspan(first)) item.subfolder = found.dir;
+    if (selection.recursive && list.items.size() - start > kMaxSequenceFrames)
+      FailUsage("{} holds more than the limit of {} frames", input, kMaxSequenceFrames);
+    EndGroup(found.look_files, list);
+  });
+}
+
+void AddInput(const std::string& input, const InputSelection& selection, const std::vector<int64_t>& asked,
+              InputList& list) {
+  std::error_code error;
+  if (input != "-" && fs::is_directory(input, error)) {
+    AddFolder(input, selection, asked, list);
+    return;
+  }
+  if (fs::exists(fs::symlink_status(input, error)) || !AddPattern(input, asked, list)) {
+    list.items.push_back({input});
+    list.is_one_file = selection.inputs.size() == 1;
+  }
+  EndGroup(input == "-" ? LookFiles() : WithLookFile({}, input.substr(0, input.rfind('/') + 1), selection), list);
 }
 
 }  // namespace
@@ -162,6 +167,7 @@ void Item::CheckFault() const {
   if (fault == Fault::kMissingFrame) FailFile(path, "frame {} is missing", frame);
   if (fault == Fault::kNoMatch) FailFile(path, "no such file, and no file matches it as a pattern");
   if (fault == Fault::kEmptyFolder) FailFile(path, "the folder holds no images, or cannot be listed");
+  if (fault == Fault::kNotReady) FailFile(path, "is still being written");
 }
 
 InputList ListInputs(const InputSelection& selection) {
@@ -170,19 +176,15 @@ InputList ListInputs(const InputSelection& selection) {
   const Shard shard = selection.shard.empty() ? Shard() : Shard::Parse(selection.shard);
   if (selection.inputs.empty()) FailUsage("no input is given");
   if (std::ranges::count(selection.inputs, "-") > 1) FailUsage("standard input (-) can be read only once");
+  if (selection.look_file.find('/') != std::string::npos)
+    FailUsage("--look-file is {}, expected a name without a folder, such as look.json; -p takes a path",
+              selection.look_file);
 
   InputList list;
-  for (const std::string& input : selection.inputs) {
-    std::error_code error;
-    if (!fs::exists(fs::symlink_status(input, error)) && AddSequence(input, asked, list)) continue;
-    if (input != "-" && fs::is_directory(input, error)) {
-      AddFolder(input, list);
-    } else {
-      list.items.push_back({input});
-      list.is_one_file = selection.inputs.size() == 1;
-    }
-  }
-  if (!asked.empty() && list.patterns.empty())
+  for (const std::string& input : selection.inputs) AddInput(input, selection, asked, list);
+  if (!selection.look_file.empty() && list.groups.size() == 1 && list.groups.front().files.empty())
+    list.warnings.push_back(fmt::format("--look-file: none of the frames' folders has a {}", selection.look_file));
+  if (!asked.empty() && list.patterns.empty() && !selection.recursive)
     FailUsage("--frames needs a sequence pattern as input, such as shot.####.exr");
 
   const auto count = static_cast<size_t>(std::ranges::count_if(list.items, &Item::asked));
@@ -191,14 +193,13 @@ InputList ListInputs(const InputSelection& selection) {
   return list;
 }
 
-std::string SequenceHint(const std::vector<Item>& items) {
+std::string SequenceHint(std::span<const Item> items) {
   for (size_t i = 1; i < items.size(); ++i) {
     const auto pattern = items[i].sequence == Item::kStill ? FramePattern::Guess(items[i].path) : std::nullopt;
     if (!pattern || !pattern->Match(items[i - 1].path)) continue;
     return fmt::format(
-        "these files look like a sequence, but each is metered on its own and may flicker; give them as {}{}{} to "
-        "adapt",
-        pattern->prefix, std::string(static_cast<size_t>(pattern->padding), '#'), pattern->suffix);
+        "these files look like a sequence, but each is metered on its own and may flicker; give them as {} to adapt",
+        InHashes(*pattern));
   }
   return {};
 }

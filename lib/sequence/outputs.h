@@ -15,6 +15,8 @@ namespace hdrgrade {
 
 // The same for any two spellings of a path, whether the file exists or not.
 std::string ResolvedPath(const std::string& path);
+// That of the folder in which the path names a file. Only the root ends in a slash.
+std::string ResolvedFolderOf(const std::string& path);
 
 // Files that are being read, known by identity, so that no link or spelling hides them.
 class InputGuard {
@@ -38,6 +40,10 @@ class InputGuard {
 // The format of a single picture's file or stream. Throws a usage error.
 const Format& FormatOfPicture(const std::string& output);
 
+// The folder that takes the outputs of the frames in an Item::dir, as far as their own names have no say in it. Not set
+// if `output` is a single file or a stream.
+std::optional<std::string> OutputFolderFor(const std::string& output, const std::string& dir);
+
 class OutputNamer {
  public:
   // `output` is a file, a folder, a stream or a template. Throws a usage error if the inputs do not fit it. The list
@@ -51,21 +57,32 @@ class OutputNamer {
   std::string TemplateWarning() const;
   // Whether an output's name is made from its input's.
   bool has_stem() const;
-  // For a movie format, the frames of each movie.
-  std::vector<Segment> Segments() const;
+  // For a movie format, each is a shot. Without {stem}, the shots that have one path make a reel.
+  const std::vector<Segment>& segments() const { return segments_; }
   // One item for each file or stream that would be written, by this shard or another.
   std::vector<size_t> ItemsThatStartFiles() const;
 
  private:
+  void ChooseFormat(const std::string& output, const std::string& format);
+
   const InputList& list_;
   std::string template_;
+  std::vector<Segment> segments_;
   std::optional<FramePattern> pattern_;
   const Format* format_ = nullptr;
   bool is_stream_ = false;
+  bool is_named_by_dir_ = false;  // Its file name has nothing else.
 };
 
-// Throws a usage error if an output is an input, or if two share a path. `report` may be empty.
+// A file that a job writes besides its pictures and movies.
+struct SideFile {
+  std::string path;  // Empty if it is not wanted.
+  const char* flag;
+  const char* name;  // For messages: "the report".
+};
+
+// Throws a usage error if an output is an input, or if two share a path.
 void CheckOutputPaths(std::span<const OutputNamer* const> outputs, const std::vector<Item>& items,
-                      const InputGuard& inputs, const std::string& report);
+                      const InputGuard& inputs, std::span<const SideFile> side_files);
 
 }  // namespace hdrgrade

@@ -15,6 +15,7 @@ namespace hdrgrade {
 struct FrameLabels {
   std::string file = {};
   std::string stem = {};
+  std::string dir = {};
   std::string layer = {};
   std::string timecode = {};
   std::optional<double> ev100 = std::nullopt;

@@ -43,6 +43,15 @@ struct OpenedPicture {
   std::vector<std::string> warnings;
 };
 
+// Each name is for people, and "has changed" can follow it.
+using NamedValues = std::vector<std::pair<std::string, std::string>>;
+
+// What a picture depends on besides the keys and the files that are known to be read.
+struct Sources {
+  std::vector<std::string> files = {};
+  NamedValues values = {};
+};
+
 // How an operator gets its files, once for all frames. The functions throw file errors.
 struct Loader {
   ColorSpace working;
@@ -50,7 +59,7 @@ struct Loader {
   double white_nits = 0;
   std::function<Grid(const std::string& path)> first_channel;  // Of an image's display window, as stored.
   std::function<Grid(const std::string& path)> rgb;            // The same window, as light in the working space.
-  std::function<LutFile(const std::string& path, StripGreen green)> lut;
+  std::function<std::shared_ptr<const LutFile>(const std::string& path, StripGreen green)> lut;
   std::function<OpenedPicture(const std::string& path)> picture;
   std::function<bool(const std::string& path)> varies;  // Whether the path names another file for each frame.
   // For a file that is read though no key names it, so that no output replaces it.

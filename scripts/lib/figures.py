@@ -4,6 +4,7 @@ import io
 import json
 import math
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -95,6 +96,17 @@ def delivery(scene: str) -> None:
     os.link(scene, "lobby_v3.1017.exr")
     hdrgrade("lobby_v3.1017.exr", *"-p interior -p dailies -s output.crop=[0,44,640,272] --resize 960x540".split(),
              "-s", "output.jpeg_quality=86", "-o", str(IMAGES / "dailies.jpg"))
+
+
+def show() -> None:
+    """Runs the guide's own commands."""
+    os.mkdir("guide")
+    os.symlink(ROOT / "testdata", "guide/testdata")
+    script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/show.md").read_text(), re.S))
+    subprocess.run(["bash", "-ec", script], cwd="guide", check=True, stdout=subprocess.DEVNULL,
+                   env={**os.environ, "PATH": f"{ROOT}/build/bin:{os.environ['PATH']}"})
+    subprocess.run("ffmpeg -v error -i guide/reel.mp4 guide/%d.png".split(), check=True)
+    sheet("reel", [("", Image.open(f"guide/{number}.png")) for number in (1, 12, 30, 42)], 2, 480)
 
 
 def tools(scene: str) -> None:
@@ -276,6 +288,7 @@ def main() -> None:
     automatic()
     adaptation()
     delivery(interior)
+    show()
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ packages_for() {
     test)
       echo libgtest-dev libgmock-dev python3-pytest python3-pytest-xdist python3-numpy python3-openimageio \
         python3-pyopencolorio python3-pil python3-jsonschema python3-selenium chromium chromium-driver pngcheck \
-        libtiff-tools libavif-bin libimage-exiftool-perl blender-data parallel jq zsh time
+        libtiff-tools libavif-bin libimage-exiftool-perl blender-data parallel jq make zsh time
       ;;
     lint)
       echo clang-format clang-tidy shellcheck flake8 mypy eslint node-typescript python3-numpy libbenchmark-dev \

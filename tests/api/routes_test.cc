@@ -169,8 +169,12 @@ class RoutesTest : public testing::Test {
     FrameReport report;
     Observer observer;
     observer.frame = [&](const FrameReport& done) { report = done; };
-    EXPECT_EQ(
-        RunGradeJob({.selection = {{Scene(input)}}, .outputs = {{core(), Output(output)}}, .view = view}, observer), 0)
+    EXPECT_EQ(RunGradeJob({.selection = {{Scene(input)}},
+                           .outputs = {{Output(output)}},
+                           .graders = TheseGraders({&core()}),
+                           .view = view},
+                          observer),
+              0)
         << report.error;
     return report;
   }
@@ -273,12 +277,10 @@ TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
     matte.name = matte.channel = correction.name = correction.matte = "absent";
     correction.exposure = 1;
     const GraderCore failing(settings);
-    const GradeJob job{{{Scene("overscan")}},
-                       {{failing, Output("failed")},
-                        {before ? *before : core(), Output("other")},
-                        {core(), Output("first")},
-                        {gain_map, Path("among.jpg")},
-                        {core(), Path("last.tif")}}};
+    const GradeJob job{
+        {{Scene("overscan")}},
+        {{Output("failed")}, {Output("other")}, {Output("first")}, {Path("among.jpg")}, {Path("last.tif")}},
+        TheseGraders({&failing, before ? &*before : &core(), &core(), &gain_map, &core()})};
     std::vector<int> exit_codes;
     Observer observer;
     observer.frame = [&](const FrameReport& done) {
@@ -290,7 +292,7 @@ TEST_F(RoutesTest, AnOutputAmongOthersIsAsAlone) {
     ExpectSameBytes("first", "alone");
     before.emplace(core());
     if (extension_ != ".png") return;
-    WithThreads(1, [&] { RunGradeJob({{{Scene("overscan")}}, {{gain_map, Path("alone.jpg")}}}, {}); });
+    WithThreads(1, [&] { RunGradeJob({{{Scene("overscan")}}, {{Path("alone.jpg")}}, TheseGraders({&gain_map})}, {}); });
     EXPECT_TRUE(BytesOf(Path("among.jpg")) == BytesOf(Path("alone.jpg")));
   });
 }
@@ -303,9 +305,11 @@ TEST_F(RoutesTest, AKeyedSequenceBesideItsLastValuesIsAsAlone) {
     Scene("whole", 1);
     std::string frames = Scene("whole");
     frames.replace(frames.size() - std::string_view("5.exr").size(), 1, "#");
-    EXPECT_EQ(RunGradeJob({{{frames}}, {{core(), Output("keyed.#")}, {constant, Output("constant.#")}}}, {}), 0);
-    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{core(), Output("keyed-alone.#")}}}, {}), 0);
-    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{constant, Output("constant-alone.#")}}}, {}), 0);
+    EXPECT_EQ(RunGradeJob(
+                  {{{frames}}, {{Output("keyed.#")}, {Output("constant.#")}}, TheseGraders({&core(), &constant})}, {}),
+              0);
+    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{Output("keyed-alone.#")}}, TheseGraders({&core()})}, {}), 0);
+    EXPECT_EQ(RunGradeJob({{{frames}, "5"}, {{Output("constant-alone.#")}}, TheseGraders({&constant})}, {}), 0);
     ExpectSameBytes("keyed.5", "keyed-alone.5");
     ExpectSameBytes("constant.5", "constant-alone.5");
   });
@@ -385,10 +389,68 @@ TEST_F(RoutesTest, OutputsThatDifferInOneNumberAreAsAlone) {
     *number.value = std::clamp(*number.value * 0.7 + 0.1, number.range.min, number.range.max);
     if (table.BrokenRule() != nullptr) return;
     const GraderCore second(changed);
-    EXPECT_EQ(RunGradeJob({{{Scene("whole")}}, {{first, Output("first")}, {second, Output("second")}}}, {}), 0);
-    EXPECT_EQ(RunGradeJob({{{Scene("whole")}}, {{second, Output("alone")}}}, {}), 0);
+    EXPECT_EQ(
+        RunGradeJob({{{Scene("whole")}}, {{Output("first")}, {Output("second")}}, TheseGraders({&first, &second})}, {}),
+        0);
+    EXPECT_EQ(RunGradeJob({{{Scene("whole")}}, {{Output("alone")}}, TheseGraders({&second})}, {}), 0);
     ExpectSameBytes("second", "alone");
   });
+}
+
+// Gives a number, a flag or a choice another value. Returns false for any other field.
+bool Nudge(const Field& field) {
+  if (const auto* number = std::get_if<field::Number>(&field.slot)) {
+    *number->value = std::clamp(*number->value * 0.7 + 0.1, number->range.min, number->range.max);
+  } else if (const auto* flag = std::get_if<field::Flag>(&field.slot)) {
+    *flag->value = !*flag->value;
+  } else if (const auto* choice = std::get_if<field::Choice>(&field.slot)) {
+    choice->set((choice->get() + 1) % choice->names.size());
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// Each look changes every key that its records do not hold, or that its measurements' do not, and then any one key. If
+// a record left out something that counts, --update would keep an old picture or an old exposure.
+TEST_F(RoutesTest, AnUpdateAfterAnyChangeIsAsAFreshRun) {
+  int changes = 0;
+  ForEachLook([&] {
+    if (IsWide(seed_) || extension_ != (HasAlpha(seed_ / 2) ? ".png" : ".exr")) return;
+    Settings settings = core().settings().AtFrame(kFrame);
+    settings.look.get<Denoise>().strength = 0;
+    const FieldTable table = settings.Describe();
+    const auto grade = [&](const std::string& output, bool update) {
+      const GraderCore grader(settings);
+      return RunGradeJob({.selection = {{Scene("whole")}},
+                          .outputs = {{Output(output)}},
+                          .graders = TheseGraders({&grader}),
+                          .update = update},
+                         {});
+    };
+    const auto is_held = [&](const Field& field) {
+      return !field.is_indirect &&
+             std::ranges::all_of(table.GatesOf(field), [](const auto& gate) { return gate.is_open(); });
+    };
+    ASSERT_EQ(grade("updated", true), 0);
+    const size_t chosen = std::hash<std::string>()(preset_) % table.fields().size();
+    for (const bool changes_held_keys : {false, true}) {
+      for (size_t i = 0; i < table.fields().size(); ++i) {
+        const Field& field = table.fields()[i];
+        const bool is_unmeasured =
+            !field.could_affect && i % 8 == chosen % 8 && std::holds_alternative<field::Number>(field.slot);
+        if (changes_held_keys ? i != chosen && !is_unmeasured : is_held(field)) continue;
+        const Settings before = settings;
+        if (Nudge(field) && (table.BrokenRule() != nullptr || field.key.starts_with("denoise"))) settings = before;
+      }
+      int exit_code = -1;
+      if (!ErrorOf([&] { exit_code = grade("fresh", false); }).empty() || exit_code != 0) return;
+      ASSERT_EQ(grade("updated", true), 0);
+      ExpectSameBytes("updated", "fresh");
+      ++changes;
+    }
+  });
+  EXPECT_GT(changes, 0);
 }
 
 TEST_F(RoutesTest, TheLibrarysFilesAreAsTheCommandLines) {

@@ -28,6 +28,15 @@ TEST(TextTest, ForeignBytesCannotSteerATerminalOrBreakJsonOrHtml) {
   EXPECT_EQ(Printable("caf\xC3\xA9 \xE6\xB8\xB2"), "caf\xC3\xA9 \xE6\xB8\xB2");
 }
 
+TEST(TextTest, NamesAreOrderedByTheirNumbers) {
+  const std::vector<std::string> names = {
+      "", "9", "10", "a", "a-1", "a01", "a1", "a1b", "a2", "a010", "a99999999999999999999", "a_", "\xC3\xA9"};
+  for (size_t i = 0; i < names.size(); ++i) {
+    for (size_t j = 0; j < names.size(); ++j)
+      EXPECT_EQ(ComesBefore(names[i], names[j]), i < j) << names[i] << " " << names[j];
+  }
+}
+
 TEST(TextTest, TheHashIsFnv1a) { EXPECT_EQ(HashText("foobar"), "85944171f73967e8"); }
 
 TEST(ParallelTest, TheLowestFailingTaskIsReportedAtAnyThreadCount) {

@@ -235,7 +235,7 @@ def test_a_slow_encoder_holds_the_grade_back(ffmpeg):
     (sets(output__type="half"), "output.type"), (sets(output__type="uint8", output__movie__codec="hevc"), "10 bits"),
     (("-o", "m.mov", *sets(output__movie__codec="dnxhr")), "at least 256 x 120"),
     (("--resize", "50%", *sets(output__movie__codec="hevc")), "at least 16 x 16"),
-    (("--resize", "16385x"), "at most 16384"), ((SPHERES,), "one sequence"), (("--fps", "0"), "exposure.fps")])
+    (("--resize", "16385x"), "at most 16384"), (("--fps", "0"), "exposure.fps")])
 def test_a_movie_that_cannot_work_is_bad_usage(flags, words):
     assert words in run(*greys([1, 2]), "-o", "m.mp4", *flags, "--also", "out/", status=2).err
     assert files() == []

@@ -8,9 +8,9 @@ namespace hdrgrade {
 const std::map<std::string, FuzzTarget>& FuzzTargets() {
   static const auto targets = [] {
     std::map<std::string, FuzzTarget> all = {
-        {"caption", FuzzCaption},   {"cube", FuzzCube},         {"exr", FuzzExr},       {"inflate", FuzzInflate},
-        {"layers", FuzzLayers},     {"manifest", FuzzManifest}, {"preset", FuzzPreset}, {"rules", FuzzRules},
-        {"sequence", FuzzSequence}, {"tags", FuzzTags},         {"unity", FuzzUnity}};
+        {"caption", FuzzCaption}, {"cube", FuzzCube},         {"exr", FuzzExr},       {"inflate", FuzzInflate},
+        {"layers", FuzzLayers},   {"manifest", FuzzManifest}, {"preset", FuzzPreset}, {"record", FuzzRecord},
+        {"rules", FuzzRules},     {"sequence", FuzzSequence}, {"tags", FuzzTags},     {"unity", FuzzUnity}};
     for (const char* format : {"dpx", "hdr", "jpeg", "png", "pnm", "tiff"})
       all[format] = [format](const std::string& input) { FuzzRaster(input, format); };
     for (const char* codec : {"dwaa", "piz"})

@@ -24,6 +24,7 @@ void FuzzLayers(const std::string& input);
 void FuzzManifest(const std::string& input);
 void FuzzPreset(const std::string& input);
 void FuzzRaster(const std::string& input, std::string_view only);
+void FuzzRecord(const std::string& input);
 void FuzzRules(const std::string& input);
 void FuzzSequence(const std::string& input);
 void FuzzTags(const std::string& input);

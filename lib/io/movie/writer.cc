@@ -19,12 +19,12 @@ void MovieWriter::Add(const YcbcrSink& picture) {
   if (!ffmpeg_.Send(picture.bytes())) AwaitFfmpeg();
 }
 
-std::string MovieWriter::Commit() {
+std::string MovieWriter::Commit(const OutputFile::BeforeNaming& before_naming) {
   // ffmpeg 4.4 says this of its own timecode track, which it writes correctly.
   constexpr std::string_view kFalseAlarm = "timestamp: -9223372036854775808 is out of range";
   AwaitFfmpeg();
   std::string said = ffmpeg_.LastLines(kFalseAlarm);
-  file_.Commit();
+  file_.Commit(before_naming);
   return said;
 }
 

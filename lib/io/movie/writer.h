@@ -15,7 +15,7 @@ class MovieWriter {
   // Waits for the encoder, if that is behind.
   void Add(const YcbcrSink& picture);
   // Returns the last that ffmpeg said, which may be of a damaged sound.
-  std::string Commit();
+  std::string Commit(const OutputFile::BeforeNaming& before_naming);
 
  private:
   ChildProcess StartFfmpeg(const MovieSpec& movie, const YcbcrSink& any_picture) const;

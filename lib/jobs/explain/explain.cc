@@ -1,19 +1,10 @@
 #include "jobs/explain/explain.h"
 
 #include "jobs/explain/plan_lines.h"
-#include "jobs/grade/job_output.h"
+#include "jobs/grade/checked_job.h"
 
 namespace hdrgrade {
 namespace {
-
-// A dry run gives the job's usage errors and warnings.
-void CheckJob(GradeJob job, const Observer& observer) {
-  job.dry_run = true;
-  if (job.report == "-") job.report.clear();
-  Observer warnings_alone;
-  warnings_alone.warning = observer.warning;
-  RunGradeJob(job, warnings_alone);
-}
 
 // The first picture that is selected, or else the first fault.
 std::optional<size_t> ItemToExplain(const std::vector<Item>& items) {
@@ -25,24 +16,26 @@ std::optional<size_t> ItemToExplain(const std::vector<Item>& items) {
 }  // namespace
 
 int ExplainGradeJob(GradeJob job, const Observer& observer, const std::function<void(const std::string&)>& print) {
-  CheckJob(job, observer);
   job.dry_run = false;
-  const InputList list = ListInputs(job.selection);
+  CheckedJob checked(job, observer);
+  std::set<std::string> told;
+  for (const std::string& warning : checked.warnings()) {
+    if (told.insert(warning).second) observer.warning(warning);
+  }
+  const InputList& list = checked.list();
   const std::optional<size_t> item = ItemToExplain(list.items);
   if (!item) return 0;
 
-  const Observer silent;
-  std::deque<JobOutput> outputs;
+  GroupOutputs& outputs = *checked.OutputsAt(*item);
   std::deque<FrameTask> tasks;
   std::vector<ReadOptions> wanted;
-  for (const GradeJob::Output& output : job.outputs) {
-    tasks.push_back(outputs.emplace_back(job, output, list, silent, nullptr).Start(*item));
+  for (GroupOutput& output : outputs) {
+    tasks.push_back(output.Start(*item, Work::kCheck));
     wanted.push_back(tasks.back().read_options);
   }
   OpenFrame frame(*item, list.items[*item].path, wanted, nullptr);
   for (size_t i = 0; i < tasks.size(); ++i) {
     outputs[i].Open(tasks[i], frame);
-    tasks[i].is_written = false;
     tasks[i].has_alpha = tasks[i].context.input.has_alpha();
   }
   for (const OpenFrame::Layer& layer : frame.layers()) {

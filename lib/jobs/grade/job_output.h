@@ -2,87 +2,71 @@
 
 #include <set>
 
-#include "jobs/grade/continuity.h"
 #include "jobs/grade/destination.h"
 #include "jobs/grade/grade.h"
-#include "jobs/grade/open_frame.h"
-#include "jobs/output_choice.h"
-#include "sequence/budget.h"
+#include "jobs/grade/movie_plans.h"
+#include "jobs/update/record_check.h"
 
 namespace hdrgrade {
 
-// One frame on its way to one output. It lives in the frame's slot from the first step to the last.
-struct FrameTask {
-  FrameReport report;
-  size_t item = 0;
-  bool is_wanted = false;  // It is not skipped, and had not failed before it was opened.
-  OpenFrame::Layer* layer = nullptr;
-  FrameContext context;
-  std::optional<Look> look;  // With its keyed values, and once it is open its own files.
-  ReadOptions read_options;
-  bool has_alpha = false;
-  bool is_written = true;  // If not, it is only checked or explained, and goes to `null_sink`.
-  std::unique_ptr<StripSink> null_sink;
-  Destination::PendingPicture pending;
-  std::vector<std::string> job_warnings;  // Only the first frame that has one reports it.
+// What a run does with one frame for one output.
+enum class Work : uint8_t {
+  kWrite,
+  kCheck,  // It is graded, but not written. A resumed run must fail where a whole one does.
+  kRead,   // It is only decoded and measured, for a movie that is written later.
+  kSkip,
 };
 
-// One of a grade's outputs, and its part in each step of a frame. The job owns it for its whole run.
-// A failure goes into the task's report.
+// One of a grade's outputs, in all that does not depend on a look: its names, its destination, and what is left to do.
+// The job owns it for its whole run.
 class JobOutput {
  public:
+  // The frames that go into one picture or movie lie from the first of these to the last.
+  struct File {
+    size_t first;
+    size_t last;
+  };
+
   // Throws a usage error for what cannot work. All that it is given must outlive it.
-  JobOutput(const GradeJob& job, const GradeJob::Output& output, const InputList& inputs, const Observer& observer,
-            const std::shared_ptr<Cache>& cache);
+  JobOutput(const GradeJob& job, const GradeJob::Output& output, const InputList& inputs, const Observer& observer);
+  JobOutput(const JobOutput&) = delete;
+  JobOutput& operator=(const JobOutput&) = delete;
 
-  const GraderCore& grader() const { return grader_; }
   const OutputNamer& names() const { return names_; }
-  ExposurePlan& plan() { return plan_; }
+  Destination& destination() const { return *destination_; }
   bool is_closed() const { return destination_->is_closed(); }
-  // Of the look in all frames, and of the view.
-  Needs needs() const;
-  // As they are used here, for telling which keys have an effect.
-  Settings SettingsInUse() const;
-  std::vector<std::string> Warnings() const;
-  OutputLoad Load() const;
+  // Null unless it makes movies.
+  MoviePlans* movies() { return movies_ ? &*movies_ : nullptr; }
+  // Null unless the item goes into one.
+  const MoviePlan* MovieOf(size_t item) const;
+  // Not set for an item of which no earlier run can have made anything.
+  std::optional<File> FileOf(size_t item) const;
 
-  // Looks for what is done already, and returns the items that are left to grade.
-  std::vector<size_t> ChooseItems();
+  // It is kWrite unless it is set, and holds for all of a file's frames.
+  Work WorkFor(size_t item) const;
+  void SetWork(const File& file, Work work, const std::string& why = {});
+  // Why --update writes the item's file; else empty.
+  std::string WhyStale(size_t item) const;
 
-  // The steps, of which Expose and Deliver take frames in order.
-  FrameTask Start(size_t item) const;
-  void Open(FrameTask& task, OpenFrame& frame);
-  void Measure(FrameTask& task, OpenFrame& frame);
-  void Expose(FrameTask& task);
-  // Nothing, if the task has failed or is skipped.
-  std::optional<FrameOutput> Begin(FrameTask& task);
-  void Complete(FrameTask& task, const GradeResult& result);
-  void Deliver(FrameTask& task);
+  // Whether the warning is given for the first time.
+  bool IsNews(const std::string& warning) { return warned_.insert(warning).second; }
+
+  // What a movie is being made from, while its frames are delivered.
+  struct MovieRecord {
+    std::optional<Facts> facts;  // Not set once a frame has none.
+    Facts told = {};
+    OutputFigures figures = {};
+  };
+  std::map<size_t, MovieRecord>& movie_records() { return movie_records_; }  // By the movie's first item.
 
  private:
-  // A resumed run must fail where a whole one does. So with a check, the frames that it skips are graded and not
-  // written.
-  bool has_checks() const { return !job_.dry_run && (job_.max_clipped_percent || grader_.fails_on_non_finite()); }
-  bool keeps_layers() const {
-    return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();
-  }
-  const Look& LookOf(const FrameTask& task) const { return task.look ? *task.look : look_; }
-  FrameLabels LabelsOf(const FrameTask& task) const;
-  void CheckContinuity(FrameTask& task);
-
-  const GradeJob& job_;
-  const GraderCore& grader_;
   const InputList& inputs_;
-  const Look look_;
   const OutputNamer names_;
-  const OutputEncoding encoding_;
-  const OutputChooser chooser_;
-  const std::vector<Segment> segments_;  // Only for sequences, movies and burn-ins.
-  std::vector<double> rates_;            // Of each segment, for burn-ins.
-  Continuity continuity_;
-  ExposurePlan plan_;
+  std::optional<MoviePlans> movies_;
   std::unique_ptr<Destination> destination_;
-  std::vector<bool> is_done_;
+  std::vector<Work> work_;  // By a file's first item, as is the next.
+  std::map<size_t, std::string> why_stale_;
+  std::map<size_t, MovieRecord> movie_records_;
   std::set<std::string> warned_;
 };
 

@@ -18,6 +18,7 @@ std::string MovieCutter::Mismatch(const YcbcrSink& picture) const {
 void MovieCutter::Add(std::unique_ptr<YcbcrSink> picture) {
   last_ = std::move(picture);
   MovieWriter& writer = writer_ ? *writer_ : writer_.emplace(path_, spec_, *last_);
+  SendSlate(writer);
   SendStandIns(writer);
   writer.Add(*last_);
 }
@@ -29,6 +30,18 @@ void MovieCutter::AddMissing(int64_t count, const std::string& what) {
   if (writer_) SendStandIns(*writer_);
 }
 
+void MovieCutter::SendSlate(MovieWriter& writer) {
+  if (!slate_) return;
+  YcbcrSink picture(last_->spec, last_->layout);
+  try {
+    slate_->Draw(picture, warnings_);
+  } catch (const std::runtime_error& error) {
+    FailFile(path_, "is not written, since its slate cannot be drawn: {}", error.what());
+  }
+  slate_.reset();
+  writer.Add(picture);
+}
+
 void MovieCutter::SendStandIns(MovieWriter& writer) {
   std::optional<YcbcrSink> black;
   if (missing_ > 0 && spec_.options.missing == MovieOptions::Missing::kBlack)
@@ -36,9 +49,11 @@ void MovieCutter::SendStandIns(MovieWriter& writer) {
   for (; missing_ > 0; --missing_) writer.Add(black ? *black : *last_);
 }
 
-std::string MovieCutter::Commit() {
+std::vector<std::string> MovieCutter::Commit(const OutputFile::BeforeNaming& before_naming) {
   if (!writer_) FailFile(path_, "is not written, since none of its frames gave a picture");
-  return writer_->Commit();
+  if (const std::string said = writer_->Commit(before_naming); !said.empty())
+    warnings_.push_back("is written, but ffmpeg said: " + said);
+  return warnings_;
 }
 
 }  // namespace hdrgrade

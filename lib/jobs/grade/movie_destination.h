@@ -1,15 +1,13 @@
 #pragma once
 
-#include "io/movie/codec.h"
 #include "jobs/grade/destination.h"
-#include "jobs/grader_core.h"
-#include "jobs/output_choice.h"
+#include "jobs/grade/movie_plans.h"
 
 namespace hdrgrade {
 
-// A movie for each segment. Throws a usage error for one that cannot work. All that it is given must outlive it.
-std::unique_ptr<Destination> NewMovieDestination(const OutputNamer& names, const InputList& inputs,
-                                                 const GraderCore& grader, const OutputChooser& chooser,
-                                                 int encoder_threads, const Observer& observer);
+// Writes the planned movies. All that it is given must outlive it.
+std::unique_ptr<Destination> NewMovieDestination(const MoviePlans& plans, const Format& container,
+                                                 const InputList& inputs, int encoder_threads,
+                                                 const Observer& observer);
 
 }  // namespace hdrgrade

@@ -12,29 +12,22 @@ namespace {
 
 class PictureDestination final : public Destination {
  public:
-  PictureDestination(const OutputNamer& names, const InputList& inputs, const GraderCore& grader,
-                     const Observer& observer)
+  PictureDestination(const OutputNamer& names, const InputList& inputs, const Observer& observer)
       : names_(names),
         inputs_(inputs),
-        grader_(grader),
         observer_(observer),
         is_batch_(std::ranges::count(inputs.items, true, &Item::selected) > 1) {}
-
-  std::string FileToResume(size_t item) const override {
-    return inputs_.items[item].fault == Item::Fault::kNone ? names_.PathFor(inputs_.items[item]) : "";
-  }
 
   std::optional<std::string> FailureOf(size_t /*item*/) const override {
     return closed_ ? std::optional(refusal_) : std::nullopt;
   }
   bool is_closed() const override { return closed_; }
 
-  PendingPicture Begin(const Item& item, const OutputSpec& spec, const FrameContext& frame,
+  PendingPicture Begin(size_t item, const OutputSpec& spec, const CodecOptions& codec, const FrameContext& frame,
                        std::shared_ptr<const KeptLayers> layers) const override {
     PendingPicture pending;
-    pending.file = std::make_unique<OutputFile>(names_.PathFor(item));
-    pending.sink = NewSink(names_.format(), spec,
-                           {*pending.file, grader_.settings().output.codec, frame.metadata, std::move(layers)});
+    pending.file = std::make_unique<OutputFile>(names_.PathFor(inputs_.items[item]));
+    pending.sink = NewSink(names_.format(), spec, {*pending.file, codec, frame.metadata, std::move(layers)});
     return pending;
   }
 
@@ -44,9 +37,9 @@ class PictureDestination final : public Destination {
     pending.sink.reset();
     const std::unique_ptr<OutputFile> file = std::move(pending.file);
     if (is_batch_) {
-      reaper_.Replace(file->name(), [&] { file->Commit(); });
+      reaper_.Replace(file->name(), [&] { file->Commit(pending.before_naming); });
     } else {
-      file->Commit();
+      file->Commit(pending.before_naming);
     }
   }
 
@@ -58,7 +51,7 @@ class PictureDestination final : public Destination {
     }
     const std::string& path = report.output;
     const bool is_movie = (inputs_.items[item].frame_number() || is_batch_) && path != kNullDevice;
-    if (is_movie && grader_.needs().writes.Has(kGlow) && pending.sink->spec.alpha != AlphaStorage::kNone &&
+    if (is_movie && pending.has_glow && pending.sink->spec.alpha != AlphaStorage::kNone &&
         !std::exchange(warned_of_alpha_, true)) {
       observer_.warning(
           "these frames keep their glow in alpha, which a movie encoder drops, leaving a solid disc; for a movie set "
@@ -76,7 +69,6 @@ class PictureDestination final : public Destination {
  private:
   const OutputNamer& names_;
   const InputList& inputs_;
-  const GraderCore& grader_;
   const Observer& observer_;
   bool is_batch_;
   FileReaper reaper_;
@@ -89,8 +81,8 @@ class PictureDestination final : public Destination {
 }  // namespace
 
 std::unique_ptr<Destination> NewPictureDestination(const OutputNamer& names, const InputList& inputs,
-                                                   const GraderCore& grader, const Observer& observer) {
-  return std::make_unique<PictureDestination>(names, inputs, grader, observer);
+                                                   const Observer& observer) {
+  return std::make_unique<PictureDestination>(names, inputs, observer);
 }
 
 }  // namespace hdrgrade

@@ -61,7 +61,7 @@ MatchResult RunMatchJob(Settings settings, const MatchJob& job) {
     FailUsage("{}: match writes a .json preset", job.output);
   const Settings given = settings;
   const GraderCore grader(settings, job.max_pixels);
-  InputGuard guard = grader.Guard({input_item, reference_item});
+  InputGuard guard = grader.Guard(std::array{input_item, reference_item});
   guard.Add({input_item, reference_item});
   guard.Check(job.output);
 

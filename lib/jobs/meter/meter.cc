@@ -13,8 +13,8 @@ int RunMeterJob(const Settings& settings, const MeterJob& job, const Observer& o
   const InputList list = ListInputs(job.selection);
   // A track that is written serves any highlight priority. One that is only read need not.
   constexpr MeasurementSet kHighlight{Measurement::kHighlight};
-  ExposurePlan plan =
-      grader.PlanFor(list.items, job.output_track.empty() ? MeasurementSet() : kHighlight, job.extra | kHighlight);
+  ExposurePlan plan = grader.PlanFor(list.items, {0, list.items.size()},
+                                     job.output_track.empty() ? MeasurementSet() : kHighlight, job.extra | kHighlight);
   for (const std::string& track : job.tracks) plan.LoadTrack(track);
   InputGuard guard = grader.Guard(list.items);
   guard.Add(list.items);

@@ -66,15 +66,20 @@ void BurnIn::Describe(FieldTable& table) {
                                   "bottom_left", "bottom_center", "bottom_right"};
   for (size_t i = 0; i < captions.size(); ++i)
     table.Add(kPlaces[i], field::Text{&captions[i], &kCaptionForm}, "The text there.");
-  table.RestActIf([this] { return !std::ranges::all_of(captions, &std::string::empty); }, "there is a text to burn in");
+  const auto has_text = [this] { return !std::ranges::all_of(captions, &std::string::empty); };
+  table.RestActIf(has_text, "there is a text to burn in");
   table.Add("size", field::Number{&size, {0, 1}},
             "The em as a share of the output's height. It is never below 10 pixels.");
-  table.Add("font", field::Path{&font, {}}, "A font file, in place of DejaVu Sans Mono.");
+  table.Add("font", field::Path{&font, {}}, "A font file, in place of DejaVu Sans Mono. A slate has it too.")
+      .IgnoresSection();
+  table.ActIf(
+      {"font"}, [this, has_text] { return (enabled && has_text()) || !slate.empty(); },
+      "there is a text to burn in, or a slate");
   table.Add("opacity", field::Number{&opacity, {0, 1}}, "Scales the text and its box.");
 }
 
 BurnIn::Files BurnIn::Load(const Loader& loader) const {
-  if (!active()) return {};
+  if (!active() && slate.empty()) return {};
   return AsUsageError("burn_in.font", [&] {
     const std::string path = font.empty() ? DefaultFont() : font;
     loader.note_read(path);

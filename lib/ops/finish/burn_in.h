@@ -4,6 +4,7 @@
 #include <array>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "ops/finish/typesetting.h"
 #include "stage/operator.h"
@@ -25,6 +26,7 @@ struct BurnIn {
   double size = 0.025;
   std::string font;
   double opacity = 1;
+  std::vector<std::string> slate;  // output.movie.slate, which is set in the same font.
 
   bool active() const { return enabled && opacity > 0 && !std::ranges::all_of(captions, &std::string::empty); }
   Needs needs() const { return {.reach = Reach::kPixel, .fills = true, .captions = true}; }

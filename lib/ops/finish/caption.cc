@@ -28,6 +28,7 @@ std::optional<std::string> ValueOf(std::string_view name, const FrameContext& fr
   if (name == "frame") return frame.number ? std::to_string(*frame.number) : "";
   if (name == "file") return labels.file;
   if (name == "stem") return labels.stem;
+  if (name == "dir") return labels.dir;
   if (name == "timecode") return labels.timecode;
   if (name == "layer") return labels.layer;
   if (name == "ev100") return labels.ev100 ? fmt::format("{:.2f}", *labels.ev100) : "";
@@ -59,9 +60,10 @@ std::optional<std::string> Expand(std::string_view caption, const FrameContext& 
 }  // namespace
 
 const field::Form kCaptionForm{
-    "up to 1024 bytes of text, with {frame}, {file}, {stem}, {timecode}, {layer}, {ev100} or {meta:NAME}, and {{ or }} "
-    "for a brace",
-    R"(^([^{}]|\{\{|\}\}|\{(frame|file|stem|timecode|layer|ev100|meta:[^}]+)\})*$)",
+    "up to 1024 bytes of text, with {frame}, {file}, {stem}, {dir}, {timecode}, {layer}, {ev100} or {meta:NAME}, and "
+    "{{ "
+    "or }} for a brace",
+    R"(^([^{}]|\{\{|\}\}|\{(frame|file|stem|dir|timecode|layer|ev100|meta:[^}]+)\})*$)",
     [](std::string_view caption) { return Expand(caption, {}).has_value(); }};
 
 std::string ExpandCaption(std::string_view caption, const FrameContext& frame) {

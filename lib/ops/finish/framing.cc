@@ -84,6 +84,22 @@ void Framing::Describe(FieldTable& table) {
       "output.size has both sides and output.fit is pad or cover");
 }
 
+Placement Placement::FittedInto(const Canvas& canvas) const {
+  const double stretch = Double(pixel_aspect) / canvas.pixel_aspect;
+  const double down = std::min(canvas.width / (frame.width * stretch), Double(canvas.height) / frame.height);
+  const double across = down * stretch;
+  const auto scaled = [](int pixels, double scale) { return Int(std::lround(pixels * scale)); };
+  const Window fitted{ShareOf(canvas.width - scaled(frame.width, across), 0.5) + scaled(picture.x, across),
+                      ShareOf(canvas.height - scaled(frame.height, down), 0.5) + scaled(picture.y, down),
+                      std::max(scaled(picture.width, across), 1), std::max(scaled(picture.height, down), 1)};
+  return {source, fitted, {0, 0, canvas.width, canvas.height}, canvas.pixel_aspect};
+}
+
+std::optional<Canvas> Framing::Box() const {
+  const Sides sides = ParseSize(size).value_or(WantedSize()).sides;
+  return sides.width && sides.height ? std::optional(Canvas{*sides.width, *sides.height}) : std::nullopt;
+}
+
 Sides Framing::FixedSides() const {
   const WantedSize wanted = ParseSize(size).value_or(WantedSize());
   if (wanted.is_box() && fit == Fit::kInside) return {};

@@ -10,6 +10,15 @@
 
 namespace hdrgrade {
 
+// The size and shape of a picture that others are fitted into.
+struct Canvas {
+  int width = 0;
+  int height = 0;
+  float pixel_aspect = 1;
+
+  bool operator==(const Canvas&) const = default;
+};
+
 // Where one frame's picture lies in its output.
 struct Placement {
   Window source;   // The part that is taken, from the display window's top left.
@@ -19,6 +28,8 @@ struct Placement {
 
   bool resizes() const { return source.width != picture.width || source.height != picture.height; }
   Window visible() const { return Intersection(picture, frame); }
+  // With its frame as large as fits in the middle of the canvas, which becomes the new frame.
+  Placement FittedInto(const Canvas& canvas) const;
 };
 
 struct Sides {
@@ -37,6 +48,8 @@ struct Framing {
   void Describe(FieldTable& table);
   bool active() const { return !size.empty() || crop; }
 
+  // The size, if it has both sides.
+  std::optional<Canvas> Box() const;
   // Those of the output's sides that no frame can change.
   Sides FixedSides() const;
   // Throws a file error if the frame does not hold the crop, or if the result is past the limits.

@@ -10,6 +10,7 @@ namespace hdrgrade {
 namespace {
 
 constexpr double kBoxMarginInEms = 0.25;
+constexpr double kLinePitchInEms = 1.5;
 constexpr size_t kColumns = 3;
 
 int Rounded(double pixels) { return Int(std::lround(pixels)); }
@@ -27,8 +28,8 @@ int LargestThatFits(int most, const Fits& fits) {
 
 class Typesetter {
  public:
-  Typesetter(const Typeface& face, EmSize em, int width, int height, std::vector<std::string>& warnings)
-      : face_(face), em_(em), picture_{0, 0, width, height}, margin_(Rounded(em.across)), warnings_(warnings) {}
+  Typesetter(const Typeface& face, EmSize em, const Window& picture, std::vector<std::string>& warnings)
+      : face_(face), em_(em), picture_(picture), margin_(Rounded(em.across)), warnings_(warnings) {}
 
   void SetRow(std::span<const std::u32string> texts, bool at_top) {
     const int limit = WidthLimit(texts);
@@ -36,6 +37,22 @@ class Typesetter {
       if (!texts[column].empty() && !Set(Shortened(texts[column], limit), column, at_top))
         warnings_.push_back(fmt::format("a burn-in is left out, since {} x {} pixels have no room for it",
                                         picture_.width, picture_.height));
+    }
+  }
+
+  void SetLines(const std::vector<std::u32string>& lines) {
+    const int pitch = Rounded(kLinePitchInEms * em_.down);
+    const size_t count = std::min(lines.size(), Size(picture_.height / pitch));
+    if (count < lines.size()) {
+      warnings_.push_back(fmt::format("{} of the slate's lines are left out, since the movie has no room for them",
+                                      lines.size() - count));
+    }
+    Window box{picture_.x, picture_.y + (picture_.height - Int(count) * pitch) / 2, picture_.width, pitch};
+    for (size_t i = 0; i < count; ++i, box.y += pitch) {
+      const std::u32string text = Shortened(lines[i], picture_.width);
+      if (text.empty()) continue;
+      const Typeface::Line line = face_.Measure(text, em_);
+      Draw(text, line, box, box.x, box.y + Rounded((pitch + line.ascent - line.descent) / 2));
     }
   }
 
@@ -82,20 +99,23 @@ class Typesetter {
     const auto overlaps = [&](const TextBox& other) { return !Intersection(other.box, box).empty(); };
     if (text.empty() || place.y < 0 || place.bottom() > picture_.height || std::ranges::any_of(boxes, overlaps))
       return false;
+    Draw(text, line, box, place.x, place.y + ascent);
+    return true;
+  }
 
+  void Draw(const std::u32string& text, const Typeface::Line& line, const Window& box, int x, int baseline) {
     for (const char32_t lacking : line.lacking) {
       warnings_.push_back(fmt::format("the burn-in's font has no glyph for U+{:04X}; burn_in.font chooses another",
                                       static_cast<uint32_t>(lacking)));
     }
     std::vector<uint8_t> coverage(Size(box.area()));
-    face_.Draw(text, em_, place.x - box.x, place.y + ascent - box.y, {coverage.data(), box.width, box.height});
+    face_.Draw(text, em_, x - box.x, baseline - box.y, {coverage.data(), box.width, box.height});
     Grid& ink = boxes.emplace_back(TextBox{box, Grid(box.width, box.height, 1)}).ink;
     ink.Clear();
     for (int y = 0; y < box.height; ++y) {
       const auto row = std::span(coverage).subspan(Size(y) * Size(box.width), Size(box.width));
       std::ranges::transform(row, ink.Row(0, y), [](uint8_t covered) { return Float(covered) / UINT8_MAX; });
     }
-    return true;
   }
 
   const Typeface& face_;
@@ -109,9 +129,21 @@ class Typesetter {
 
 std::vector<TextBox> Typeset(const Typeface& face, const EdgeTexts& texts, EmSize em, int width, int height,
                              std::vector<std::string>& warnings) {
-  Typesetter typesetter(face, em, width, height, warnings);
+  Typesetter typesetter(face, em, {0, 0, width, height}, warnings);
   typesetter.SetRow(std::span(texts).first(kColumns), true);
   typesetter.SetRow(std::span(texts).last(kColumns), false);
+  return std::move(typesetter.boxes);
+}
+
+std::vector<TextBox> TypesetLines(const Typeface& face, const std::vector<std::u32string>& lines, EmSize em,
+                                  double least_em, const Window& area, std::vector<std::string>& warnings) {
+  // Whole pixels, so that no rounding makes a line too wide or the lines too tall.
+  double most = std::floor(area.height / Double(std::max<size_t>(lines.size(), 1))) / kLinePitchInEms;
+  for (const std::u32string& line : lines)
+    most = std::min(most, std::floor(em.down * area.width / (face.Measure(line, em).width + 1)));
+  const double down = std::max(std::min(em.down, most), least_em);
+  Typesetter typesetter(face, {em.across * down / em.down, down}, area, warnings);
+  typesetter.SetLines(lines);
   return std::move(typesetter.boxes);
 }
 

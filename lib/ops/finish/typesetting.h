@@ -1,4 +1,4 @@
-// Sets up to six texts along a picture's top and bottom edges.
+// Sets up to six texts along a picture's top and bottom edges, or lines of text one under another.
 #pragma once
 
 #include <array>
@@ -23,5 +23,10 @@ struct TextBox {
 // all, and a character that the font lacks, add to `warnings`.
 std::vector<TextBox> Typeset(const Typeface& face, const EdgeTexts& texts, EmSize em, int width, int height,
                              std::vector<std::string>& warnings);
+
+// Flush left, and in the middle of the area's height. `em` shrinks until they fit, but not below `least_em` pixels.
+// Then a line that is too wide loses its middle, and those below the area are left out, with a warning.
+std::vector<TextBox> TypesetLines(const Typeface& face, const std::vector<std::u32string>& lines, EmSize em,
+                                  double least_em, const Window& area, std::vector<std::string>& warnings);
 
 }  // namespace hdrgrade

@@ -106,27 +106,33 @@ void Exposure::Describe(FieldTable& table) {
   table
       .Add("adaptation", field::OneOf(&adaptation, {"eye", "smooth", "lock", "none"}),
            "How a metered exposure and a measured white balance move through a sequence.")
-      .IgnoresSection();
+      .IgnoresSection()
+      .Indirect();
   table.Add("fps", field::Rate{&fps, kFrameRates}, "Frames a second, for adaptation, movies and timecode.")
       .Fixed()
       .IgnoresSection()
+      .Indirect()
       .Overrules("exposure.fps_from_header");
   table
       .Add("fps_from_header", field::Flag{&fps_from_header},
            "A rate in a sequence's first header takes the place of the default 24. Giving fps switches this off.")
-      .IgnoresSection();
+      .IgnoresSection()
+      .Indirect();
   table
       .Add("speed_dark_to_light", Number{&speed_dark_to_light, {0, 10000}},
            "Halvings of the gap a second as the scene brightens.")
-      .Fixed();
+      .Fixed()
+      .Indirect();
   table
       .Add("speed_light_to_dark", Number{&speed_light_to_dark, {0, 10000}},
            "Halvings of the gap a second as it darkens.")
-      .Fixed();
+      .Fixed()
+      .Indirect();
   table.Add("smooth_seconds", Number{&smooth_seconds, {0, 3600}}, "The Gaussian's sigma, for adaptation smooth.")
       .Fixed()
-      .IgnoresSection();
-  table.Add("cuts", field::FrameNumbers{&cuts}, "Frames that start a new shot.").IgnoresSection();
+      .IgnoresSection()
+      .Indirect();
+  table.Add("cuts", field::FrameNumbers{&cuts}, "Frames that start a new shot.").IgnoresSection().Indirect();
 
   table.Require([this] { return percentiles[0] <= percentiles[1]; }, "percentiles", "the lower one first");
   table.Require([this] { return limits[0] <= limits[1]; }, "limits", "the lower one first");

@@ -63,11 +63,11 @@ void Lut::Describe(FieldTable& table) {
 Lut::Files Lut::Load(const Loader& loader) const {
   Files files;
   if (!active()) return files;
-  LutFile file = AsUsageError("lut.path", [&] { return loader.lut(path, strip_green); });
-  if (auto* cube = std::get_if<CubeLut>(&file)) {
-    AddLookup(std::make_shared<const CubeLut>(std::move(*cube)), files.lookup);
+  const auto file = AsUsageError("lut.path", [&] { return loader.lut(path, strip_green); });
+  if (const auto* cube = std::get_if<CubeLut>(file.get())) {
+    AddLookup({file, cube}, files.lookup);
   } else {
-    const OcioFile loaded = LoadOcioFile(std::get<ForeignLut>(file), path, id);
+    const OcioFile loaded = LoadOcioFile(std::get<ForeignLut>(*file), path, id);
     files.lookup.Add(loaded.stage);
     if (id.empty() && loaded.ids.size() > 1) {
       files.warning = fmt::format("lut.path: {} holds {} corrections, and the first is used; lut.id chooses among {}",

@@ -108,9 +108,9 @@ OcioTransform::OcioTransform(const OcioView& view, const std::string& working_sp
   rule_of_file_ = [space_of_file = loaded.space_of_file](const std::string& path) -> std::optional<Ruled> {
     const auto space = space_of_file ? space_of_file(path) : nullptr;
     if (!space) return std::nullopt;
-    return Ruled{space->name, StageOf(space->to_display), space->to_scene_linear, space->is_linear};
+    return Ruled{space->name, StageOf(space->to_display), space->to_scene_linear, space->is_linear, space->origin};
   };
-  files_ = loaded.files;
+  origin_ = loaded.origin;
   is_raw_ = loaded.is_raw;
   is_built_in_ = ConfigOf(view).starts_with(kBuiltInConfigs);
   display_name_ = loaded.display;
@@ -126,6 +126,15 @@ bool OcioTransform::HandsOverAsItIs(Meaning input) const {
 std::optional<OcioTransform::Ruled> OcioTransform::RuleFor(Meaning input, std::string_view path) const {
   if (input != Meaning::kUntagged || path.empty()) return std::nullopt;
   return rule_of_file_(std::filesystem::absolute(path).lexically_normal());
+}
+
+OcioOrigin OcioTransform::OriginFor(std::string_view path) const {
+  OcioOrigin origin = origin_;
+  if (const auto rule = RuleFor(Meaning::kUntagged, path)) {
+    std::ranges::copy(rule->origin.files, std::back_inserter(origin.files));
+    origin.identity += rule->origin.identity;
+  }
+  return origin;
 }
 
 void OcioTransform::ApplyFileRule(Meaning input, std::string_view path, std::span<float> rgba) const {

@@ -30,6 +30,12 @@ struct OcioFile {
 // `id` chooses among those. Throws a usage error that names `path`.
 OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std::string& id);
 
+// What some of OpenColorIO's processors are made from.
+struct OcioOrigin {
+  std::vector<std::string> files;
+  std::string identity;  // The same in every run, unless they do other work.
+};
+
 // A view that is ready to run.
 class OcioTransform {
  public:
@@ -44,7 +50,9 @@ class OcioTransform {
   // Takes interleaved RGBA from the space that a file rule gives such a picture to scene_linear, if one does.
   void ApplyFileRule(ColorSpace::Meaning input, std::string_view path, std::span<float> rgba) const;
   // The config and the LUTs that the view has read.
-  const std::vector<std::string>& files() const { return files_; }
+  const std::vector<std::string>& files() const { return origin_.files; }
+  // With what a file rule adds for the file at `path`.
+  OcioOrigin OriginFor(std::string_view path) const;
   // What the view takes an untagged picture to be in, if that is known and is not Rec.709.
   std::optional<Primaries> UntaggedPrimaries() const;
 
@@ -59,6 +67,7 @@ class OcioTransform {
     Stage to_display;
     std::function<void(float* rgba, int count)> to_scene_linear;
     bool is_linear;
+    OcioOrigin origin;
   };
 
   std::optional<Ruled> RuleFor(ColorSpace::Meaning input, std::string_view path) const;
@@ -70,7 +79,7 @@ class OcioTransform {
   Stage from_source_;
   Stage from_aces_;
   std::function<std::optional<Ruled>(const std::string& path)> rule_of_file_;
-  std::vector<std::string> files_;
+  OcioOrigin origin_;
   bool is_raw_ = false;
   bool is_built_in_ = false;  // The config is one of the library's own.
   std::string display_name_;

@@ -28,6 +28,7 @@ struct OcioModule {
     Processor to_display;
     Processor to_scene_linear = nullptr;  // Not set if the config lacks that role.
     bool is_linear = true;
+    OcioOrigin origin = {};
   };
 
   struct View {
@@ -39,7 +40,7 @@ struct OcioModule {
     Processor aces_from_source;
     bool is_raw = false;  // The view shows values as they are, whatever space they are in.
     std::vector<Probe> probes;
-    std::vector<std::string> files;  // The config, and the LUTs of the view.
+    OcioOrigin origin;  // Its files are the config, and the LUTs of the view.
     // Null for a path that only the default rule matches. It may throw, and is not set if no rule could count.
     std::function<std::shared_ptr<const RuledSpace>(const std::string& path)> space_of_file;
   };

@@ -1,5 +1,6 @@
 #include "ops/tone/tonemap.h"
 
+#include "base/text.h"
 #include "ops/tone/hable.h"
 #include "ops/tone/lut.h"
 #include "ops/tone/neutral.h"
@@ -69,6 +70,15 @@ Tonemap::Files Tonemap::Load(const Loader& loader) const {
 
 const OcioTransform* OcioInUse(const Parameters& look) {
   return look.get<Lut>().hides_tonemap() ? nullptr : look.files<Tonemap>().ocio.get();
+}
+
+// Variables of the environment choose among a config's views and files, and a file rule may bring in more of those.
+void Tonemap::AddSources(const Parameters& look, const std::string& input, Sources& sources) const {
+  const OcioTransform* transform = OcioInUse(look);
+  if (transform == nullptr) return;
+  const OcioOrigin origin = transform->OriginFor(input);
+  std::ranges::copy(origin.files, std::back_inserter(sources.files));
+  sources.values.emplace_back("the OpenColorIO transform", HashText(origin.identity));
 }
 
 void Tonemap::ChooseDisplay(const Parameters& look, Display& display) const {

@@ -62,6 +62,7 @@ struct Tonemap {
   // Throws a usage error for a bad OpenColorIO config.
   Files Load(const Loader& loader) const;
   void ChooseDisplay(const Parameters& look, Display& display) const;
+  void AddSources(const Parameters& look, const std::string& input, Sources& sources) const;
   void Warn(const Parameters& look, const Review& review) const;
   void Prepare(const Setup& setup, StageList& stages) const;
 };

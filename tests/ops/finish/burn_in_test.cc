@@ -101,7 +101,7 @@ TEST(CaptionTest, ValuesAreNeverExpandedAgain) {
                                               {"timeCode", "timecode", LittleBytes(0x10203017, 0)},
                                               {"views", "stringvector", LittleBytes(1) + "l" + LittleBytes(9) + "r"}};
   const FrameContext frame{
-      .number = -7, .metadata = metadata, .labels = FrameLabels{"{stem}.exr", "s", "l", "t", 2.346}};
+      .number = -7, .metadata = metadata, .labels = FrameLabels{"{stem}.exr", "s", "d", "l", "t", 2.346}};
   EXPECT_EQ(ExpandCaption("{{{frame}}} {file} {stem}{layer}{timecode} {ev100}", frame), "{-7} {stem}.exr slt 2.35");
   EXPECT_EQ(ExpandCaption("{meta:owner}|{meta:rate}|{meta:place}|{meta:timeCode}|{meta:views}|{meta:none}", frame),
             "{frame} %d $HOME|24000/1001|0.1, -2|10:20:30:17|l, r|");

@@ -1,0 +1,46 @@
+#include "jobs/update/record_keeper.h"
+
+#include <filesystem>
+
+#include "base/fail.h"
+#include "base/output_file.h"
+#include "sequence/outputs.h"
+
+namespace hdrgrade {
+
+std::string RecordKeeper::NameOf(const std::string& path, bool is_link, const std::string& output) {
+  const std::string real = is_link ? ResolvedPath(path) : path;
+  const size_t name = real.rfind('/') + 1;
+  const std::pair folders(real.substr(0, name), output.substr(0, output.rfind('/') + 1));
+  const std::lock_guard lock(mutex_);
+  const auto [way, is_new] = ways_.try_emplace(folders);
+  if (is_new) {
+    const std::filesystem::path to = ResolvedFolderOf(real);
+    const std::filesystem::path from = ResolvedFolderOf(output);
+    const auto top_of = [](const std::filesystem::path& folder) {
+      return folder.string().substr(0, folder.string().find('/', 1));
+    };
+    const std::string relative = top_of(to) == top_of(from) ? to.lexically_proximate(from) : to;
+    way->second = relative == "." ? "" : relative + "/";
+  }
+  return way->second + real.substr(name);
+}
+
+void RecordKeeper::Write(const std::string& path, const Facts& facts) {
+  if (is_dry_run_) return;
+  try {
+    if (IsStream(path)) FailFile(path, "is no file");
+    WriteWholeFile(path, FormatRecord(facts));
+  } catch (const Error& error) {
+    const std::lock_guard lock(mutex_);
+    if (first_fault_.empty()) first_fault_ = error.what();
+  }
+}
+
+std::vector<std::string> RecordKeeper::Warnings() const {
+  const std::lock_guard lock(mutex_);
+  if (first_fault_.empty()) return {};
+  return {first_fault_ + "; without its records, --update does the work again next time"};
+}
+
+}  // namespace hdrgrade
