@@ -23,10 +23,10 @@ def put(*names):
         Path("w", name).write_text(name)
 
 
-def submit(shards, status=0):
+def submit(shards, *flags, status=0):
     variables = {**os.environ, "PATH": f"stubs:{os.environ['PATH']}", "HDRGRADE": PROGRAM}
     result = subprocess.run([ROOT / "scripts/hdrgrade-slurm", "--shards", str(shards), "--work-dir", "w", SPHERES,
-                             "-o", "out.png"], env=variables, capture_output=True, text=True)
+                             "-o", "out.png", *flags], env=variables, capture_output=True, text=True)
     assert result.returncode == status, result.stderr
     return result.stderr
 
@@ -50,6 +50,11 @@ def test_a_file_that_a_task_would_overwrite_is_refused(name):
     put(name)
     assert name in submit(2, status=2)
     assert contents("w") == {name: name.encode()}
+
+
+@pytest.mark.parametrize("flags", [["--watch"], ["--depfile", "job.d"], ["--update", "--overwrite"]])
+def test_what_a_cluster_cannot_do_is_refused(flags):
+    assert flags[0].strip("-") in submit(2, *flags, status=2)
 
 
 def test_a_folder_from_a_release_without_a_ledger_is_taken_over():

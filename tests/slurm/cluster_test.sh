@@ -110,6 +110,26 @@ expect 0 "with a local run's bytes" diff -r local resumed
 expect 0 "and writes only what was left" test "$(find resumed -name '*.png' -mtime -1)" = resumed/tunnel.1024.png
 expect 1 "a failed check is exit 1, with no metering job" "${submit[@]}" -s exposure.mode=manual -e 9 --max-clipped 1 -o bright/
 
+mkdir -p show/{a,b}
+for folder in a b; do cp "$root"/testdata/tunnel/tunnel.100?.exr "show/$folder"; done
+echo '{"extends": "review", "exposure.smooth_seconds": 0.025}' >show/look.json
+echo '{"exposure.adaptation": "lock"}' >show/b/look.json
+show=(-r show --look-file look.json)
+update=(timeout 300 "$root/scripts/hdrgrade-slurm" --shards 4 --wait --work-dir update "${show[@]}" -v --update -o graded/)
+is_fresh() { rm -rf fresh && "$HDRGRADE" "${show[@]}" -o fresh/ && diff -r --exclude=.hdrgrade fresh graded; }
+expect 0 "the cluster updates a show" "${update[@]}"
+expect 0 "with a fresh run's bytes" is_fresh
+expect 1 "and meters no frame while grading" grep -q 'decode and meter' update/grade-{1,2,3,4}.log
+cp "$root/testdata/tunnel/tunnel.1024.exr" show/a/tunnel.1005.exr
+rm graded/b/tunnel.1009.png
+touch before
+expect 0 "a frame changes and an output goes" "${update[@]}"
+expect 0 "and the bytes are a fresh run's again" is_fresh
+expect 0 "only the frame, its neighbours and that output were written" \
+  test "$(find graded -name '*.png' -newer before | sort | xargs)" = "$(echo graded/a/tunnel.100{3..7}.png graded/b/tunnel.1009.png)"
+expect 0 "a local run then has nothing to do" \
+  test "$("$HDRGRADE" "${show[@]}" --update -o graded/ --dry-run | grep -c 'up to date')" = 18
+
 # Wrappers that log their arguments. With $OTHER_CLUSTER they act as if the jobs ran there, which for real needs slurmdbd.
 mkdir "$cluster/bin"
 cat >"$cluster/bin/sbatch" <<'END'
