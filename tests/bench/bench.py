@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from batches import batches
 from checks import checks
 from delivery import delivery
 from finishing import denoising, finishing
@@ -162,7 +163,7 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, production, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, finishing, denoising, checks, frames, kernels, bundle)}
+                                screen_space, finishing, denoising, checks, batches, frames, kernels, bundle)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*",
                         help=f"any of {', '.join(sections)}; the default is all but the last two")
