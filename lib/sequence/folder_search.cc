@@ -158,6 +158,7 @@ class FolderSearch {
     }
     std::vector<std::string> pictures = std::move(listing.pictures);
     for (std::string& picture : pictures) picture.insert(0, folder);
+    if (!dir.empty()) NoteOutputFolders(std::nullopt, "");  // Another shard may only just have made them.
     if (NoteOutputFolders(identity, dir) && selection_.is_earlier_output)
       std::erase_if(pictures, selection_.is_earlier_output);
 

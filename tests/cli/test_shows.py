@@ -109,7 +109,7 @@ def test_look_files_lie_between_the_presets_and_the_sets():
 
 @pytest.mark.parametrize("text, cause",
                          [("{", "line 1"), ('{"blom": 1}', "bloom"), ('{"lut.path": "gone.cube"}', "gone.cube"),
-                                        ('{"output.type": "half"}', "half"), (None, "no such file")])
+                          ('{"output.type": "half"}', "half"), (None, "no such file")])
 def test_a_bad_look_file_stops_the_run_before_any_frame(text, cause):
     frame("show/a/f.exr")
     frame("show/z/f.exr")

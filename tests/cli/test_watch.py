@@ -8,6 +8,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from shots import SMOOTH, cube, frame, fresh, identities, save, shot, tree
 from helpers import DATA, command, ramp, run, sets, write
@@ -95,18 +96,33 @@ def test_no_format_reads_half_a_file_without_an_error(name, options):
         run(save(f"half.{name}", whole[:size]), "-o", "half.out.png", status=3)
 
 
-def test_a_file_that_keeps_growing_holds_up_no_other(watch):
+def test_a_file_that_keeps_growing_is_left_and_holds_up_no_other(watch):
     """It is readable all the while, so only its growth tells."""
-    shot(numbers=[1, 2])
     process = watch("in/f.####.exr", "--frames", "1-2", "-o", "out/")
+    writes = [time.monotonic()]
+    shot(numbers=[2, 1])
 
     def grow():
         with open("in/f.0002.exr", "ab") as file:
             file.write(b"\0")
-        return Path("out/f.0001.png").exists()
+        writes.append(time.monotonic())
+        return "graded" in Path("log").read_text()
 
     until(grow)
+    # On a busy machine this test may itself have paused for as long as a file takes to settle.
+    assert "1 still to come" in Path("log").read_text() or np.diff(writes).max() > 0.4
     assert process.wait(120) == 0 and len(tree(OUT)) == 2
+
+
+@pytest.mark.parametrize("tile", [0, 16])
+def test_an_exr_whose_offsets_are_not_written_yet_is_half_a_file(tile):
+    """OpenEXR leaves room for them after the header, and fills it in when the file is closed."""
+    data = bytearray(Path(write("whole.exr", ramp(64, 96), tile=tile)).read_bytes())
+    blocks = 24 if tile else 6
+    table = next(at for at in range(len(data)) if int.from_bytes(data[at:at + 8], "little") == at + 8 * blocks)
+    end = int.from_bytes(data[table + 8 * (blocks - 1):][:8], "little")
+    data[table:table + 8 * blocks] = bytes(8 * blocks)
+    run(save("half.exr", data[:end]), "-o", "half.png", status=3)
 
 
 def test_presets_and_their_files_are_followed_and_the_last_good_look_stays(watch):

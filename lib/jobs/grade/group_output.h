@@ -63,7 +63,7 @@ class GroupOutput {
   void Meter(std::vector<size_t> items, const Observer& observer);
 
   // These three are for --update. The first reads no frame, and the second none that has been metered.
-  std::optional<FrameFacts> SourcesOf(size_t item);
+  std::optional<FrameFacts> SourcesOf(size_t index);
   Facts AppliedTo(size_t item);
   std::optional<Facts> SourcesOf(const MoviePlan& movie) const;
 
