@@ -68,7 +68,8 @@ def test_a_frame_of_another_size_than_its_shot_is_still_a_fault(ffmpeg):
     ffmpeg(COPY)
     shots = shot("a", [1]), shot("b", [1, 2, 3], width=32)
     frame("b.0002.exr", width=48)
-    assert "b.0002.exr: gives a picture of 48 x 16" in run(*shots, "-o", "m.mp4", status=3).err
+    errors = run(*shots, "-o", "m.mp4", status=3).err
+    assert "b.0002.exr: gives a picture of 48 x 16" in errors and "1 of 4 frames failed" in errors
     assert len(lumas("m.mp4", 16, 16)) == 4
 
 
