@@ -31,8 +31,9 @@ class Film {
     blend_rate_ = Float(1 / std::max(std::abs(toe_start - shoulder_start), kLeastSpan));
   }
 
-  HWY_INLINE V operator()(V x) const {
-    const V log = Log2(Max(x, kTiny)) * kLog10Of2;
+  static HWY_INLINE V Log10(V x) { return Log2(Max(x, kTiny)) * kLog10Of2; }
+
+  HWY_INLINE V operator()(V log) const {
     const V from_toe = (log - toe_start_) * slope_;
     const V from_shoulder = (log - shoulder_start_) * slope_;
     const V line = from_toe + (1 - toe_);
@@ -64,19 +65,29 @@ constexpr float kExpansionRate = 4;
 
 }  // namespace
 
+// In one loop the steps make a longer chain than the processor can overlap with the next pixels'.
 Stage FilmicStage(const Filmic& filmic) {
-  return PerColor(
-      [front = AcesFront(), film = Film(filmic), expand = Matrix(kExpand),
-       expansion = Float(-kExpansionRate * filmic.expand_gamut),
-       correct = Matrix(hdrgrade::Mix(Mat3(), kBlue, filmic.blue_correction)),
-       restore = Matrix(hdrgrade::Mix(Mat3(), Inverse(kBlue), filmic.blue_correction))](Rgb c) HDRGRADE_KERNEL {
+  const AcesFront front;
+  const Film film(filmic);
+  const Matrix correct(hdrgrade::Mix(Mat3(), kBlue, filmic.blue_correction));
+  const Matrix restore(hdrgrade::Mix(Mat3(), Inverse(kBlue), filmic.blue_correction));
+  const std::array<Stage, 5> steps = {
+      PerColor([front, correct, expand = Matrix(kExpand),
+                expansion = Float(-kExpansionRate * filmic.expand_gamut)](Rgb c) HDRGRADE_KERNEL {
         c = Positive(c);
         const V y = front.Luminance(c);
         const Rgb off_grey = c * (1.F / Max(y, kTiny)) - Grey(Splat(1));
         const V distance = off_grey.r * off_grey.r + off_grey.g * off_grey.g + off_grey.b * off_grey.b;
-        c = Mix(c, expand * c, (1.F - Exp2(distance * -kExpansionRate)) * (1.F - Exp2(y * y * expansion)));
-        return restore * Positive(front.Desaturated(Each(front(correct * c), film), kOdtSaturation));
-      });
+        return correct * Mix(c, expand * c, (1.F - Exp2(distance * -kExpansionRate)) * (1.F - Exp2(y * y * expansion)));
+      }),
+      PerColor([front](const Rgb& c) HDRGRADE_KERNEL { return front(c); }),
+      PerChannel([](V x) HDRGRADE_KERNEL { return Film::Log10(x); }),
+      PerChannel([film](V log) HDRGRADE_KERNEL { return film(log); }),
+      PerColor([front, restore](const Rgb& c)
+                   HDRGRADE_KERNEL { return restore * Positive(front.Desaturated(c, kOdtSaturation)); })};
+  return [steps](Pixels& pixels) {
+    for (const Stage& step : steps) step(pixels);
+  };
 }
 
 }  // namespace hdrgrade::HWY_NAMESPACE
