@@ -475,6 +475,8 @@ TEST_F(RoutesTest, TheLibrarysImagesAreAsTheCommandLine) {
       builder.Set(key, "null");
     builder.Set("shadow_catcher.layer", "none");
     builder.Set("output.alpha", "flatten");
+    // The denoiser works in the file's primaries, which an Image has left behind.
+    if (core().look().get<Denoise>().active()) builder.Set("input.color_space", "null");
     // Once it is flattened, Write cannot tell the background or a plate from the picture to keep the grain off it.
     if (core().look().get<Grain>().active() && IsGrainForWrite(core().look(), core().settings().output)) {
       builder.Set("output.background", "null");

@@ -145,7 +145,9 @@ std::string RandomLook(std::mt19937& random, const Scratch& folder) {
       const bool is_rare =
           section == "input" || section == "denoise" || std::ranges::count(EffectView::kViews, section) > 0;
       if (!changes.contains(section)) changes[section] = is_rare ? dice.OneIn(3) : !dice.OneIn(3);
-      if (!changes[section] || dice.OneIn(3)) continue;
+      // A LUT takes the tone map's place only if these two keys come together.
+      const bool is_left = dice.OneIn(3) && field.key != "lut.path" && field.key != "lut.input";
+      if (!changes[section] || is_left) continue;
       Randomise(field, files, dice);
       if (is_keyed && Keyframes::CanVary(field) && field.same_as.empty() && dice.OneIn(4))
         AddKeyframes(field, settings, dice);
