@@ -13,7 +13,7 @@ set(parallel "${CMAKE_CURRENT_SOURCE_DIR}/base/parallel.cc")
 list(REMOVE_ITEM plain_files ${kernel_files} "${target_list}" "${parallel}")
 # The layers that arrange the work, and touch no pixels.
 set(setup_files ${plain_files})
-list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
+list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc|sheet|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
 list(REMOVE_ITEM plain_files ${setup_files})
 hdrgrade_batches(setup_sources setup ${setup_files})
 hdrgrade_batches(plain_sources plain ${plain_files})

@@ -2,13 +2,13 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace hdrgrade {
 
+struct GradeJob;
 struct Settings;
 
 // An output, and the flags that can be its own.
@@ -53,11 +53,16 @@ struct Arguments : OutputArguments {
   std::string html;
   std::string junit;
   std::vector<std::string> ignored;
+  std::vector<std::string> wedges;
+  std::optional<int> columns;
+  int cell = 480;
+  int max_cells = 24;
   int size = 65;
   int threads = 0;
   int64_t max_pixels = 0;
   bool noise = false;
   bool all_layers = false;
+  bool layers = false;
   bool update = false;
   bool meter_only = false;
   bool watch = false;
@@ -75,11 +80,8 @@ struct Arguments : OutputArguments {
 enum class Metering { kAsPresetSays, kAlways };
 // Presets in order, then --set, then the short flags. Their warnings are printed, and those of keys without effect.
 Settings ResolveSettings(const Arguments& arguments, Metering metering = Metering::kAsPresetSays);
-// Gives the same for the frames that have some look files, and then the settings of each --also. It is left to the job
-// to tell which keys have no effect. The presets of -p are read once, unless the job watches and none of them is a
-// pipe.
-std::function<std::vector<Settings>(const std::vector<std::string>& look_files)> SettingsOfOutputs(
-    const Arguments& arguments);
+// Without graders. Throws a usage error for flags that do not go together.
+GradeJob GradeJobFrom(const Arguments& arguments);
 
 // What --view takes.
 std::vector<std::string> ViewNames();
@@ -90,6 +92,7 @@ int InfoCommand(const Arguments& arguments);
 int DiffCommand(const Arguments& arguments);
 int QcCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);
+int SheetCommand(const Arguments& arguments);
 int MatchCommand(const Arguments& arguments);
 int BakeCommand(const Arguments& arguments);
 int DoctorCommand(const Arguments& arguments);

@@ -38,10 +38,11 @@ void PrintLineIfWanted(std::string_view text) {
 
 void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + Printable(message) + "\n"); }
 
-bool HasStandardOutputForText(const Arguments& arguments) {
+bool HasStandardOutputForText(const Arguments& arguments, const char* output_name) {
   std::vector<std::string> users;
-  for (const auto& [path, user] : {std::pair(&arguments.output, "the heat map"), std::pair(&arguments.html, "--html"),
-                                   std::pair(&arguments.junit, "--junit")}) {
+  for (const auto& [path, user] :
+       {std::pair(&arguments.output, output_name), std::pair(&arguments.depfile, "--depfile"),
+        std::pair(&arguments.html, "--html"), std::pair(&arguments.junit, "--junit")}) {
     if (*path == "-" || *path == kStandardOutputPath) users.emplace_back(user);
   }
   if (arguments.json) users.emplace_back("--json");

@@ -21,9 +21,9 @@ void PrintLineIfWanted(std::string_view text);
 
 void PrintError(std::string_view message);
 
-// For `diff` and `qc`: false with --quiet, or if standard output is taken by --json or a file. Throws a usage error if
+// False with --quiet, or if standard output is taken by --json or a file. Throws a usage error if
 // two want it.
-bool HasStandardOutputForText(const Arguments& arguments);
+bool HasStandardOutputForText(const Arguments& arguments, const char* output_name = "the heat map");
 
 class Console {
  public:

@@ -3,6 +3,7 @@
 #include "console.h"
 #include "jobs/explain/explain.h"
 #include "jobs/watch/watch.h"
+#include "resolver.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {
@@ -18,7 +19,35 @@ void ListOutputs(const FrameReport& frame, bool updates) {
   }
 }
 
-GradeJob JobFrom(const Arguments& arguments) {
+std::vector<OutputArguments> OutputsOf(const Arguments& arguments) {
+  std::vector<OutputArguments> outputs{arguments};
+  outputs.insert(outputs.end(), arguments.also.begin(), arguments.also.end());
+  return outputs;
+}
+
+int Watch(const GradeJob& job, const Arguments& arguments, const Observer& observer, Console& console) {
+  const WatchObserver early{[&](const std::string& note) { console.Note("hdrgrade: " + note); },
+                            [&](const std::string& error) {
+                              console.ClearProgress();
+                              PrintError(error);
+                            },
+                            [&](const FrameReport& report) { console.Tell(report); }};
+  Resolver resolver(arguments);
+  return RunWatchJob({job, resolver.For(OutputsOf(arguments)), arguments.max_pixels, arguments.idle}, observer, early);
+}
+
+int GradeOnce(GradeJob job, const Arguments& arguments, const Observer& observer) {
+  Resolver resolver(arguments);
+  Looks looks(resolver.For(OutputsOf(arguments)), arguments.max_pixels);
+  job.graders = std::bind_front(&Looks::For, &looks);
+  // A bad preset is named before a bad input or output.
+  if (arguments.look_file.empty()) looks.For({});
+  return arguments.explain ? ExplainGradeJob(job, observer, PrintLineIfWanted) : RunGradeJob(job, observer);
+}
+
+}  // namespace
+
+GradeJob GradeJobFrom(const Arguments& arguments) {
   if (arguments.idle && !arguments.watch) FailUsage("--idle says when --watch ends, and needs that flag");
   if (arguments.meter_only && (!arguments.update || arguments.watch))
     FailUsage("--meter-only needs --update, whose records keep the measurements, and cannot watch");
@@ -44,30 +73,10 @@ GradeJob JobFrom(const Arguments& arguments) {
   return job;
 }
 
-int Watch(const GradeJob& job, const Arguments& arguments, const Observer& observer, Console& console) {
-  const WatchObserver early{[&](const std::string& note) { console.Note("hdrgrade: " + note); },
-                            [&](const std::string& error) {
-                              console.ClearProgress();
-                              PrintError(error);
-                            },
-                            [&](const FrameReport& report) { console.Tell(report); }};
-  return RunWatchJob({job, SettingsOfOutputs(arguments), arguments.max_pixels, arguments.idle}, observer, early);
-}
-
-int GradeOnce(GradeJob job, const Arguments& arguments, const Observer& observer) {
-  Looks looks(SettingsOfOutputs(arguments), arguments.max_pixels);
-  job.graders = std::bind_front(&Looks::For, &looks);
-  // A bad preset is named before a bad input or output.
-  if (arguments.look_file.empty()) looks.For({});
-  return arguments.explain ? ExplainGradeJob(job, observer, PrintLineIfWanted) : RunGradeJob(job, observer);
-}
-
-}  // namespace
-
 std::vector<std::string> ViewNames() { return Look::ViewNames(); }
 
 int GradeCommand(const Arguments& arguments) {
-  const GradeJob job = JobFrom(arguments);
+  const GradeJob job = GradeJobFrom(arguments);
   Console console(arguments);
   console.Detail(fmt::format("SIMD target {}, {} threads", CurrentSimdTarget(), ThreadCount()));
   Observer observer = console.AsObserver();

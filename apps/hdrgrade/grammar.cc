@@ -10,7 +10,9 @@
 #include "io/lut/cube_file.h"
 #include "jobs/diff/criteria.h"
 #include "jobs/qc/findings.h"
+#include "jobs/sheet/wedge.h"
 #include "params/fields.h"
+#include "resolver.h"
 #include "simd/targets.h"
 
 namespace hdrgrade {
@@ -46,6 +48,7 @@ class Grammar {
     AddInfo();
     AddDiff();
     AddQc();
+    AddSheet();
     AddLookCommands();
     AddPresetCommands();
     AddDoctor();
@@ -60,7 +63,7 @@ class Grammar {
     for (CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
       for (const char* name : {"--output", "--also", "--frames", "--shard", "--report", "--format", "--resize",
                                "--quality", "--background", "--preset", "--exposure-track", "--rules", "--html",
-                               "--junit", "--look-file", "--depfile"}) {
+                               "--junit", "--look-file", "--depfile", "--vary"}) {
         CLI::Option* option = command->get_option_no_throw(name);
         if (option != nullptr)
           option->check(
@@ -121,9 +124,7 @@ class Grammar {
     AddOwnFlag(command, "-s,--set", "KEY=VALUE", "Set one key after all presets; the value is JSON, or else text",
                [](OutputArguments& output, Text text) { output.sets.push_back(text); });
     AddOwnFlag(command, "-e,--exposure", "STOPS", "Brighten by this many stops",
-               [](OutputArguments& output, Text text) {
-                 output.exposure = NumberFor("--exposure", text, {-40, 40});
-               });
+               [](OutputArguments& output, Text text) { output.exposure = StopsIn(text, "--exposure"); });
     AddOwnFlag(
         command, "-t,--tonemap", "NAME",
         "gran_turismo, filmic, aces, aces2, neutral, agx, agx_blender, pbr_neutral, hable, reinhard, ocio or none",
@@ -140,6 +141,10 @@ class Grammar {
   void AddOutputFlags(CLI::App& command) {
     AddOwnFlag(command, "--resize", "SIZE", "1920x1080, 1920x, x1080, 50%, or 1920 for the longer side",
                [](OutputArguments& output, const std::string& text) { output.resize = text; });
+    AddPictureFlags(command);
+  }
+
+  void AddPictureFlags(CLI::App& command) {
     AddOwnFlag(command, "--quality", "N", "From 1 to 100, for JPEG, WebP and AVIF",
                [](OutputArguments& output, const std::string& text) { output.quality = text; });
     AddOwnFlag(command, "--background", "COLOUR", "Behind a picture without alpha: white, black, grey or #rrggbb",
@@ -168,22 +173,27 @@ class Grammar {
                      "Search subfolders too, and take numbered files as sequences");
   }
 
-  void AddBatchFlags(CLI::App& grade) {
-    constexpr Range kIdleSeconds{0, 1e9};
+  void AddUpdateFlags(CLI::App& command) {
     Arguments& a = arguments_;
-    AddRecursiveFlag(grade);
-    grade
+    AddRecursiveFlag(command);
+    command
         .add_option("--look-file", a.look_file,
                     "Each file of this name, from the input folder down to a frame's, is one more preset")
         ->type_name("NAME");
-    grade.add_flag("--update", a.update, "Write only the outputs that would come out differently");
+    command.add_flag("--update", a.update, "Write only the outputs that would come out differently");
+    command.add_option("--depfile", a.depfile, "Write the outputs and every file read as a rule for make or ninja")
+        ->type_name("FILE");
+  }
+
+  void AddBatchFlags(CLI::App& grade) {
+    constexpr Range kIdleSeconds{0, 1e9};
+    Arguments& a = arguments_;
+    AddUpdateFlags(grade);
     grade.add_flag("--meter-only", a.meter_only,
                    "With --update, put the frames' measurements in the records, and stop");
     grade.add_flag("--watch", a.watch, "Update whenever a frame or a preset changes, until all of --frames are done");
     AddNumber(grade, "--idle", a.idle, kIdleSeconds, "SECONDS", "End --watch after this long without a change");
     grade.add_flag("--skip-existing", a.skip_existing, "Leave outputs that are there already");
-    grade.add_option("--depfile", a.depfile, "Write the outputs and every file read as a rule for make or ninja")
-        ->type_name("FILE");
   }
 
   void AddOneFrameFlag(CLI::App& command) {
@@ -225,6 +235,23 @@ class Grammar {
 
   void AddJsonFlag(CLI::App& command) { command.add_flag("--json", arguments_.json, "Print JSON instead of text"); }
 
+  void AddViewFlag(CLI::App& command) {
+    command.add_option("--view", arguments_.view, "Write a diagnostic picture instead: " + Join(ViewNames()))
+        ->transform(CLI::Validator(
+            [](std::string& view) {
+              // What follows a colon is for the preset to judge.
+              const auto head = [](const std::string& name) {
+                return FoldName(name.substr(0, std::min(name.find(':'), name.size()) + 1));
+              };
+              view.replace(0, head(view).size(), head(view));
+              return std::ranges::count(ViewNames(), head(view), head) > 0
+                         ? ""
+                         : view + " not in {" + Join(ViewNames(), ",") + "}";
+            },
+            ""))
+        ->type_name("NAME");
+  }
+
   void AddGrade() {
     Arguments& a = arguments_;
     CLI::App& grade = Add(app_, "grade", "Grade stills or sequences", GradeCommand);
@@ -244,20 +271,7 @@ class Grammar {
     grade.add_option("--report", a.report, "Write a JSON report; - is standard output")->type_name("FILE");
     AddNumber(grade, "--max-clipped", a.max_clipped, {0, 100}, "PERCENT",
               "Exit 1 if more of a frame than this is clipped");
-    grade.add_option("--view", a.view, "Write a diagnostic picture instead: " + Join(ViewNames()))
-        ->transform(CLI::Validator(
-            [](std::string& view) {
-              // What follows a colon is for the preset to judge.
-              const auto head = [](const std::string& name) {
-                return FoldName(name.substr(0, std::min(name.find(':'), name.size()) + 1));
-              };
-              view.replace(0, head(view).size(), head(view));
-              return std::ranges::count(ViewNames(), head(view), head) > 0
-                         ? ""
-                         : view + " not in {" + Join(ViewNames(), ",") + "}";
-            },
-            ""))
-        ->type_name("NAME");
+    AddViewFlag(grade);
     AddCommonFlags(grade);
   }
 
@@ -333,6 +347,42 @@ class Grammar {
     AddRecursiveFlag(qc);
     AddReportFlags(qc);
     AddCommonFlags(qc);
+  }
+
+  void AddSheet() {
+    Arguments& a = arguments_;
+    const auto cells = CLI::Range(1, Int(kMaxCells)).description("");
+    CLI::App& sheet =
+        Add(app_, "sheet", "Write a contact sheet of frames, of a key's values or of layers", SheetCommand);
+    AddInputs(sheet, "INPUT", "Files, folders or patterns");
+    AddOutput(sheet, "The picture")->required();
+    Repeatable(sheet
+                   .add_option("--vary", a.wedges,
+                               "A cell for each value of a key, or of preset, tonemap or exposure; A..BxN is N steps, "
+                               "and a second makes rows")
+                   ->type_name("KEY=A,B,..."));
+    sheet.add_flag("--layers", a.layers, "A cell for each layer");
+    sheet.add_option("--cell", a.cell, "A cell's width in pixels; the default is 480")
+        ->check(CLI::Range(1, Int(kMaxSide)).description(""))
+        ->type_name("WIDTH");
+    sheet
+        .add_option_function<int>(
+            "--columns", [&a](const int& columns) { a.columns = columns; }, "The default suits a screen")
+        ->check(cells)
+        ->type_name("N");
+    sheet.add_option("--max-cells", a.max_cells, "The most frames to show of each sequence; the default is 24")
+        ->check(cells)
+        ->type_name("N");
+    AddJsonFlag(sheet);
+    AddPresetFlags(sheet);
+    AddPictureFlags(sheet);
+    AddOwnFlag(sheet, "--format", "EXT", "For standard output",
+               [](OutputArguments& output, const std::string& text) { output.format = text; });
+    AddSequenceFlags(sheet, false);
+    AddUpdateFlags(sheet);
+    sheet.add_flag("--dry-run", a.dry_run, "List the cells, and write nothing");
+    AddViewFlag(sheet);
+    AddCommonFlags(sheet);
   }
 
   void AddLookCommands() {

@@ -38,7 +38,10 @@ bool IsOutputFlag(const std::string& word) { return word.starts_with("-o") || wo
 
 // After -q, -v and -j a command's name is the command. After other flags, a file of that name is an input. So it is
 // with -o, if the command takes none and was once the name of any input.
-bool IsInputInstead(Word begin, Word name, Word end) {
+bool IsInputInstead(Word begin, Word name, Word end, const Vocabulary& vocabulary) {
+  // It needs an input, so without one the line can only be a grade's.
+  if (*name == "sheet" && FirstPlainWord(name + 1, end, vocabulary) == end && std::any_of(begin, end, IsOutputFlag))
+    return Exists(*name);
   if ((*name == "qc" || *name == "doctor") && std::any_of(begin, end, IsOutputFlag)) return Exists(*name);
   Word word = begin;
   while (word < name && (*word == "-q" || *word == "-v" || word->starts_with("-j"))) word += *word == "-j" ? 2 : 1;
@@ -56,7 +59,7 @@ std::vector<std::string> CommandFirst(std::vector<std::string> words, const Voca
   const auto first = FirstPlainWord(words.begin(), words.end(), vocabulary);
   if (first != words.end() && *first == "--version") return {*first};
   const auto command = first == words.end() ? vocabulary.commands.end() : vocabulary.commands.find(*first);
-  if (command != vocabulary.commands.end() && !IsInputInstead(words.begin(), first, words.end())) {
+  if (command != vocabulary.commands.end() && !IsInputInstead(words.begin(), first, words.end(), vocabulary)) {
     std::rotate(words.begin(), first, first + 1);
     const auto second = FirstPlainWord(words.begin() + 1, words.end(), vocabulary);
     if (second != words.end() && std::ranges::count(command->second, *second) > 0)

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "color/color_space.h"
+#include "image/grid.h"
 #include "image/pixels.h"
 #include "image/window.h"
 
@@ -80,6 +81,20 @@ class NullSink final : public StripSink {
   using StripSink::StripSink;
   std::unique_ptr<StripEncoder> NewEncoder() override;
 };
+
+// Keeps the region's colours as they are given, not yet rounded.
+class GridSink final : public StripSink {
+ public:
+  // `picture` is given the region's size, and must outlive the sink.
+  GridSink(OutputSpec output_spec, Grid& picture);
+  std::unique_ptr<StripEncoder> NewEncoder() override;
+
+ private:
+  const Grid& picture_;
+};
+
+// Lays the part of a picture that a run meets over it. `place` is where the picture lies among the runs.
+void PastePicture(const Grid& picture, const Window& place, Pixels& run);
 
 // Keeps the whole region as interleaved samples of the spec's type.
 class MemorySink : public StripSink {

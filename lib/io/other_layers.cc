@@ -127,8 +127,9 @@ OtherLayer PictureAsData(const Input& input) {
   return layer;
 }
 
-OpenLayers::OpenLayers(const Input& input, std::span<const OtherLayer* const> layers, int64_t max_pixels) {
-  const Input opened = OpenChannels(input.exr->file, max_pixels);
+OpenLayers::OpenLayers(const Input& input, std::span<const OtherLayer* const> layers, int64_t max_pixels,
+                       std::shared_ptr<const HeldChannels> held) {
+  const Input opened = OpenChannels(input.exr->file, max_pixels, std::move(held));
   for (const OtherLayer* layer : layers) {
     planes.emplace_back();
     // IDs that a codec has spoilt are compared as they are.

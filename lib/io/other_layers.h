@@ -40,7 +40,8 @@ OtherLayer PictureAsData(const Input& input);
 
 struct OpenLayers {
   // Opens the input's file again, for these of its layers. Throws a file error.
-  OpenLayers(const Input& input, std::span<const OtherLayer* const> layers, int64_t max_pixels);
+  OpenLayers(const Input& input, std::span<const OtherLayer* const> layers, int64_t max_pixels,
+             std::shared_ptr<const HeldChannels> held = nullptr);
 
   std::shared_ptr<const RowSource> source;  // It has no picture.
   std::vector<std::vector<int>> planes;     // Of each layer's channels.

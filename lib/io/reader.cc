@@ -73,9 +73,10 @@ Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions&
   return input;
 }
 
-Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
+Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels,
+                   std::shared_ptr<const HeldChannels> held) {
   const Format& format = FormatOf(*file);
-  return format.holds_layers ? OpenExrChannels(file, max_pixels)
+  return format.holds_layers ? OpenExrChannels(file, max_pixels, std::move(held))
                              : format.open(format, file, {.max_pixels = max_pixels});
 }
 

@@ -24,6 +24,8 @@ struct PassFile {
   bool operator==(const PassFile&) const = default;
 };
 
+class HeldChannels;
+
 struct ReadOptions {
   std::string layer = "auto";
   std::string color_space = "auto";
@@ -31,6 +33,7 @@ struct ReadOptions {
   std::vector<PassRequest> passes = {};
   int64_t max_pixels = kDefaultMaxPixels;
   std::vector<PassFile> pass_files = {};
+  std::shared_ptr<const HeldChannels> held = nullptr;  // Of the file that is opened, if it has been decoded already.
 
   // All that decides what the picture's own pixels are, and where its passes are looked for.
   auto PictureChoice() const { return std::tuple(layer, color_space, alpha, pass_files); }
@@ -98,7 +101,8 @@ struct FileLayout {
 // These throw file errors.
 Input OpenImage(const std::shared_ptr<const InputFile>& file, const ReadOptions& options);
 // For its channels alone, so an EXR need have no picture.
-Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels);
+Input OpenChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels,
+                   std::shared_ptr<const HeldChannels> held = nullptr);
 FileLayout DescribeImage(const InputFile& file, int64_t max_pixels);
 
 // The files that hold its Cryptomatte manifests, as far as they are there. None if it cannot be read.

@@ -93,6 +93,12 @@ void FrameReport::Describe(const Input& opened) {
 }
 
 void FrameReport::Describe(const Frame& surveyed, bool strict) {
+  DescribeFaults(surveyed, strict);
+  if (!surveyed.survey().any_light && surveyed.spec().range.offset[0] <= 0)
+    warnings.push_back(fmt::format("the layer {} is all black; `hdrgrade info` lists the others", layer));
+}
+
+void FrameReport::DescribeFaults(const Frame& surveyed, bool strict) {
   const Survey& survey = surveyed.survey();
   non_finite_pixels = survey.non_finite_pixels;
   if (survey.non_finite_pixels > 0) {
@@ -103,8 +109,6 @@ void FrameReport::Describe(const Frame& surveyed, bool strict) {
       throw Error(Error::Kind::kCheckFailed, fmt::format("{}: {}, and input.non_finite is fail", input, found));
     warnings.push_back(found + "; repaired");
   }
-  if (!survey.any_light && surveyed.spec().range.offset[0] <= 0)
-    warnings.push_back(fmt::format("the layer {} is all black; `hdrgrade info` lists the others", layer));
   if (std::string warning = AlphaWarning(surveyed.spec(), survey); !warning.empty())
     warnings.push_back(std::move(warning));
 }

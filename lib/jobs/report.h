@@ -59,6 +59,8 @@ struct FrameReport {
   void Describe(const Input& opened);
   // Warns of what the pixels held. Throws a failed check for NaN or infinity if `strict`.
   void Describe(const Frame& surveyed, bool strict);
+  // The same, but a black picture is no cause for a warning.
+  void DescribeFaults(const Frame& surveyed, bool strict);
   // Warns of what could not be measured.
   void Describe(const Measurements& measurements);
   void Describe(const GradeResult& graded);

@@ -224,11 +224,11 @@ def product() -> None:
 
 def getting_started() -> None:
     room = str(ROOM / "passes.exr")
-    sheet("start_layers", [(layer, graded(room, "-t none", layer))
-                           for layer in ("Combined", "Combined_sun", "DiffCol", "Normal")], 4, 240)
+    for name, flags in [("sheet_layers", "--layers --cell 220 --columns 5"),
+                        ("start_looks", "-e 0.5 --vary preset=all --cell 240"),
+                        ("sheet", "--vary preset=neutral,cinematic,dusk,print-film --vary exposure=0,1 --cell 240")]:
+        hdrgrade("sheet", room, *flags.split(), "--quality", "90", "-o", str(IMAGES / f"{name}.jpg"))
     sheet("start_exposure", [(flags or "as rendered", graded(room, flags)) for flags in ("-e -1", "", "-e 1")], 3, 320)
-    sheet("start_looks", [(f"-p {name}", graded(room, f"-e 0.5 -p {name}"))
-                          for name in ("cinematic", "dusk", "print-film")], 3, 320)
     matte = "-s mattes.seat.object=sofa"
     look = f"-e 0.5 -p cinematic {matte} -s corrections.teal.matte=seat -s corrections.teal.color_filter=[0.1,0.55,0.6]"
     sheet("start_matte", [("--view matte:seat", graded(room, f"{matte} --view matte:seat")),

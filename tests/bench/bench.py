@@ -19,6 +19,7 @@ from passes import passes, screen_space
 from PIL import Image
 from portable import bundle
 from production import production
+from sheets import sheets
 from timing import (BIN, FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, ROOT, VIPS_PNG, encoded, faster, in_turns,
                     mebibytes, misses, ours, read, row, seconds, shows)
 
@@ -163,7 +164,7 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, production, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, finishing, denoising, checks, batches, frames, kernels, bundle)}
+                                screen_space, finishing, denoising, checks, batches, sheets, frames, kernels, bundle)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*",
                         help=f"any of {', '.join(sections)}; the default is all but the last two")

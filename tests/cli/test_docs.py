@@ -11,7 +11,7 @@ import pytest
 from helpers import DATA, HELPERS, PROGRAM, ROOT, SPHERES, read, run, skip_without_denoiser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["grade", "meter", "info", "diff", "qc", "inspect", "bake", "match", "preset show", "preset check",
+COMMANDS = ["grade", "meter", "info", "diff", "qc", "sheet", "inspect", "bake", "match", "preset show", "preset check",
             "doctor"]
 
 

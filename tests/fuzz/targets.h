@@ -29,5 +29,6 @@ void FuzzRules(const std::string& input);
 void FuzzSequence(const std::string& input);
 void FuzzTags(const std::string& input);
 void FuzzUnity(const std::string& input);
+void FuzzWedge(const std::string& input);
 
 }  // namespace hdrgrade

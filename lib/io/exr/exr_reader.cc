@@ -6,6 +6,7 @@
 #include "io/exr/decoders.h"
 #include "io/exr/dwa_layout.h"
 #include "io/exr/exr_file.h"
+#include "io/exr/held_channels.h"
 #include "io/joined_source.h"
 
 namespace hdrgrade {
@@ -14,8 +15,8 @@ namespace {
 // The planes of a picture, which may come from several parts.
 class ExrSource final : public RowSource {
  public:
-  explicit ExrSource(std::shared_ptr<const ExrFile> exr)
-      : exr_(std::move(exr)), file_(exr_->file.get()), headers_(exr_->headers) {}
+  ExrSource(std::shared_ptr<const ExrFile> exr, std::shared_ptr<const HeldChannels> held)
+      : exr_(std::move(exr)), held_(std::move(held)), file_(exr_->file.get()), headers_(exr_->headers) {}
 
   void Select(const LayerChoice& layer, int64_t max_pixels) {
     const ExrPart& main = headers_.parts[layer.part];
@@ -144,10 +145,12 @@ class ExrSource final : public RowSource {
   std::unique_ptr<RowDecoder> NewPartDecoder(const PartSelection& selection) const {
     if (luma_chroma_ && &selection == &selections_.front()) return NewLumaChromaDecoder(selection);
     if (selection.part().names.deep) return NewDeepDecoder(selection);
-    return NewFlatDecoder(selection);
+    auto copier = held_ ? held_->NewDecoder(selection) : nullptr;
+    return copier ? std::move(copier) : NewFlatDecoder(selection);
   }
 
   std::shared_ptr<const ExrFile> exr_;
+  std::shared_ptr<const HeldChannels> held_;
   const InputFile* file_;
   const ExrHeaders& headers_;
   std::vector<ChannelRef> planes_;
@@ -173,9 +176,10 @@ void WarnOfDwaOrder(const ExrHeaders& headers, std::vector<std::string>& warning
 
 }  // namespace
 
-Input OpenExrChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels) {
+Input OpenExrChannels(const std::shared_ptr<const InputFile>& file, int64_t max_pixels,
+                      std::shared_ptr<const HeldChannels> held) {
   const auto exr = std::make_shared<const ExrFile>(file, max_pixels);
-  const auto source = std::make_shared<ExrSource>(exr);
+  const auto source = std::make_shared<ExrSource>(exr, std::move(held));
   Input input{source, {}, {}, {}, {}, {}, exr, ExrChannelsOf(source, *exr, max_pixels)};
   WarnOfDwaOrder(exr->headers, input.warnings);
   source->spec.display = exr->headers.parts.front().display;
@@ -187,7 +191,7 @@ Input OpenExr(const Format& /*format*/, const std::shared_ptr<const InputFile>& 
   const auto exr = std::make_shared<const ExrFile>(file, options);
   const ExrHeaders& headers = exr->headers;
   const LayerChoice& layer = exr->picture;
-  const auto source = std::make_shared<ExrSource>(exr);
+  const auto source = std::make_shared<ExrSource>(exr, options.held);
   source->Select(layer, options.max_pixels);
   Input input{source, layer.name, layer.reason, {}, {}, headers.parts[layer.part].attributes, exr};
   input.channels = ExrChannelsOf(source, *exr, options.max_pixels);

@@ -6,9 +6,9 @@
 
 namespace hdrgrade {
 
-CheckedJob::CheckedJob(const GradeJob& job, const Observer& observer)
+CheckedJob::CheckedJob(const GradeJob& job, InputList list, const Observer& observer)
     : job_(job),
-      list_(ListInputsOf(job)),
+      list_(std::move(list)),
       records_(job.dry_run),
       context_{job, list_, outputs_, records_, job.outputs.size() > 1 ? std::make_shared<Cache>() : nullptr},
       warnings_(job.is_early_round() ? std::vector<std::string>() : list_.warnings),
@@ -39,10 +39,11 @@ CheckedJob::CheckedJob(const GradeJob& job, const Observer& observer)
     if (!job.depfile.empty()) depfile_.AddInput(job.tracks[i]);
   }
   guard.Add(list_.items);
-  const std::array side_files = {SideFile{job.report, "--report", "the report"},
+  const std::array side_files = {SideFile{job.is_sheet ? job.outputs.front().path : "", "-o", "the sheet"},
+                                 SideFile{job.report, "--report", "the report"},
                                  SideFile{job.depfile, "--depfile", "the depfile"}};
-  CheckOutputPaths(names, list_.items, guard, side_files);
-  for (const SideFile& file : side_files) {
+  CheckOutputPaths(std::span(names).first(job.is_sheet ? 0 : names.size()), list_.items, guard, side_files);
+  for (const SideFile& file : std::span(side_files).subspan(1)) {
     if (job.dry_run && file.path == "-")
       FailUsage("--dry-run lists the frames on standard output, so {} cannot go there", file.flag);
   }

@@ -13,13 +13,14 @@ using GroupOutputs = std::deque<GroupOutput>;
 class CheckedJob {
  public:
   // Throws a usage error for a fault in the job. Both must outlive it.
-  CheckedJob(const GradeJob& job, const Observer& observer);
+  CheckedJob(const GradeJob& job, const Observer& observer) : CheckedJob(job, ListInputsOf(job), observer) {}
+  CheckedJob(const GradeJob& job, InputList list, const Observer& observer);
 
   const GradeJob& job() const { return job_; }
   const InputList& list() const { return list_; }
   std::deque<JobOutput>& outputs() { return outputs_; }
   const std::shared_ptr<Cache>& cache() const { return context_.cache; }
-  const RecordKeeper& records() const { return records_; }
+  RecordKeeper& records() { return records_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   const Depfile& depfile() const { return depfile_; }
 

@@ -59,6 +59,7 @@ struct GradeJob {
   bool dry_run = false;
   int encoder_threads = 0;  // For movies. With 0, ffmpeg chooses.
   WatchRound* round = nullptr;
+  bool is_sheet = false;  // Every output has the same path, and their pictures are cells of that one.
 
   bool is_early_round() const { return round != nullptr && !round->is_last(); }
 };

@@ -60,10 +60,11 @@ GroupOutput::GroupOutput(const JobContext& context, JobOutput& output, const Ite
   plan_.UseMemory([this](size_t index) {
     const Item& item = inputs_.items[index];
     std::vector paths{names_.PathFor(item)};
+    if (job_.is_sheet) return recipe_->Recall(item, paths, true);
     for (const JobOutput& other : context_.outputs) {
       if (&other != &output_) paths.push_back(other.names().PathFor(item));
     }
-    return recipe_->Recall(item, paths);
+    return recipe_->Recall(item, paths, false);
   });
 }
 
@@ -277,10 +278,7 @@ OutputFile::BeforeNaming GroupOutput::Recorder(const std::string& path, Facts fa
                                                const OutputFigures& figures) const {
   // The record comes first, so that a run which is killed leaves no new output without one.
   return [&records = context_.records, path, made_from = std::move(facts), figures](const FileStamp& stamp) {
-    Facts all{ProgramFact()};
-    all.insert(all.end(), made_from.begin(), made_from.end());
-    std::ranges::move(ResultFacts(stamp.Text(), figures), std::back_inserter(all));
-    records.Write(RecordPathOf(path), all);
+    records.WriteForOutput(path, made_from, stamp, figures);
   };
 }
 

@@ -29,6 +29,9 @@ class OpenFrame {
         cache_(std::move(cache)),
         progress_(std::move(progress)) {}
 
+  // In place of opening it again.
+  void UseFile(std::shared_ptr<const InputFile> file) { file_ = std::move(file); }
+
   // Both throw file errors.
   const std::shared_ptr<const InputFile>& file();
   Layer& LayerFor(const ReadOptions& options);

@@ -89,16 +89,18 @@ Facts Recipe::AppliedTo(const FrameContext& context, const AppliedExposure& expo
   return facts;
 }
 
-ExposurePlan::Remembered Recipe::Recall(const Item& item, std::span<const std::string> outputs) {
+ExposurePlan::Remembered Recipe::Recall(const Item& item, std::span<const std::string> outputs, bool mixes_meterings) {
   const auto settings = SettingsAt(item);
   Sources sources{grader_.AllFilesOf(item, measuring_needs_, false), {{"the metering", settings->measuring_digest}}};
   for (const auto& [key, path] : settings->measuring_paths) sources.files.push_back(path);
 
+  std::string metering = settings->measuring_digest;
+  for (const auto& [key, path] : settings->measuring_paths) metering += path.substr(path.rfind('/') + 1);
   ExposurePlan::Remembered remembered;
   for (const std::string& output : outputs) {
     std::optional<Facts> facts = FactsOf(sources, output);
     if (!facts) return {};
-    const std::string path = ReadingPathOf(output, facts->front().name);
+    const std::string path = ReadingPathOf(output, facts->front().name + (mixes_meterings ? metering : ""));
     facts->insert(facts->begin(), ProgramFact());
     remembered.measured.FillFrom(MeasurementsIn(Record::Read(path), *facts), measurements_);
     if (!remembered.keep) {

@@ -30,8 +30,9 @@ class Recipe {
   std::optional<Facts> FactsOf(const Sources& sources, const std::string& output) const;
   Facts AppliedTo(const FrameContext& context, const AppliedExposure& exposure) const;
 
-  // Looks beside each of the outputs that the frame goes to, and keeps what is measured beside the first.
-  ExposurePlan::Remembered Recall(const Item& item, std::span<const std::string> outputs);
+  // Looks beside each of the outputs that the frame goes to, and keeps what is measured beside the first. An output has
+  // one record for each frame, unless it `mixes_meterings`, as a sheet may.
+  ExposurePlan::Remembered Recall(const Item& item, std::span<const std::string> outputs, bool mixes_meterings);
 
  private:
   std::shared_ptr<const UsedSettings::Values> SettingsAt(const Item& item);

@@ -37,6 +37,14 @@ void RecordKeeper::Write(const std::string& path, const Facts& facts) {
   }
 }
 
+void RecordKeeper::WriteForOutput(const std::string& output, const Facts& made_from, const FileStamp& stamp,
+                                  const OutputFigures& figures) {
+  Facts all{ProgramFact()};
+  all.insert(all.end(), made_from.begin(), made_from.end());
+  std::ranges::move(ResultFacts(stamp.Text(), figures), std::back_inserter(all));
+  Write(RecordPathOf(output), all);
+}
+
 std::vector<std::string> RecordKeeper::Warnings() const {
   const std::lock_guard lock(mutex_);
   if (first_fault_.empty()) return {};

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "base/file_stamp.h"
-#include "jobs/update/record.h"
+#include "jobs/update/record_check.h"
 
 namespace hdrgrade {
 
@@ -20,6 +20,9 @@ class RecordKeeper {
 
   // A record that cannot be written only makes its output stale, so nothing is thrown.
   void Write(const std::string& path, const Facts& facts);
+  // The same for an output's own record, around the facts that it is made from.
+  void WriteForOutput(const std::string& output, const Facts& made_from, const FileStamp& stamp,
+                      const OutputFigures& figures);
   // One for the first of those, if there is any.
   std::vector<std::string> Warnings() const;
 

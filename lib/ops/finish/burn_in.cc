@@ -17,9 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace hdrgrade::HWY_NAMESPACE {
 
 // `ink` starts at the run's pixel `begin`.
-void LayTextOver(Pixels& p, int begin, int end, const float* ink, float opacity, float white,
+void LayTextOver(Pixels& p, int begin, int end, const float* ink, float opacity, float box_opacity, float white,
                  const OutputSpec& output) {
-  constexpr float kBoxOpacity = 0.6F;
   const bool straight = output.alpha == AlphaStorage::kStraight;
   // Light that the samples cannot hold would shine through the box.
   const float low = output.is_integer() ? 0 : -kMaxValue;
@@ -27,7 +26,7 @@ void LayTextOver(Pixels& p, int begin, int end, const float* ink, float opacity,
   for (int i = begin; i < end; i += kLanes) {
     const Mask inside = Ramp(Float(i)) < Float(end);
     const V text = Load(ink + i - begin) * opacity;
-    const V shows = (1 - kBoxOpacity * opacity) * (1.F - text);
+    const V shows = (1 - box_opacity * opacity) * (1.F - text);
     const Rgb under = LoadRgb(p, i);
     const V alpha = Load(p.alpha, i);
     const V covered = 1.F - (1.F - alpha) * shows;
@@ -47,16 +46,16 @@ namespace hdrgrade {
 
 HWY_EXPORT(LayTextOver);
 
-Stage TextBoxStage(std::vector<TextBox> boxes, double opacity, const OutputSpec& output) {
+Stage TextBoxStage(std::vector<TextBox> boxes, double opacity, const OutputSpec& output, double box_opacity) {
   StageList encode;
   AddEncoding(output.color_space.transfer, encode);
   return [boxes = std::make_shared<const std::vector<TextBox>>(std::move(boxes)), opacity = Float(opacity),
-          white = Float(encode({1, 1, 1})[0]), output](Pixels& p) {
+          box_opacity = Float(box_opacity), white = Float(encode({1, 1, 1})[0]), output](Pixels& p) {
     for (const TextBox& text : *boxes) {
       const Window part = Intersection(text.box, {p.x, p.y, p.count, 1});
       if (part.empty()) continue;
       const float* ink = text.ink.Row(0, p.y - text.box.y) + (part.x - text.box.x);
-      HWY_DYNAMIC_DISPATCH(LayTextOver)(p, part.x - p.x, part.right() - p.x, ink, opacity, white, output);
+      HWY_DYNAMIC_DISPATCH(LayTextOver)(p, part.x - p.x, part.right() - p.x, ink, opacity, box_opacity, white, output);
     }
   };
 }
@@ -70,16 +69,18 @@ void BurnIn::Describe(FieldTable& table) {
   table.RestActIf(has_text, "there is a text to burn in");
   table.Add("size", field::Number{&size, {0, 1}},
             "The em as a share of the output's height. It is never below 10 pixels.");
-  table.Add("font", field::Path{&font, {}}, "A font file, in place of DejaVu Sans Mono. A slate has it too.")
+  table
+      .Add("font", field::Path{&font, {}},
+           "A font file, in place of DejaVu Sans Mono. Slates and contact sheets have it too.")
       .IgnoresSection();
   table.ActIf(
-      {"font"}, [this, has_text] { return (enabled && has_text()) || !slate.empty(); },
+      {"font"}, [this, has_text] { return (enabled && has_text()) || lends_font(); },
       "there is a text to burn in, or a slate");
   table.Add("opacity", field::Number{&opacity, {0, 1}}, "Scales the text and its box.");
 }
 
 BurnIn::Files BurnIn::Load(const Loader& loader) const {
-  if (!active() && slate.empty()) return {};
+  if (!active() && !lends_font()) return {};
   return AsUsageError("burn_in.font", [&] {
     const std::string path = font.empty() ? DefaultFont() : font;
     loader.note_read(path);

@@ -27,8 +27,10 @@ struct BurnIn {
   std::string font;
   double opacity = 1;
   std::vector<std::string> slate;  // output.movie.slate, which is set in the same font.
+  bool labels_sheet = false;       // No key: the font is wanted for a contact sheet's labels.
 
   bool active() const { return enabled && opacity > 0 && !std::ranges::all_of(captions, &std::string::empty); }
+  bool lends_font() const { return !slate.empty() || labels_sheet; }
   Needs needs() const { return {.reach = Reach::kPixel, .fills = true, .captions = true}; }
   void Describe(FieldTable& table);
   // Throws a usage error for a bad font.
@@ -36,6 +38,10 @@ struct BurnIn {
   void Prepare(const Setup& setup, StageList& stages) const;
 };
 
-Stage TextBoxStage(std::vector<TextBox> boxes, double opacity, const OutputSpec& output);
+inline constexpr double kBoxOpacity = 0.6;
+
+// `opacity` scales the text and its box.
+Stage TextBoxStage(std::vector<TextBox> boxes, double opacity, const OutputSpec& output,
+                   double box_opacity = kBoxOpacity);
 
 }  // namespace hdrgrade

@@ -20,28 +20,6 @@ constexpr double kLeastSlateEmPixels = 10;
 
 int ShareInPixels(int pixels, double share) { return Int(std::lround(pixels * share)); }
 
-class ThumbnailEncoder final : public StripEncoder {
- public:
-  explicit ThumbnailEncoder(const Grid& picture) : picture_(picture) {}
-
-  void Put(const Pixels& pixels, int column, int /*row*/) override {
-    for (int c = 0; c < 3; ++c) std::copy_n(pixels.channel(c).data(), pixels.count, picture_.Row(c, pixels.y) + column);
-  }
-  void EndStrip(int /*strip*/, int /*rows*/) override {}
-
- private:
-  const Grid& picture_;
-};
-
-class ThumbnailSink final : public StripSink {
- public:
-  ThumbnailSink(const OutputSpec& output_spec, const Grid& picture) : StripSink(output_spec), picture_(picture) {}
-  std::unique_ptr<StripEncoder> NewEncoder() override { return std::make_unique<ThumbnailEncoder>(picture_); }
-
- private:
-  const Grid& picture_;
-};
-
 }  // namespace
 
 const std::vector<std::string>& Slate::LinesOf(const Parameters& look) { return look.get<BurnIn>().slate; }
@@ -57,8 +35,7 @@ Slate::Slate(const Parameters& look, const FrameContext& frame) : face_(look.fil
 }
 
 std::unique_ptr<StripSink> Slate::NewThumbnailSink(const OutputSpec& spec) {
-  thumbnail_ = Grid(spec.display.width, spec.display.height);
-  return std::make_unique<ThumbnailSink>(spec, thumbnail_);
+  return std::make_unique<GridSink>(spec, thumbnail_);
 }
 
 void Slate::Draw(StripSink& sink, std::vector<std::string>& warnings) const {
@@ -85,11 +62,7 @@ void Slate::Draw(StripSink& sink, std::vector<std::string>& warnings) const {
         run.y = y - frame.y;
         run.count = count;
         run.alpha.values.fill(1);
-        const Window part = Intersection(thumbnail, run.window());
-        for (int c = 0; c < 3 && !part.empty(); ++c) {
-          std::copy_n(thumbnail_.Row(c, part.y - thumbnail.y) + (part.x - thumbnail.x), part.width,
-                      run.channel(c).data() + (part.x - run.x));
-        }
+        PastePicture(thumbnail_, thumbnail, run);
         lay_text(run);
         writer.Put(0, run);
       });

@@ -53,13 +53,8 @@ const OcioModule& Module() { return *static_cast<const OcioModule*>(LoadModule("
 
 constexpr const char* kBuiltInConfigs = "ocio://";
 
-std::string ConfigOf(const OcioView& view) {
-  const char* path = std::getenv("OCIO");
-  return view.config.empty() && path != nullptr ? path : view.config;
-}
-
 OcioModule::View LoadView(OcioView view) {
-  view.config = ConfigOf(view);
+  view.config = view.ConfigInUse();
   if (view.config.empty())
     FailUsage("tonemap.operator is ocio, but neither tonemap.ocio.config nor $OCIO names a config");
   try {
@@ -83,6 +78,11 @@ OcioFile LoadOcioFile(const ForeignLut& file, const std::string& path, const std
     ThrowIfOutOfMemory(error);
     FailUsage("lut.path: {}: read as {}: {}", path, file.kind, error.what());
   }
+}
+
+std::string OcioView::ConfigInUse() const {
+  const char* path = std::getenv("OCIO");
+  return config.empty() && path != nullptr ? path : config;
 }
 
 void OcioView::Describe(FieldTable& table) {
@@ -112,7 +112,7 @@ OcioTransform::OcioTransform(const OcioView& view, const std::string& working_sp
   };
   origin_ = loaded.origin;
   is_raw_ = loaded.is_raw;
-  is_built_in_ = ConfigOf(view).starts_with(kBuiltInConfigs);
+  is_built_in_ = view.ConfigInUse().starts_with(kBuiltInConfigs);
   display_name_ = loaded.display;
   display_ = IdentifyDisplay(loaded.probes, source_primaries_.value_or(working_.primaries));
 }

@@ -20,6 +20,8 @@ struct OcioView {
   std::string source;
 
   void Describe(FieldTable& table);
+  // `config`, or else what $OCIO names. It may be empty.
+  std::string ConfigInUse() const;
 };
 
 struct OcioFile {
