@@ -93,6 +93,7 @@ int SheetCommand(const Arguments& arguments) {
                .columns = arguments.columns,
                .max_cells = arguments.max_cells,
                .max_pixels = arguments.max_pixels};
+  job.grade.is_sheet = true;
   job.settings_for = resolver.For(AddVariants(arguments, resolver, job));
 
   Console console(arguments);

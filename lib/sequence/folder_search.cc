@@ -159,17 +159,22 @@ class FolderSearch {
     std::vector<std::string> pictures = std::move(listing.pictures);
     for (std::string& picture : pictures) picture.insert(0, folder);
     if (!dir.empty()) NoteOutputFolders(std::nullopt, "");  // Another shard may only just have made them.
-    if (NoteOutputFolders(identity, dir) && selection_.is_earlier_output)
-      std::erase_if(pictures, selection_.is_earlier_output);
+    const bool takes_its_outputs = NoteOutputFolders(identity, dir);
+    std::erase_if(pictures, [&](const std::string& picture) {
+      return selection_.is_earlier_output && selection_.is_earlier_output(picture, takes_its_outputs);
+    });
 
     if (!selection_.recursive) {
       if (!pictures.empty()) Take({InNaturalOrder(pictures), std::nullopt, subfolder, look_files});
       return;
     }
+    const auto dir_of = [&](const std::string& name) { return dir.empty() ? name : dir + "/" + name; };
+    // A subfolder's outputs may lie beside it, and come first.
+    for (const std::string& name : listing.folders) NoteOutputFolders(IdentityOfFolder(folder + name), dir_of(name));
     ancestors_.push_back(identity);
     for (Entry& entry : EntriesOf(folder, std::move(pictures), listing.folders)) {
       if (entry.paths.empty()) {
-        Search(folder + entry.name, dir.empty() ? entry.name : dir + "/" + entry.name, look_files);
+        Search(folder + entry.name, dir_of(entry.name), look_files);
       } else {
         Take({std::move(entry.paths), entry.pattern, subfolder, look_files});
       }

@@ -20,9 +20,9 @@ struct InputSelection {
   bool recursive = false;           // A folder gives its subfolders too, and its numbered files as sequences.
   std::string look_file = {};       // The name of the presets that lie among the frames, if there are any.
   // These two keep the job's own outputs out of a folder's search. The first gives the folders that they go to for an
-  // Item::dir. The second is asked of the pictures in a folder that takes its own outputs.
+  // Item::dir. The second is asked of each picture, and told whether its folder takes its own outputs.
   std::function<std::vector<std::string>(const std::string& dir)> output_folders = nullptr;
-  std::function<bool(const std::string& path)> is_earlier_output = nullptr;
+  std::function<bool(const std::string& path, bool is_among_outputs)> is_earlier_output = nullptr;
 };
 
 struct Item {

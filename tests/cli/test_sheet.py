@@ -202,6 +202,11 @@ def test_the_labels_font_is_a_source_of_the_sheet():
     assert reasons(*job) == {"out/s.png": "font.ttf has changed"}
 
 
+def test_a_sheet_among_its_frames_is_known_by_its_record():
+    frame("in/f.exr")
+    assert [updated("sheet", "in", "-o", "in/s.png", folder="in") for _ in range(2)] == [{"s.png"}, set()]
+
+
 def test_a_key_without_effect_is_warned_of():
     assert "bloom.knee has no effect" in run("sheet", SPHERES, "--vary", "bloom.knee=0,1", "-o", "s.png").err
 

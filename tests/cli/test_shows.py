@@ -50,7 +50,8 @@ def test_links_are_followed_but_not_round_a_loop():
     assert [output for _, output in planned("-r", "project/show", "-o", "out/")] == ["out/a/f.png", "out/lib/h.png"]
 
 
-@pytest.mark.parametrize("output", ["show/graded", "show/graded/{dir}/{stem}.tif", "show/{dir}/graded/", "show/"])
+@pytest.mark.parametrize("output", ["show/graded", "show/graded/{dir}/{stem}.tif", "show/{dir}/graded/",
+                                    "show/0_{dir}/", "show/"])
 def test_the_outputs_own_folders_are_no_input(output):
     os.makedirs("show/graded")
     shot("show/a/f", [1, 2])

@@ -262,8 +262,12 @@ InputList ListInputsOf(const GradeJob& job) {
     }
     return folders;
   };
-  if (job.update)
-    selection.is_earlier_output = [](const std::string& path) { return FileStamp::Of(RecordPathOf(path)).is_file(); };
+  if (!job.update) return ListInputs(selection);
+  const auto sheet = job.is_sheet ? IdentityOf(job.outputs.front().path, kStandardOutput) : std::nullopt;
+  selection.is_earlier_output = [&sheet](const std::string& path, bool is_among_outputs) {
+    return (is_among_outputs || (sheet && sheet == IdentityOf(path, kStandardInput))) &&
+           FileStamp::Of(RecordPathOf(path)).is_file();
+  };
   return ListInputs(selection);
 }
 

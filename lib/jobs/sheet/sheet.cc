@@ -62,7 +62,6 @@ class SheetRun {
     GradeJob grade = job_.grade;
     grade.outputs.resize(list_.light_layers.size() * job_.variants.size(), job_.grade.outputs.front());
     grade.graders = std::bind_front(&Looks::For, &looks_);
-    grade.is_sheet = true;
     return grade;
   }
 

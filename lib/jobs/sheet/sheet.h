@@ -6,7 +6,7 @@
 namespace hdrgrade {
 
 struct SheetJob {
-  // With one output and no graders. Its frames, tracks, view, depfile, `update` and `dry_run` count.
+  // With `is_sheet`, one output and no graders. Its frames, tracks, view, depfile, `update` and `dry_run` count.
   GradeJob grade;
   SettingsFor settings_for;  // One for each variant.
   // The parts of each variant's label. There is at least one variant, and the first key's values change fastest.
