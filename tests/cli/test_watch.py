@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from shots import SMOOTH, cube, frame, fresh, identities, save, shot, tree
-from helpers import DATA, command, ramp, run, sets, write
+from helpers import DATA, command, flat, ramp, run, sets, write
 from movies import COPY
 
 OUT = Path("out")
@@ -83,6 +83,17 @@ def test_half_a_file_is_waited_for(watch, output, late):
     with open(late, "ab") as file:
         file.write(whole[-30:])
     assert process.wait(120) == 0 and tree(OUT) == fresh(*job) and "error" not in Path("log").read_text()
+
+
+def test_half_a_plate_is_waited_for_though_only_a_movie_is_made(watch):
+    write("f.1.exr", flat([0.1, 0.1, 0.1, 0.5], 64, 64))
+    whole = Path(frame("plate.1.png", width=64, height=64)).read_bytes()
+    save("plate.1.png", whole[:len(whole) // 2])
+    job = ("f.#.exr", "--frames", 1, *sets(plate__path="plate.#.png"), "-o", "out/m.mp4")
+    process = watch(*job)
+    until(lambda: process.poll() is not None or "waiting: " in Path("log").read_text())
+    save("plate.1.png", whole)
+    assert process.wait(120) == 0 and tree(OUT) == fresh(*job)
 
 
 @pytest.mark.parametrize("name, options", [

@@ -132,7 +132,8 @@ std::optional<Facts> GroupOutput::SourcesOf(const MoviePlan& movie) const {
 FrameTask GroupOutput::Start(size_t item, Work work) {
   FrameTask task;
   task.item = item;
-  task.work = work;
+  // Plates and overlays are read only by the grade.
+  task.work = work == Work::kRead && !needs_.files.empty() ? Work::kCheck : work;
   task.report = FrameReport(inputs_.items[item]);
   if (inputs_.items[item].is_picture()) task.report.output = names_.PathFor(inputs_.items[item]);
   task.report.why_stale = output_.WhyStale(item);
