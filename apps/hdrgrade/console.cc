@@ -38,6 +38,11 @@ void PrintLineIfWanted(std::string_view text) {
 
 void PrintError(std::string_view message) { WriteMessage("hdrgrade: error: " + Printable(message) + "\n"); }
 
+std::string UpdateState(bool is_skipped, const std::string& why_stale) {
+  if (is_skipped) return " (up to date, skipped)";
+  return why_stale.empty() ? "" : " (stale: " + why_stale + ")";
+}
+
 bool HasStandardOutputForText(const Arguments& arguments, const char* output_name) {
   std::vector<std::string> users;
   for (const auto& [path, user] :

@@ -25,6 +25,9 @@ void PrintError(std::string_view message);
 // two want it.
 bool HasStandardOutputForText(const Arguments& arguments, const char* output_name = "the heat map");
 
+// What --update found, to follow an output's name. It is empty without that flag.
+std::string UpdateState(bool is_skipped, const std::string& why_stale);
+
 class Console {
  public:
   explicit Console(const Arguments& arguments);

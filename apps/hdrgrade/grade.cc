@@ -12,9 +12,8 @@ namespace {
 void ListOutputs(const FrameReport& frame, bool updates) {
   for (const FrameReport& output : frame.outputs) {
     if (output.status == FrameReport::Status::kFailed) continue;
-    std::string state = output.why_stale.empty() ? "" : " (stale: " + output.why_stale + ")";
-    if (output.status == FrameReport::Status::kSkipped)
-      state = updates ? " (up to date, skipped)" : " (exists, skipped)";
+    const bool is_skipped = output.status == FrameReport::Status::kSkipped;
+    const std::string state = is_skipped && !updates ? " (exists, skipped)" : UpdateState(is_skipped, output.why_stale);
     PrintLineIfWanted(output.input + " -> " + output.output + state);
   }
 }

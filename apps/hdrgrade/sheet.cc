@@ -99,8 +99,7 @@ int SheetCommand(const Arguments& arguments) {
   Console console(arguments);
   const SheetResult result = RunSheetJob(job, console.AsObserver());
   console.ClearProgress();
-  std::string state = result.why_stale.empty() ? "" : " (stale: " + result.why_stale + ")";
-  if (result.is_skipped) state = " (up to date, skipped)";
+  const std::string state = UpdateState(result.is_skipped, result.why_stale);
   if (arguments.dry_run) {
     for (const std::string& label : result.labels)
       PrintLineIfWanted(fmt::format("{} -> {}{}", label, arguments.output, state));
