@@ -9,6 +9,7 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "base/control_groups.h"
@@ -41,9 +42,24 @@ uint64_t ThreadsThatFit() {
   return 1 + AddressSpaceLimit().value_or(UINT64_MAX) / 2 / kThreadBytes;
 }
 
+thread_local const std::stop_token* current_token = nullptr;
+
+// Makes a token this thread's for as long as it lives.
+class TokenScope {
+ public:
+  explicit TokenScope(const std::stop_token* token) : outer_(std::exchange(current_token, token)) {}
+  ~TokenScope() { current_token = outer_; }
+  TokenScope(const TokenScope&) = delete;
+  TokenScope& operator=(const TokenScope&) = delete;
+
+ private:
+  const std::stop_token* outer_;
+};
+
 }  // namespace
 
 struct Tasks::Shared {
+  const std::stop_token* token = current_token;
   int count = 0;
   std::atomic<int> next{0};
   std::atomic<bool> failed{false};
@@ -54,6 +70,7 @@ struct Tasks::Shared {
 
 std::optional<int> Tasks::Next() {
   if (shared_.failed) return std::nullopt;
+  if (shared_.token != nullptr && shared_.token->stop_requested()) throw Cancelled();
   current_ = shared_.next++;
   if (current_ >= shared_.count) return std::nullopt;
   return current_;
@@ -78,11 +95,19 @@ void WithThreads(int threads, const std::function<void()>& work) {
 
 int ThreadCount() { return tbb::this_task_arena::max_concurrency(); }
 
+void WithStopToken(const std::stop_token& token, const std::function<void()>& work) {
+  const TokenScope scope(&token);
+  work();
+}
+
+std::stop_token CurrentStopToken() { return current_token != nullptr ? *current_token : std::stop_token(); }
+
 void RunWorkers(int count, const std::function<void(Tasks&)>& worker) {
   Tasks::Shared shared;
   shared.count = count;
   const auto work = [&] {
     if (shared.next >= count) return;
+    const TokenScope scope(shared.token);
     Tasks tasks(shared);
     try {
       worker(tasks);

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <stop_token>
 
 namespace hdrgrade {
 
@@ -12,6 +13,14 @@ namespace hdrgrade {
 // There are fewer if a limit on the address space has no room for them.
 void WithThreads(int threads, const std::function<void()>& work);
 int ThreadCount();
+
+// What work throws once it is no longer wanted. It is no std::exception, so that nothing takes it for a file's fault.
+struct Cancelled {};
+// Once a stop is requested, Tasks::Next throws Cancelled in all workers that `work` starts, and in those that they
+// start.
+void WithStopToken(const std::stop_token& token, const std::function<void()>& work);
+// That token, for work that a library shares out itself. Outside WithStopToken it never stops.
+std::stop_token CurrentStopToken();
 
 // One worker's source of task numbers. They are handed out in rising order.
 class Tasks {

@@ -165,14 +165,17 @@ void Oidn::Filter(const InterleavedImage& image, Content content, const Guides& 
   if (content == Content::kFactor) api.set_float(filter, "inputScale", 1);
   api.set_int(filter, "quality", OidnApi::kQualities[Size(quality_)]);
   api.set_int(filter, "maxMemoryMB", MostOidnMegabytes());
-  const auto monitor = [](void* user, double share) {
-    (*static_cast<const std::function<void(double)>*>(user))(share);
-    return true;
+  const std::stop_token stop = CurrentStopToken();
+  std::function<bool(double)> goes_on = [&](double share) {
+    if (progress) progress(share);
+    return !stop.stop_requested();
   };
-  if (progress) api.set_progress(filter, monitor, const_cast<std::function<void(double)>*>(&progress));
+  const auto monitor = [](void* user, double share) { return (*static_cast<decltype(goes_on)*>(user))(share); };
+  if (progress || stop.stop_possible()) api.set_progress(filter, monitor, &goes_on);
   api.commit_filter(filter);
   ThrowAnyError();
   api.execute_filter(filter);
+  if (stop.stop_requested()) throw Cancelled();
   ThrowAnyError();
 }
 
