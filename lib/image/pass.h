@@ -45,6 +45,10 @@ struct PassRequest {
 
   bool is_light() const { return role == Role::kLights || role == Role::kLightGroups || role == Role::kNoisyPicture; }
   bool is_normal() const { return role == Role::kNormal || role == Role::kGuideNormal; }
+  // Whether a mean of two of its values may stand for nothing that is in the scene.
+  bool is_data() const {
+    return role == Role::kDepth || role == Role::kChannel || role == Role::kCryptomatte || is_normal();
+  }
   // Whether it asks for one layer of three channels.
   bool is_layer() const { return role == Role::kNormal || role == Role::kAlbedo || role > Role::kFieldOfView; }
   std::string Purpose() const {

@@ -71,6 +71,7 @@ struct ImageSpec {
   Window data;
   Window display;
   float pixel_aspect = 1;
+  double shrunk_by = 1;  // For a proxy: how many of the frame's pixels lie along one of its own.
   std::vector<SampleType> planes;
   // Indices into `planes`. A grey picture names one plane three times. An absent colour channel reads as 0.
   std::array<int, 3> color{0, 1, 2};

@@ -17,11 +17,36 @@ Frame::Frame(std::shared_ptr<const RowSource> source, Use use) : source_(std::mo
   if (!use_.cache) use_.cache = std::make_shared<Cache>();
 }
 
-Frame::~Frame() {
-  for (const Key& key : results_) cache().Erase(key);
+Frame::~Frame() { DropResults(); }
+
+void Frame::DropResults() {
+  for (const auto& [name, key] : results_) cache().Erase(key);
+  results_.clear();
+}
+
+void Frame::KeepResult(const std::string& name, const Key& key, std::any result, uint64_t bytes) {
+  if (const auto last = results_.find(name); last != results_.end() && keeping == Keeping::kLatest) {
+    cache().Erase(last->second);
+    results_.erase(last);
+  }
+  cache().Put(results_.emplace(name, OwnKey(key))->second, std::move(result), bytes);
+}
+
+bool Frame::Widen(std::shared_ptr<const RowSource> source) {
+  const ImageSpec& wider = source->spec;
+  const auto stays = [&](const Pass& pass) {
+    const auto same = std::ranges::find(wider.passes, pass.request, &Pass::request);
+    return same != wider.passes.end() && same->planes == pass.planes;
+  };
+  const bool fits = wider.data == spec().data && std::ranges::all_of(spec().passes, stays);
+  if (!fits) DropResults();
+  held_ = held_ && fits && wider.planes == spec().planes;
+  source_ = std::move(source);
+  return held_;
 }
 
 void Frame::Announce(const std::vector<Key>& keys) {
+  if (keeping != Keeping::kForks) return;
   auto parting = keys.begin();
   for (const std::vector<Key>& other : announced_) parting = std::max(parting, std::ranges::mismatch(keys, other).in1);
   if (parting != keys.begin()) forks_.push_back(*std::prev(parting));

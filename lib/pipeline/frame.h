@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -46,6 +47,15 @@ class Frame {
     Key picture = {};           // The same whenever this picture is opened, so that its measurements are found again.
     bool has_one_plan = false;  // So stored planes may be freed as soon as that plan is done with them.
     Progress progress = nullptr;
+    // Is given the name of each whole-frame step before it runs, and null once its result is safe.
+    std::function<void(const char* name)> on_step = nullptr;
+  };
+
+  // Which results of whole-frame steps it keeps for later plans.
+  enum class Keeping {
+    kForks,    // Those where it is measured and where two plans part, and the measurements. So a job's outputs share.
+    kLatest,   // The last result of every step, for a frame that is graded again and again. Memory then stays level.
+    kNothing,  // It only uses those that it has.
   };
 
   Frame(std::shared_ptr<const RowSource> source, Use use);
@@ -61,6 +71,9 @@ class Frame {
   void Scan(bool hold, const Window& also, const Worker& worker);
   // It decodes the frame again if planes have been freed.
   void Hold();
+  // Takes a source of the same picture, which has all of this one's passes and more. The pixels stay held if it has no
+  // more planes, and the results are kept unless a plane has moved. Returns false if it has to be decoded again.
+  bool Widen(std::shared_ptr<const RowSource> source);
   // Frees the stored planes but for alpha, these passes and perhaps the colour, if that is safe.
   void FreeAllBut(std::span<const PassRequest> passes, bool keeps_color);
   bool is_held() const { return held_; }
@@ -78,6 +91,11 @@ class Frame {
 
   const Progress& progress() const { return use_.progress; }
 
+  void NoteStep(const char* name) const {
+    if (use_.on_step) use_.on_step(name);
+  }
+
+  Keeping keeping = Keeping::kForks;
   Cache& cache() const { return *use_.cache; }
   // For a measurement, which outlives the frame.
   Key PictureKey(const Key& key) const { return key.With(use_.picture); }
@@ -91,20 +109,20 @@ class Frame {
     if (found) result = std::move(*found);
     return found.has_value();
   }
-  void KeepResult(const Key& key, std::any result, uint64_t bytes) {
-    cache().Put(results_.emplace_back(OwnKey(key)), std::move(result), bytes);
-  }
+  // Under Keeping::kLatest it takes the place of the last result of this name.
+  void KeepResult(const std::string& name, const Key& key, std::any result, uint64_t bytes);
 
  private:
   using Rows = std::pair<int, int>;  // The first, and one past the last.
   Key OwnKey(const Key& key) const { return key.With(this); }
+  void DropResults();
   void ReadInBands(std::initializer_list<Rows> spans, const Worker& worker);
 
   std::shared_ptr<const RowSource> source_;
   Use use_;
   std::vector<std::vector<Key>> announced_;
   std::vector<Key> forks_;
-  std::vector<Key> results_;
+  std::multimap<std::string, Key> results_;
   int scans_ = 0;
   bool has_freed_planes_ = false;
   Planes planes_;

@@ -176,6 +176,12 @@ void Look::Load(const Loader& loader, Purpose purpose) {
   });
 }
 
+void Look::TakeFilesOf(const Look& loaded) {
+  ForEach(*slots_, [&]<class Operator>(const Operator& /*op*/) {
+    slots_->Slot<Operator>::files = loaded.slots_->Slot<Operator>::files;
+  });
+}
+
 void Look::LoadFrame(const FrameLoader& loader) {
   ForEach(*slots_, [&]<class Operator>([[maybe_unused]] const Operator& op) {
     if constexpr (requires { &Operator::LoadFrame; }) {

@@ -50,6 +50,8 @@ class Look final : public Parameters {
   void Describe(FieldTable& table);
   // Operators that the purpose does not take are left without their files, and cannot be prepared.
   void Load(const Loader& loader, Purpose purpose);
+  // In place of Load, for a look that would load the same.
+  void TakeFilesOf(const Look& loaded);
   // Makes it the look of one open frame, with that frame's own files and without the steps that it has no use for.
   // Until then it has every step that some frame may need.
   void LoadFrame(const FrameLoader& loader);

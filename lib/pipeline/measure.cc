@@ -55,6 +55,7 @@ Measurements MeasureFrame(const Plan& plan, Frame& frame, bool hold, Measurement
   const Gauges own = plan.look.NewGauges({frame.spec()}, wanted - known.taken);
   for (const std::unique_ptr<Gauge>& gauge : own) also.push_back(gauge.get());
   known.FillFrom(ReadGauges(plan, frame, frame.spec().display, also, hold));
+  if (frame.keeping != Frame::Keeping::kForks) return known;
   for (const auto& [measurement, key] : lacking) frame.cache().Put(key, known, kEntryBytes);
   return known;
 }

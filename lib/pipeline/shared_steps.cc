@@ -43,6 +43,12 @@ void FreeUnusedPlanes(std::span<const Step> later, const StageList& stages, Fram
   frame.FreeAllBut(needs.passes, needs.reads.Has(kStoredColor));
 }
 
+bool IsWantedAgain(const Plan& plan, const Step& step, const Key& key, const Frame& frame) {
+  if (frame.keeping != Frame::Keeping::kForks)
+    return frame.keeping == Frame::Keeping::kLatest && step.needs.whole_frame();
+  return (step.phase == Phase::kMeasure && plan.is_whole) || frame.IsFork(key);
+}
+
 }  // namespace
 
 SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const FrameContext& context,
@@ -71,6 +77,7 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
       picture.stages.Add([](Pixels& run) { std::ranges::copy((*run.side)[kGlow], (*run.side)[kEarlierGlow].begin()); });
     if (step.needs.whole_frame()) {
       if (!frame.is_held()) frame.Hold();
+      frame.NoteStep(step.name);
       RunWholeFrameStep(step, setup, frame, region, cached, picture);
       if (plan.is_whole) FreeUnusedPlanes(std::span(plan.steps).subspan(i + 1), picture.stages, frame);
     } else {
@@ -80,10 +87,14 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
     if (SeesEveryStep(step)) picture.looked_at = picture.stages;
     if (!step.read_later.Has(Channel::Content::kFrameData)) picture.frame_data.reset();
 
-    const bool is_wanted_again = (step.phase == Phase::kMeasure && plan.is_whole) || frame.IsFork(keys[i]);
-    if (!so_far.whole_frame() || !is_wanted_again) continue;
-    frame.KeepResult(keys[i], picture, so_far.working_bytes + so_far.bytes_per_pixel * Size(context.display().area()));
-    cached = picture.stages.closing_frame().get();
+    if (so_far.whole_frame() && IsWantedAgain(plan, step, keys[i], frame)) {
+      // Where every step's result is kept, each answers for its own memory.
+      const Needs& kept = frame.keeping == Frame::Keeping::kLatest ? step.needs : so_far;
+      frame.KeepResult(fmt::format("{}{}", step.title, plan.is_whole ? "" : ", for the gauges"), keys[i], picture,
+                       kept.working_bytes + kept.bytes_per_pixel * Size(context.display().area()));
+      cached = picture.stages.closing_frame().get();
+    }
+    if (step.needs.whole_frame()) frame.NoteStep(nullptr);
   }
   return picture;
 }

@@ -24,8 +24,8 @@ struct SharedPicture {
 };
 
 // Prepares the steps up to the phase `last`, from the longest beginning that is in the cache. If one of them needs the
-// whole frame, that is held, and the result is cached where the frame is measured and where another plan parts from
-// this one. `region` is where the stages will run, in the file's coordinates.
+// whole frame, that is held, and results are cached as Frame::keeping says. `region` is where the stages will run, in
+// the file's coordinates.
 SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const FrameContext& context,
                             const Window& region);
 

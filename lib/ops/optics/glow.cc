@@ -36,11 +36,11 @@ Grid SpreadByPyramid(const Bloom::Pyramid& pyramid, SparseGrid source) {
   return std::move(level).MixedWith(wider, across, down, Float(kLeastScatter + kScatterRange * pyramid.scatter));
 }
 
-Grid SpreadByGaussian(const Bloom::Gaussian& gaussian, SparseGrid light) {
+Grid SpreadByGaussian(const Bloom::Gaussian& gaussian, SparseGrid light, double shrunk_by) {
   // A Gaussian with a sigma of one tap, scaled to a sum of 1.
   static constexpr std::array<double, 5> kWeights = {0.0545, 0.2442, 0.4026, 0.2442, 0.0545};
   for (int i = 0; i < gaussian.iterations; ++i)
-    light = Blurred(std::move(light), kWeights, 1 + i * gaussian.spread, Edge::kClamp);
+    light = Blurred(std::move(light), kWeights, (1 + i * gaussian.spread) / shrunk_by, Edge::kClamp);
   return std::move(light).Whole();
 }
 
@@ -95,7 +95,8 @@ Glow ConvolvedGlow(const Bloom& bloom, const Setup& setup) {
 
 Glow GaussianGlow(const Bloom& bloom, const Setup& setup) {
   BloomSource source = ClassicSource(bloom, setup);
-  const auto spread = std::make_shared<const Grid>(SpreadByGaussian(bloom.gaussian, std::move(source.light)));
+  const auto spread = std::make_shared<const Grid>(
+      SpreadByGaussian(bloom.gaussian, std::move(source.light), setup.frame.input.shrunk_by));
   const Window region = setup.picture->region.From(setup.picture->extent);
   const double step = std::exp2(-bloom.gaussian.downsample);
   return {{spread, BilinearFilter(spread->width(), region.width, step, region.x),
