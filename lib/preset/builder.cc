@@ -20,7 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr uint64_t kMaxPresetBytes = uint64_t{1} << 20;
 constexpr int kMaxExtendsLevels = 16;
 // Lists in `extends` could otherwise multiply level by level.
 constexpr int kMaxLayersRead = 1000;
@@ -62,6 +61,8 @@ std::vector<std::string> BuiltInPresetNames() {
   return names;
 }
 
+bool IsBuiltInPreset(const std::string& name) { return FindBuiltIn(name) != nullptr; }
+
 void SettingsBuilder::AddPreset(const std::string& name_or_path) {
   layers_read_ = 0;
   Extend(name_or_path, nullptr);
@@ -71,6 +72,12 @@ void SettingsBuilder::AddText(const std::string& text, const std::string& source
   layers_read_ = 0;
   Layer layer{{source}};
   AddLayer(text, layer);
+}
+
+void SettingsBuilder::AddParsed(const Json& preset, const std::string& source, const fs::path& folder) {
+  layers_read_ = 0;
+  Layer layer{{source, folder}};
+  AddJson(preset, layer);
 }
 
 void SettingsBuilder::Extend(const std::string& name_or_path, const Layer* parent) {
@@ -158,6 +165,10 @@ void SettingsBuilder::Set(const std::string& key, const std::string& value, cons
 }
 
 void SettingsBuilder::SetString(const std::string& key, const std::string& value, const std::string& source) {
+  SetJson(key, value, source);
+}
+
+void SettingsBuilder::SetJson(const std::string& key, const Json& value, const std::string& source) {
   Layer layer{{source}};
   Apply(key, value, layer);
 }
