@@ -42,6 +42,9 @@ struct Range {
   bool Holds(double value) const { return value >= min && value <= max; }
 };
 
+inline constexpr Range kUsualStops{-5, 5};
+inline constexpr Range kUsualFactors{0, 2};
+
 // One struct for each kind of value. Each points into the parameters that were described.
 namespace field {
 
@@ -137,7 +140,8 @@ struct Curve {
   CurveKeys* value;
   Range x;
   Range y;
-  bool periodic;
+  Spline::Ends ends;
+  std::optional<double> level = std::nullopt;  // The height at which it changes nothing. If not set, the diagonal does.
 };
 struct FrameNumbers {
   std::vector<int64_t>* value;
@@ -202,6 +206,9 @@ struct Field {
   // No step reads it. It changes an output only through the applied exposure and light, the frame's labels or a movie's
   // header, so it makes no output stale unless one of those changes.
   bool is_indirect = false;
+  // These two are for its control in `tune`, which chooses a slider's ends or a curve's axis without the first.
+  std::optional<Range> usual = std::nullopt;
+  bool is_point = false;  // A place in the input, as fractions from the top left, so that a click can set it.
 
   const std::string& main_key() const { return same_as.empty() ? key : same_as; }
   Field& Affects(MeasurementSet measurements, bool when = true) {
@@ -211,6 +218,14 @@ struct Field {
   }
   Field& Fixed() {
     is_fixed = true;
+    return *this;
+  }
+  Field& Usually(Range range) {
+    usual = range;
+    return *this;
+  }
+  Field& Point() {
+    is_point = true;
     return *this;
   }
   Field& Overrules(std::string flag) {

@@ -205,7 +205,8 @@ CurveKeys ReadCurve(const Input& in, const field::Curve& curve) {
     keys.push_back(ReadCurveKey(part, curve));
     if (keys.size() > 1 && keys.back().x - keys[keys.size() - 2].x < 1e-9) part.Refuse("; x must rise from key to key");
   }
-  if (curve.periodic && keys.size() > 1 && keys.back().x - keys.front().x >= 1 && keys.back().y != keys.front().y) {
+  if (curve.ends == Spline::Ends::kRepeat && keys.size() > 1 && keys.back().x - keys.front().x >= 1 &&
+      keys.back().y != keys.front().y) {
     in.Refuse("; 0 and 1 are the same hue, so their keys must agree");
   }
   return keys;

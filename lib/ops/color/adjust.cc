@@ -33,11 +33,11 @@ namespace hdrgrade {
 HWY_EXPORT(AdjustStage);
 
 void Adjust::Describe(FieldTable& table) {
-  table.Add("slope", field::PerChannel{&slope, {0, 100}}, "Multiplies each channel.");
-  table.Add("offset", field::PerChannel{&offset, {-10, 10}}, "Is then added.");
-  table.Add("power", field::PerChannel{&power, {0.01, 10}}, "The exponent that follows.");
-  table.Add("contrast", field::Number{&contrast, {0.01, 4}}, "Stretches the stops around 0.18.");
-  table.Add("saturation", field::Number{&saturation, {0, 10}}, "0 is grey.");
+  table.Add("slope", field::PerChannel{&slope, {0, 100}}, "Multiplies each channel.").Usually(kUsualFactors);
+  table.Add("offset", field::PerChannel{&offset, {-10, 10}}, "Is then added.").Usually({-0.1, 0.1});
+  table.Add("power", field::PerChannel{&power, {0.01, 10}}, "The exponent that follows.").Usually({0.5, 1.5});
+  table.Add("contrast", field::Number{&contrast, {0.01, 4}}, "Stretches the stops around 0.18.").Usually({0.5, 1.5});
+  table.Add("saturation", field::Number{&saturation, {0, 10}}, "0 is grey.").Usually(kUsualFactors);
 }
 
 bool Adjust::active() const {

@@ -95,11 +95,12 @@ void Correction::Describe(FieldTable& table) {
   table.Add("stage", field::OneOf(&place, {"scene", "display"}), "Before the tone map, or after it.");
   table.Add("space", field::OneOf(&space, {"working", "aces"}),
             "With aces, contrast works in ACEScc and the tools after it in AP1, as in Unity under ACES.");
-  table.Add("exposure", Number{&exposure, {-40, 40}}, "In stops.");
+  table.Add("exposure", Number{&exposure, {-40, 40}}, "In stops.").Usually(kUsualStops);
   table.Add("clip", field::OptionalNumber{&clip, {1e-9, 1e12}},
             "Then limits each channel to the range from 0 to this.");
   DescribeBalance(temperature, tint, table);
-  table.Add("contrast", Number{&contrast, {0, 4}}, "Stretches a logarithm of the light around middle grey.");
+  table.Add("contrast", Number{&contrast, {0, 4}}, "Stretches a logarithm of the light around middle grey.")
+      .Usually({0.5, 1.5});
   table.Add("color_filter", field::Rgb{&color_filter}, "Multiplies the colour.");
   table.Add("split_toning.shadows", Numbers{split_toning.shadows, kShare},
             "The shadows' tint, as a colour picker shows it. 0.5 is none.");
@@ -108,16 +109,17 @@ void Correction::Describe(FieldTable& table) {
   table.Add("channel_mixer.red", Numbers{channel_mixer.rows[0], kMix}, "The new red's shares of red, green and blue.");
   table.Add("channel_mixer.green", Numbers{channel_mixer.rows[1], kMix}, "The new green's.");
   table.Add("channel_mixer.blue", Numbers{channel_mixer.rows[2], kMix}, "The new blue's.");
-  table.Add("shadows", PerChannel{&ranges.shadows, kGain}, "Multiplies the shadows.");
-  table.Add("midtones", PerChannel{&ranges.midtones, kGain}, "Multiplies the mid-tones.");
-  table.Add("highlights", PerChannel{&ranges.highlights, kGain}, "Multiplies the highlights.");
+  table.Add("shadows", PerChannel{&ranges.shadows, kGain}, "Multiplies the shadows.").Usually(kUsualFactors);
+  table.Add("midtones", PerChannel{&ranges.midtones, kGain}, "Multiplies the mid-tones.").Usually(kUsualFactors);
+  table.Add("highlights", PerChannel{&ranges.highlights, kGain}, "Multiplies the highlights.").Usually(kUsualFactors);
   table.Add("shadows_range", Numbers{ranges.shadows_range, kLuminance}, "The luminances over which the shadows end.");
   table.Add("highlights_range", Numbers{ranges.highlights_range, kLuminance}, "Those over which the highlights begin.");
-  table.Add("lift", PerChannel{&wheels.lift, {-10, 10}}, "Is added after the gain.");
-  table.Add("gamma", PerChannel{&wheels.gamma, {0.001, 10}}, "Then follows as a root, so above 1 is brighter.");
-  table.Add("gain", PerChannel{&wheels.gain, {-10, 100}}, "Multiplies each channel.");
+  table.Add("lift", PerChannel{&wheels.lift, {-10, 10}}, "Is added after the gain.").Usually({-0.1, 0.1});
+  table.Add("gamma", PerChannel{&wheels.gamma, {0.001, 10}}, "Then follows as a root, so above 1 is brighter.")
+      .Usually({0.5, 1.5});
+  table.Add("gain", PerChannel{&wheels.gain, {-10, 100}}, "Multiplies each channel.").Usually(kUsualFactors);
   table.Add("hue_shift", Number{&hue_shift, {-180, 180}}, "In degrees, from red towards yellow.");
-  table.Add("saturation", Number{&saturation, {0, 10}}, "0 is grey.");
+  table.Add("saturation", Number{&saturation, {0, 10}}, "0 is grey.").Usually(kUsualFactors);
   table.ActIf(
       {"split_toning.balance"}, [this] { return split_toning.active(); }, "the split toning has a tint");
   table.ActIf(

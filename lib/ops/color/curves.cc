@@ -153,15 +153,19 @@ bool IsWide(const CurveKeys* keys) {
 }  // namespace
 
 void Curves::Describe(FieldTable& table) {
-  const auto curve = [](CurveKeys& keys, Range y, bool periodic) { return field::Curve{&keys, {0, 1}, y, periodic}; };
-  table.Add("master", curve(master, {-1, 100}, false), "Applies to all three channels, before their own curves.");
-  table.Add("red", curve(red, {-1, 100}, false), "The red channel's curve.");
-  table.Add("green", curve(green, {-1, 100}, false), "The green channel's curve.");
-  table.Add("blue", curve(blue, {-1, 100}, false), "The blue channel's curve.");
-  table.Add("hue_vs_hue", curve(hue_vs_hue, {-1, 1}, true), "Turns to add to the hue, by hue (red 0, green 1/3).");
-  table.Add("hue_vs_sat", curve(hue_vs_sat, {0, 100}, true), "A factor on saturation, by hue.");
-  table.Add("sat_vs_sat", curve(sat_vs_sat, {0, 100}, false), "The new saturation, by saturation.");
-  table.Add("lum_vs_sat", curve(lum_vs_sat, {0, 100}, false), "A factor on saturation, by luminance.");
+  using enum Spline::Ends;
+  const auto curve = [](CurveKeys& keys, Range y, Spline::Ends ends, std::optional<double> level = std::nullopt) {
+    return field::Curve{&keys, {0, 1}, y, ends, level};
+  };
+  table.Add("master", curve(master, {-1, 100}, kRise), "Applies to all three channels, before their own curves.");
+  table.Add("red", curve(red, {-1, 100}, kRise), "The red channel's curve.");
+  table.Add("green", curve(green, {-1, 100}, kRise), "The green channel's curve.");
+  table.Add("blue", curve(blue, {-1, 100}, kRise), "The blue channel's curve.");
+  table.Add("hue_vs_hue", curve(hue_vs_hue, {-1, 1}, kRepeat, 0),
+            "Turns to add to the hue, by hue (red 0, green 1/3).");
+  table.Add("hue_vs_sat", curve(hue_vs_sat, {0, 100}, kRepeat, 1), "A factor on saturation, by hue.");
+  table.Add("sat_vs_sat", curve(sat_vs_sat, {0, 100}, kHold), "The new saturation, by saturation.");
+  table.Add("lum_vs_sat", curve(lum_vs_sat, {0, 100}, kHold, 1), "A factor on saturation, by luminance.");
   table.Add("domain", field::OneOf(&domain, {"linear", "log", "compressed"}),
             "The axis of master, red, green and blue.");
   // A correction's own saturation follows it too.

@@ -36,15 +36,18 @@ void Matte::Describe(FieldTable& table) {
   table.Add("luminance", field::Band{&luminance, kAnyValue},
             "A range of its luminance, before the light mix and exposure.");
   table.AddOptional("ellipse", &ellipse.present, "An ellipse.", [&] {
-    table.Add("center", Numbers{ellipse.center, kNearFrame}, "As fractions of the frame from the top left.");
+    table.Add("center", Numbers{ellipse.center, kNearFrame}, "As fractions of the frame from the top left.")
+        .Usually({0, 1})
+        .Point();
     table.Add("radii", Numbers{ellipse.radii, {kLeastLength, kNearFrame.max}},
               "As fractions of the width and the height.");
     table.Add("softness", field::Number{&ellipse.softness, {0, 1}}, "The share of the radius over which it fades.");
   });
   table.AddOptional("gradient", &gradient.present, "A ramp across the frame.", [&] {
-    table.Add("from", Numbers{gradient.from, kNearFrame},
-              "Where it is 0, as fractions of the frame from the top left.");
-    table.Add("to", Numbers{gradient.to, kNearFrame}, "Where it is 1.");
+    table.Add("from", Numbers{gradient.from, kNearFrame}, "Where it is 0, as fractions of the frame from the top left.")
+        .Usually({0, 1})
+        .Point();
+    table.Add("to", Numbers{gradient.to, kNearFrame}, "Where it is 1.").Usually({0, 1}).Point();
     const auto has_length = [this] {
       return std::hypot(gradient.to[0] - gradient.from[0], gradient.to[1] - gradient.from[1]) >= kLeastLength;
     };

@@ -52,7 +52,8 @@ void WhiteBalance::Describe(FieldTable& table) {
       .Add("neutral", field::OptionalPair{&neutral, {0, 1}},
            "Where to measure the light: a spot that should be grey, as fractions from the top left.")
       .Affects({Measurement::kIlluminant}, neutral.has_value())
-      .Fixed();
+      .Fixed()
+      .Point();
   const auto measures = [this] { return automatic.value_or(ShareByDefault(*this)) > 0; };
   table.ActIf({"neutral"}, measures, "white_balance.auto is above 0");
   table.Use({"exposure"}, [this, measures] { return enabled && measures(); });

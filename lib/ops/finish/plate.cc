@@ -78,7 +78,8 @@ void Plate::Describe(FieldTable& table) {
             "EXR, is graded with the render, and one for a display, such as a JPEG, is not.");
   table.RestActIf([this] { return !path.empty(); }, "plate.path names a picture");
   table.Add("fit", field::OneOf(&fit, {"cover", "stretch"}), "How a plate of another shape fills the frame.");
-  table.Add("exposure", field::Number{&exposure, {-40, 40}}, "Brightens the plate alone, in stops.");
+  table.Add("exposure", field::Number{&exposure, {-40, 40}}, "Brightens the plate alone, in stops.")
+      .Usually(kUsualStops);
   // A track knows the file itself by each frame's fingerprint.
   if (active() && MayBeSceneLight(path))
     table.MarkMeasuredUnder({"plate.enabled", "plate.fit", "plate.exposure", ShadowCatcher::kName});

@@ -28,7 +28,7 @@ Needs Bloom::needs() const {
 void Bloom::Describe(FieldTable& table) {
   using field::Integer;
   using field::Number;
-  table.Add("intensity", Number{&intensity, {0, 100}}, "How much of the glow is added. 0 is no bloom.");
+  table.Add("intensity", Number{&intensity, {0, 100}}, "How much of the glow is added. 0 is no bloom.").Usually({0, 1});
   table.RestActIf([this] { return intensity > 0; }, "bloom.intensity is above 0");
   table.Add("method", field::OneOf(&method, {"pyramid", "gaussian", "convolution"}), "How the light is spread.");
   table.Add("threshold", Number{&threshold, {0, 1e6}}, "The exposed value above which light blooms.");

@@ -184,7 +184,8 @@ void Lens::Describe(FieldTable& table) {
             "Parts red, green and blue towards the edges.");
   table.Add("distortion", field::Number{&distortion, {-1, 1}}, "Positive is barrel, negative pincushion.");
   table.Add("axes", field::Numbers{axes, {0, 1}}, "How much of the distortion acts across, and how much down.");
-  table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.");
+  table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.")
+      .Usually({0, 1});
   table.Add("scale", field::Number{&scale, {0.01, 5}}, "Enlarges a distorted picture, to hide its edges.");
   table.ActIf(
       {"axes", "center", "scale"}, [this] { return distortion != 0; }, "lens.distortion is not 0");

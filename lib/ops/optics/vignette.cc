@@ -53,7 +53,8 @@ void Vignette::Describe(FieldTable& table) {
   table.Add("intensity", field::Number{&intensity, {0, 1}}, "How far the darkening reaches in from the corners.");
   table.RestActIf([this] { return intensity > 0; }, "vignette.intensity is above 0");
   table.Add("smoothness", field::Number{&smoothness, {0.01, 1}}, "How gradually it sets in.");
-  table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.");
+  table.Add("center", field::Numbers{center, {-1, 2}}, "Its centre, as fractions of the frame from the top left.")
+      .Usually({0, 1});
   table.Add("color", field::Rgb{&color}, "What the corners are multiplied by.");
   table.Add("rounded", field::Flag{&rounded}, "A circle on screen, in place of the frame's own shape.");
 }

@@ -63,7 +63,8 @@ void Exposure::Describe(FieldTable& table) {
       .Add("mode", field::OneOf(&mode, {"manual", "ev100", "camera", "auto", "histogram"}),
            "Where the exposure comes from. The last two meter the frame.")
       .Affects(kOwn);
-  table.Add("compensation", Number{&compensation, {-40, 40}}, "Stops to brighten by, in every mode.");
+  table.Add("compensation", Number{&compensation, {-40, 40}}, "Stops to brighten by, in every mode.")
+      .Usually(kUsualStops);
   table.Add("ev100", Number{&ev100, kEvs}, "The exposure value, for mode ev100.");
   table.Add("aperture", Number{&aperture, {0.5, 256}}, "The f-number, for mode camera.");
   table.Add("shutter", field::Seconds{&shutter, {1e-6, 3600}}, "The shutter time, for mode camera.");
@@ -76,6 +77,7 @@ void Exposure::Describe(FieldTable& table) {
            "How much each pixel counts.")
       .Affects(kOwn);
   table.Add("center", Numbers{center, {0, 1}}, "The middle of the metered area, as fractions from the top left.")
+      .Point()
       .Affects(kOwn, metering != Metering::kAverage && metering != Metering::kMask)
       .Fixed();
   table
@@ -99,8 +101,10 @@ void Exposure::Describe(FieldTable& table) {
             "How far a metered exposure gives way to highlights.");
   table.Add("highlight_range", Number{&highlight_range, {0, 40}},
             "Stops above the metered value that they may reach before it does.");
-  table.Add("remap", field::Curve{&remap, {-1000, 1000}, {-1000, 1000}, false},
-            "A curve from metered EV to the EV used.");
+  table
+      .Add("remap", field::Curve{&remap, {-1000, 1000}, {-1000, 1000}, Spline::Ends::kHold},
+           "A curve from metered EV to the EV used.")
+      .Usually({-5, 15});
   table.Add("limits", Numbers{limits, kEvs}, "The lowest and highest EV that metering may give.");
 
   table

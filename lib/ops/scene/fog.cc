@@ -84,7 +84,8 @@ void Fog::Warn(const Parameters& /*look*/, const Review& review) const {
 void Fog::Describe(FieldTable& table) {
   constexpr double kLeastLength = 1e-6;
   constexpr Range kHeights{-1e9, 1e9};
-  table.Add("density", field::Number{&density, {0, 1000}}, "Extinction for each unit of depth. 0 is no fog.");
+  table.Add("density", field::Number{&density, {0, 1000}}, "Extinction for each unit of depth. 0 is no fog.")
+      .Usually({0, 0.5});
   table.RestActIf([this] { return density > 0 || shafts.shown; }, "fog.density is above 0");
   table.Add("color", field::Rgb{&color}, "The fog's light, before exposure.");
   table.Add("max_distance", field::Number{&max_distance, {kLeastLength, 1e9}},

@@ -90,7 +90,7 @@ void LightGain::Describe(FieldTable& table) {
   table.RestActIf([this] { return enabled; }, table.FullKey("enabled") + " is true");
   table.Add("groups", field::Texts{&groups},
             "Light groups, or else other colour layers, by name or glob. If it is not set, the entry's name.");
-  table.Add("exposure", field::Number{&exposure, {-40, 40}}, "In stops.");
+  table.Add("exposure", field::Number{&exposure, {-40, 40}}, "In stops.").Usually(kUsualStops);
   table.Add("color", field::Rgb{&color}, "Multiplies the light.");
   table.Add("kelvin", field::Number{&kelvin, {kLeastKelvin, kMostKelvin}},
             "Tints it, and keeps a white light's luminance. Lower is warmer.");

@@ -64,7 +64,8 @@ Needs ScreenEffect::NeedsWithAlbedo(const std::string& name, const Setup& setup)
 }
 
 void ScreenEffect::DescribeStrength(FieldTable& table) {
-  table.Add("intensity", field::Number{&intensity, {0, 10}}, "0 is off, and 1 is as the light would have it.");
+  table.Add("intensity", field::Number{&intensity, {0, 10}}, "0 is off, and 1 is as the light would have it.")
+      .Usually(kUsualFactors);
   table.RestActIf([this] { return intensity > 0 || shown; }, table.FullKey("intensity") + " is above 0");
   table.Use({"input.depth", "input.normal", "input.albedo", "camera.fov", "camera.depth", "camera.yaw", "camera.pitch",
              "camera.roll", "camera.up"},
