@@ -9,14 +9,8 @@
 namespace hdrgrade {
 namespace {
 
-// All that can be told apart in a cell of an ordinary sheet.
 std::vector<std::string> AllValuesOf(const std::string& key, const Arguments& arguments, Resolver& resolver) {
-  std::vector<std::string> names = key == "preset" ? BuiltInPresetNames() : TonemapNames();
-  std::erase_if(names, [&](const std::string& name) {
-    return name == "hdr10" || name == "dailies" ||
-           (name == "ocio" && !HasOcioConfig(resolver.For({arguments})({}).front()));
-  });
-  return names;
+  return key == "preset" ? PresetsToCompare() : TonemapsToCompare(resolver.For({arguments})({}).front());
 }
 
 Wedge WedgeFrom(const std::string& text, const Arguments& arguments, Resolver& resolver) {

@@ -5,6 +5,7 @@
 #include "ops/finish/stored_light.h"
 #include "pipeline/measure.h"
 #include "preset/idle_keys.h"
+#include "preset/listings.h"
 #include "sequence/frame_paths.h"
 #include "simd/targets.h"
 
@@ -45,7 +46,7 @@ std::shared_ptr<const LutFile> LoadLut(const std::string& path, const FileStamp&
 
 }  // namespace
 
-GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts)
+GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts, const GraderCore* earlier)
     : settings_(std::move(settings)), max_pixels_(max_pixels), purpose_(purpose) {
   ApplySimdEnvironment();
   const auto include_needs_of = [&](const Look& look) {
@@ -58,6 +59,28 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, C
     include_needs_of(then);
   });
   settings_.look = look_;
+  if (earlier != nullptr && LoadsAs(*earlier)) {
+    look_.TakeFilesOf(earlier->look_);
+    loaded_files_ = earlier->loaded_files_;
+  } else {
+    LoadFiles(luts);
+  }
+  include_needs_of(look_);
+  measured_files_ = look_.needs(Purpose::kMeasure).files;
+}
+
+GraderCore GraderCore::After(const GraderCore* earlier, Settings settings, int64_t max_pixels, Cache* luts) {
+  return {std::move(settings), max_pixels, Purpose::kGrade, luts, earlier};
+}
+
+bool GraderCore::LoadsAs(const GraderCore& other) const {
+  const auto is_unchanged = [](const auto& file) { return FileStamp::Of(file.first) == file.second; };
+  return std::ranges::all_of(other.loaded_files_, is_unchanged) &&
+         std::ranges::equal(settings_.look.Steps(), other.settings_.look.Steps(), {}, &Step::name, &Step::name) &&
+         FixedValues(settings_) == FixedValues(other.settings_);
+}
+
+void GraderCore::LoadFiles(Cache* luts) {
   const auto noted = [this](const std::string& path) {
     return loaded_files_.try_emplace(path, FileStamp::Of(path)).first->first;
   };
@@ -65,16 +88,14 @@ GraderCore::GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, C
       .working = NamedColorSpace(look_.working_space),
       .declared_output = DeclaredEncoding(settings_.output),
       .white_nits = settings_.output.white_nits,
-      .first_channel = [&](const std::string& path) { return LoadGrid(noted(path), 1, std::nullopt, max_pixels); },
-      .rgb = [&](const std::string& path) { return LoadGrid(noted(path), 3, look_.working(), max_pixels); },
+      .first_channel = [&](const std::string& path) { return LoadGrid(noted(path), 1, std::nullopt, max_pixels_); },
+      .rgb = [&](const std::string& path) { return LoadGrid(noted(path), 3, look_.working(), max_pixels_); },
       .lut = [&](const std::string& path,
-                 StripGreen green) { return LoadLut(path, loaded_files_.at(noted(path)), green, max_pixels, luts); },
+                 StripGreen green) { return LoadLut(path, loaded_files_.at(noted(path)), green, max_pixels_, luts); },
       .picture = [&](const std::string& path) { return OpenPicture(noted(path)); },
       .varies = VariesByFrame,
       .note_read = noted};
-  look_.Load(loader, purpose);
-  include_needs_of(look_);
-  measured_files_ = look_.needs(Purpose::kMeasure).files;
+  look_.Load(loader, purpose_);
 }
 
 Look GraderCore::LookAt(std::optional<int64_t> frame) const {

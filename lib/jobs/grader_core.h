@@ -21,6 +21,9 @@ class GraderCore {
   // LUTs that they have in common.
   explicit GraderCore(Settings settings, int64_t max_pixels = kDefaultMaxPixels, Cache* luts = nullptr)
       : GraderCore(std::move(settings), max_pixels, Purpose::kGrade, luts) {}
+  // The same, but it takes the files that `earlier` has loaded if they have not changed, and if the two differ only in
+  // values that no operator loads with.
+  static GraderCore After(const GraderCore* earlier, Settings settings, int64_t max_pixels, Cache* luts);
   // For measuring alone. Settings that do not meter are metered by histogram.
   static GraderCore ForMeasuring(Settings settings, int64_t max_pixels);
 
@@ -68,7 +71,10 @@ class GraderCore {
   InputGuard Guard(std::span<const Item> items = {}, InputGuard guard = {}) const;
 
  private:
-  GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts);
+  GraderCore(Settings settings, int64_t max_pixels, Purpose purpose, Cache* luts, const GraderCore* earlier = nullptr);
+
+  void LoadFiles(Cache* luts);
+  bool LoadsAs(const GraderCore& other) const;
 
   OpenedPicture OpenPicture(const std::string& path) const;
   std::vector<std::string> WithPassFiles(std::vector<std::string> paths, const Item& item) const;

@@ -3,6 +3,7 @@
 #include "base/format.h"
 #include "ops/finish/burn_in.h"
 #include "ops/tone/tonemap.h"
+#include "preset/builder.h"
 
 namespace hdrgrade {
 
@@ -31,8 +32,16 @@ Settings WithoutLook(const Settings& cell) {
   return plain;
 }
 
-std::vector<std::string> TonemapNames() { return Tonemap::OperatorNames(); }
+std::vector<std::string> PresetsToCompare() {
+  std::vector<std::string> names = BuiltInPresetNames();
+  std::erase_if(names, [](const std::string& name) { return name == "hdr10" || name == "dailies"; });
+  return names;
+}
 
-bool HasOcioConfig(const Settings& settings) { return !settings.look.get<Tonemap>().ocio.ConfigInUse().empty(); }
+std::vector<std::string> TonemapsToCompare(const Settings& settings) {
+  std::vector<std::string> names = Tonemap::OperatorNames();
+  if (settings.look.get<Tonemap>().ocio.ConfigInUse().empty()) std::erase(names, "ocio");
+  return names;
+}
 
 }  // namespace hdrgrade

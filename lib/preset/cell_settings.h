@@ -14,8 +14,9 @@ void FitToCells(std::vector<Settings>& cells, int width);
 // With which a picture in sRGB comes out as it is, apart from the crop, size and encoding that `cell` has.
 Settings WithoutLook(const Settings& cell);
 
-// The names that --tonemap takes, and whether OpenColorIO's has a config.
-std::vector<std::string> TonemapNames();
-bool HasOcioConfig(const Settings& settings);
+// The built-in presets that can be told apart in small sRGB pictures.
+std::vector<std::string> PresetsToCompare();
+// The names that --tonemap takes, without OpenColorIO's if that has no config.
+std::vector<std::string> TonemapsToCompare(const Settings& settings);
 
 }  // namespace hdrgrade

@@ -133,6 +133,15 @@ std::string PresetJson(Settings& settings, const Wants& wants) {
   return FormatJson(preset);
 }
 
+std::string ValuesAsText(Settings& settings, const std::function<bool(const Field&)>& wants) {
+  const FieldTable table = settings.Describe();
+  std::string text;
+  for (const Field& field : table.fields()) {
+    if (wants(field)) text += field.key + "=" + FormatJsonLine(ValueIn(settings, field)) + "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 Settings SampleSettings() {
@@ -233,6 +242,16 @@ std::string KeyReference(const std::string& under) {
   sections.erase(std::unique(sections.begin(), sections.end()), sections.end());
   FailUsage("there is no section or key {}{} The sections are {}", under.substr(0, 200),
             DidYouMean(NearestName(under, sections), "."), Join(sections));
+}
+
+std::string FixedValues(Settings settings) {
+  return ValuesAsText(settings, [](const Field& field) {
+    return !Keyframes::CanVary(field) && !std::holds_alternative<field::Curve>(field.slot);
+  });
+}
+
+std::string MeasuredValues(Settings settings, MeasurementSet measurements) {
+  return ValuesAsText(settings, [&](const Field& field) { return static_cast<bool>(field.affects & measurements); });
 }
 
 std::vector<KeyValue> KeyValues(Settings settings) {

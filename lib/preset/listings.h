@@ -32,4 +32,10 @@ struct KeyValue {
 };
 std::vector<KeyValue> KeyValues(Settings settings);
 
+// Two settings give the same text if they agree in some of their fields. These are the fields that an operator may load
+// its files with: all but the curves, and those that can take keyframes.
+std::string FixedValues(Settings settings);
+// These are the fields that the measurements depend on.
+std::string MeasuredValues(Settings settings, MeasurementSet measurements);
+
 }  // namespace hdrgrade

@@ -215,6 +215,17 @@ AppliedExposure ExposurePlan::Expose(size_t item, const Look& look, FrameContext
   return look.get<Exposure>().AppliedTo(context);
 }
 
+AppliedExposure ExposurePlan::ExposeLike(const FrameContext& earlier, const Measurements& measured, const Look& look,
+                                         FrameContext& context) {
+  const auto& exposure = look.get<Exposure>();
+  context.measured = measured;
+  const std::optional<double> target = exposure.Target(measured);
+  const std::optional<double> earlier_target = exposure.Target(earlier.measured);
+  if (earlier.adapted_ev100 && target && earlier_target)
+    context.adapted_ev100 = *earlier.adapted_ev100 + *target - *earlier_target;
+  return exposure.AppliedTo(context);
+}
+
 void ExposurePlan::FillContext(size_t item, const Exposure& exposure, FrameContext& context) {
   if (!readings_) return;
   context.measured = Reading(item);

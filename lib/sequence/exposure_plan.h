@@ -70,6 +70,9 @@ class ExposurePlan {
   // Fills in what was measured and what adaptation makes of it, and returns the frame's exposure. `look` is this
   // frame's: its exposure settings count for the whole sequence, as constant ones would. From one thread at a time.
   AppliedExposure Expose(size_t item, const Look& look, FrameContext& context);
+  // A guess that reads no other frame: adaptation is taken to lag by as much as it did in `earlier`.
+  static AppliedExposure ExposeLike(const FrameContext& earlier, const Measurements& measured, const Look& look,
+                                    FrameContext& context);
 
  private:
   struct Sequence {

@@ -1,5 +1,7 @@
 #include "io/layers/passes.h"
 
+#include <numeric>
+
 #include <set>
 
 #include "base/fail.h"
@@ -311,8 +313,14 @@ PassListing ListPasses(const ViewLayer& layers, std::span<const MetadataItem* co
   for (const Cryptomatte& cryptomatte : CryptomattesIn(layers, attributes)) {
     Manifest manifest = cryptomatte.ReadManifest(file);
     WarnOfFault(manifest, warnings);
-    std::ranges::sort(manifest.names);
-    listing.cryptomattes.push_back({cryptomatte.name, std::move(manifest.names)});
+    std::vector<size_t> order(manifest.names.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, [&](size_t a, size_t b) { return manifest.names[a] < manifest.names[b]; });
+    listing.cryptomattes.push_back({cryptomatte.name, {}});
+    for (const size_t i : order) {
+      listing.cryptomattes.back().names.push_back(std::move(manifest.names[i]));
+      listing.cryptomattes.back().ids.push_back(IdFromHash(manifest.ids[i]));
+    }
   }
   return listing;
 }

@@ -22,6 +22,7 @@ struct PassListing {
   struct Cryptomatte {
     std::string layer;
     std::vector<std::string> names;
+    std::vector<uint32_t> ids = {};  // Of those names, as the pixels hold them.
 
     std::string InWords() const;
   };

@@ -3,7 +3,6 @@
 #include <filesystem>
 
 #include "base/stopwatch.h"
-#include "base/timecode.h"
 #include "io/exr/kept_layers.h"
 #include "pipeline/measure.h"
 #include "preset/idle_keys.h"
@@ -50,10 +49,8 @@ GroupOutput::GroupOutput(const JobContext& context, JobOutput& output, const Ite
     SettingsCursor cursor(grader_->settings());
     for (const Item& item : group.In(inputs_.items)) cursor.MoveTo(item.number_in_name());
   }
-  if (grader_->needs().captions || (names_.format().is_movie() && !Slate::LinesOf(look_).empty())) {
-    for (const Segment& segment : segments_)
-      rates_.push_back(CheckedRateOf(segment.In(inputs_.items), grader_->settings(), grader_->max_pixels()));
-  }
+  if (grader_->needs().captions || (names_.format().is_movie() && !Slate::LinesOf(look_).empty()))
+    labeller_ = std::make_unique<Labeller>(inputs_, segments_, grader_->settings(), grader_->max_pixels());
   if (!job_.update) return;
   recipe_ =
       std::make_unique<Recipe>(*grader_, SettingsInUse(), needs_, keeps_layers(), plan_.wanted(), context.records);
@@ -106,10 +103,10 @@ std::optional<FrameFacts> GroupOutput::SourcesOf(size_t index) {
   if (!job_.view.empty()) values.emplace_back("--view", job_.view);
   // The other labels are from the frame's file and its exposure. A timecode in its header is read at this rate.
   if (has_labels()) {
-    const double rate = rates_[Size(FindSegment(segments_, index) - segments_.data())];
     values.emplace_back("a text to burn in",
-                        fmt::format("{} {} {} {} {}/{}", chooser_.output.movie.timecode, rate, TimecodeFor(index, ""),
-                                    item.Stem(), item.dir(), std::filesystem::path(item.path).filename().string()));
+                        fmt::format("{} {} {} {} {}/{}", chooser_.output.movie.timecode, labeller_->RateOf(index),
+                                    labeller_->TimecodeFor(index, ""), item.Stem(), item.dir(),
+                                    std::filesystem::path(item.path).filename().string()));
   }
   std::optional<FrameFacts> facts;
   // The frame then fails, with a report.
@@ -224,20 +221,9 @@ void GroupOutput::CheckContinuity(FrameTask& task) {
   }
 }
 
-std::string GroupOutput::TimecodeFor(size_t item, std::string_view in_header) const {
-  const Segment& segment = *FindSegment(segments_, item);
-  return TimecodeOf(chooser_.output.movie.timecode, rates_[Size(&segment - segments_.data())],
-                    inputs_.items[item].number_in_name(), PlaceInSegment(inputs_, segment, item), in_header);
-}
-
 FrameLabels GroupOutput::LabelsOf(const FrameTask& task) const {
-  const Item& item = inputs_.items[task.item];
-  return {.file = item.path == "-" ? "" : std::filesystem::path(item.path).filename(),
-          .stem = item.path == "-" ? "" : item.Stem(),
-          .dir = item.dir(),
-          .layer = task.report.layer,
-          .timecode = TimecodeFor(task.item, HeaderTiming::In(task.context.metadata).timecode),
-          .ev100 = task.report.exposure.value_or(AppliedExposure()).ev100};
+  return labeller_->For(task.item, task.report.layer, task.context.metadata,
+                        task.report.exposure.value_or(AppliedExposure()).ev100);
 }
 
 std::optional<FrameOutput> GroupOutput::Begin(FrameTask& task) {

@@ -5,6 +5,7 @@
 #include "jobs/grade/open_frame.h"
 #include "jobs/update/recipe.h"
 #include "sequence/budget.h"
+#include "sequence/labels.h"
 
 namespace hdrgrade {
 
@@ -55,7 +56,7 @@ class GroupOutput {
   std::vector<std::string> Warnings() const;
   OutputLoad Load() const;
   // Whether a frame's header has a say in the other frames' labels.
-  bool has_labels() const { return !rates_.empty(); }
+  bool has_labels() const { return labeller_ != nullptr; }
   // The frame's own file first.
   std::vector<std::string> AllFilesOf(size_t item) const;
 
@@ -85,7 +86,6 @@ class GroupOutput {
     return chooser_.output.layers == OutputSettings::Layers::kKeep && names_.format().holds_layers && job_.view.empty();
   }
   const Look& LookOf(const FrameTask& task) const { return task.look ? *task.look : look_; }
-  std::string TimecodeFor(size_t item, std::string_view in_header) const;
   FrameLabels LabelsOf(const FrameTask& task) const;
   void CheckContinuity(FrameTask& task);
   void AddToMovieRecord(FrameTask& task, const MoviePlan& movie);
@@ -103,7 +103,7 @@ class GroupOutput {
   const OutputEncoding encoding_;
   const OutputChooser chooser_;
   const std::span<const Segment> segments_;
-  std::vector<double> rates_;  // Of each segment, for burn-ins and slates.
+  std::unique_ptr<const Labeller> labeller_;  // Only for burn-ins and slates.
   Continuity continuity_;
   ExposurePlan plan_;
   std::unique_ptr<Recipe> recipe_;  // Only with --update.

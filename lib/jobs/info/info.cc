@@ -30,7 +30,7 @@ Json PartJson(const PartLayout& part) {
 void PutPasses(const PassListing& passes, Json& file) {
   file["light_groups"] = passes.light_groups;
   file["cryptomattes"] = Json::array();
-  for (const auto& [layer, names] : passes.cryptomattes)
+  for (const auto& [layer, names, ids] : passes.cryptomattes)
     file["cryptomattes"].push_back({{"layer", layer}, {"names", names}});
 }
 
