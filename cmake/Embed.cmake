@@ -1,9 +1,9 @@
-# hdrgrade_embed(OUTPUT FUNCTION FILES...) writes a source file in which FUNCTION lists the text files
-# (see lib/base/embedded.h).
-function(hdrgrade_embed output function)
+# hdrgrade_embed(OUTPUT FUNCTION FOLDER FILES...) writes a source file in which FUNCTION lists the text files, by their
+# paths within FOLDER (see lib/base/embedded.h).
+function(hdrgrade_embed output function folder)
   set(entries "")
   foreach(path IN LISTS ARGN)
-    cmake_path(GET path FILENAME name)
+    file(RELATIVE_PATH name "${folder}" "${path}")
     file(READ "${path}" text)
     string(APPEND entries "      {\"${name}\", R\"embedded(${text})embedded\"},\n")
   endforeach()

@@ -1,9 +1,11 @@
 include("${PROJECT_SOURCE_DIR}/cmake/Embed.cmake")
 
 file(GLOB presets CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/presets/*.json")
-hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc" EmbeddedPresets ${presets})
-file(GLOB page_assets CONFIGURE_DEPENDS jobs/*/*.css jobs/*/*.js)
-hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc" EmbeddedPageAssets ${page_assets})
+hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_presets.cc" EmbeddedPresets "${PROJECT_SOURCE_DIR}/presets"
+               ${presets})
+file(GLOB page_assets CONFIGURE_DEPENDS jobs/*/*.css jobs/*/*.html jobs/*/*.js)
+hdrgrade_embed("${CMAKE_CURRENT_BINARY_DIR}/embedded_page.cc" EmbeddedPageAssets "${CMAKE_CURRENT_SOURCE_DIR}/jobs"
+               ${page_assets})
 
 file(GLOB_RECURSE plain_files CONFIGURE_DEPENDS *.cc)
 hdrgrade_kernel_files(kernel_files ${plain_files})
@@ -13,7 +15,7 @@ set(parallel "${CMAKE_CURRENT_SOURCE_DIR}/base/parallel.cc")
 list(REMOVE_ITEM plain_files ${kernel_files} "${target_list}" "${parallel}")
 # The layers that arrange the work, and touch no pixels.
 set(setup_files ${plain_files})
-list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc|sheet|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
+list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc|sheet|tune|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
 list(REMOVE_ITEM plain_files ${setup_files})
 hdrgrade_batches(setup_sources setup ${setup_files})
 hdrgrade_batches(plain_sources plain ${plain_files})

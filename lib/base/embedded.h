@@ -7,7 +7,7 @@ namespace hdrgrade {
 
 // A text file that the build compiles in (cmake/Embed.cmake).
 struct EmbeddedFile {
-  std::string_view name;  // Without its folder.
+  std::string_view name;  // Within `presets` or `lib/jobs`.
   std::string_view text;
 };
 

@@ -8,7 +8,8 @@
 
 namespace hdrgrade {
 
-// For each channel, how often each value occurs in each column. The top row is for 1.
+// For each channel, how often each value occurs in each column. With one column that is a histogram. The top row is
+// for 1.
 Grid CountWaveform(const Grid& picture, int columns, int levels);
 
 // Where a colour lies on a vectorscope, as fractions from its top left: BT.709's Cb to the right, and Cr upwards.

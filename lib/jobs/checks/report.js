@@ -1,5 +1,8 @@
 // Lists the failures, and gives the pictures of each one zoom, one exposure and a wipe.
 
+import {add, clamp, find, srgbFromLinear} from "../page/dom.js";
+import {Wipe} from "../page/wipe.js";
+
 // The curve that light is stored under; see viewer.cc.
 const SHOULDER = 2;
 const GAMMA = 2.4;
@@ -14,35 +17,6 @@ const MARK_COLOUR = "#00e5ff";
  */
 
 /**
- * @template {keyof HTMLElementTagNameMap} Tag
- * @param {Element} parent
- * @param {Tag} tag
- * @param {string | null} text
- */
-function add(parent, tag, text = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  element.textContent = text;
-  return element;
-}
-
-/**
- * @param {ParentNode} parent
- * @param {string} selector
- */
-function find(parent, selector) {
-  return /** @type {HTMLElement} */ (parent.querySelector(selector));
-}
-
-/**
- * @param {number} value
- * @param {number} least
- * @param {number} most
- */
-function clamp(value, least, most) {
-  return Math.min(Math.max(value, least), most);
-}
-
-/**
  * Each stored code's sRGB code.
  * @param {number} stops
  */
@@ -50,7 +24,7 @@ function exposureTable(stops) {
   return Uint8ClampedArray.from({length: 256}, (_, code) => {
     const share = Math.min((code / 255) ** GAMMA, 0.999);
     const light = (SHOULDER * share / (1 - share)) * 2 ** stops;
-    return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+    return 255 * srgbFromLinear(light);
   });
 }
 
@@ -103,13 +77,9 @@ class Viewer {
     canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
     canvas.addEventListener("pointermove", (event) => {
       if (!canvas.hasPointerCapture(event.pointerId)) return;
-      if (pictures.length > 1) {
-        this.control("split").valueAsNumber = event.offsetX / canvas.clientWidth;
-      } else {
-        const {across, down} = this.placeOn(canvas);
-        this.centre[0] -= event.movementX * devicePixelRatio / across;
-        this.centre[1] -= event.movementY * devicePixelRatio / down;
-      }
+      const {across, down} = this.placeOn(canvas);
+      this.centre[0] -= event.movementX * devicePixelRatio / across;
+      this.centre[1] -= event.movementY * devicePixelRatio / down;
       this.draw();
     });
     canvas.addEventListener("dblclick", (event) => {
@@ -129,10 +99,9 @@ class Viewer {
     const panels = find(this.root, ".panels");
     const figure = add(panels, "figure");
     panels.prepend(figure);
-    figure.className = "wipe";
+    figure.className = "both";
     figure.hidden = true;
-    const caption = add(figure, "figcaption");
-    for (const picture of pair) add(caption, "span", picture.image.alt);
+    this.wipe = new Wipe(figure, pair.map((picture) => picture.image.alt));
     this.views.push(this.newView(figure, pair, "A wipe between the two"));
     this.control("wipe").addEventListener("change", () => {
       const wipes = this.control("wipe").checked;
@@ -140,7 +109,6 @@ class Viewer {
         const isWipe = pictures.length > 1;
         own.hidden = pictures[0].isLight && isWipe !== wipes;
       }
-      this.control("split").hidden = !wipes;
       this.draw();
     });
   }
@@ -205,7 +173,7 @@ class Viewer {
     const {left, top, across, down} = this.placeOn(canvas);
     context.imageSmoothingEnabled = down < 2;
     context.imageSmoothingQuality = "high";
-    const split = pictures.length > 1 ? Math.round(this.control("split").valueAsNumber * canvas.width) : 0;
+    const split = this.wipe ? Math.round(this.wipe.share * canvas.width) : 0;
     pictures.forEach(({image, width, height}, index) => {
       const clip = new Path2D();
       clip.rect(index * split, 0, canvas.width, canvas.height);
@@ -227,7 +195,6 @@ class Viewer {
       const [w, h] = [width * across, height * down].map((side) => Math.max(side + 4, LEAST_MARK * devicePixelRatio));
       outline.rect(left + (x + width / 2) * across - w / 2, top + (y + height / 2) * down - h / 2, w, h);
     }
-    if (pictures.length > 1) outline.rect(split, -4, 0, canvas.height + 8);
     for (const {colour, thickness} of [{colour: "#000", thickness: 3}, {colour: MARK_COLOUR, thickness: 1.5}]) {
       context.strokeStyle = colour;
       context.lineWidth = thickness * devicePixelRatio;

@@ -17,7 +17,6 @@ constexpr const char* kViewerControls = R"(<template id="controls"><div class="c
 <label>Zoom <input name="zoom" type="range" min="0" max="6" step="0.05" value="0"></label>
 <button name="closer" type="button">Go to the square</button><button name="fit" type="button">Whole picture</button>
 <label class="pair"><input name="wipe" type="checkbox"> Wipe</label>
-<input class="pair" name="split" type="range" min="0" max="1" step="0.005" value="0.5" aria-label="Split between golden and new" hidden>
 </div></template>
 )";
 
@@ -36,7 +35,7 @@ std::string Paragraphs(const char* style, const std::vector<std::string>& texts)
 }  // namespace
 
 ReportPage::ReportPage(const std::string& path, const std::string& title) : file_(path) {
-  file_.Append(PageStart(title, "report.css"));
+  file_.Append(PageStart(title, "checks/report.css"));
   summary_at_ = file_.Claim(kRoomForSummary);
   file_.Append("\n<ol id=\"index\"></ol>\n");
 }
@@ -70,7 +69,7 @@ void ReportPage::Commit(const std::string& summary) {
     file_.Append(other_rows_);
     file_.Append("</table></details>\n");
   }
-  file_.Append(kViewerControls + PageEnd("report.js"));
+  file_.Append(kViewerControls + PageEnd("checks/report.js"));
   file_.Commit();
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/format.h"
-#include "jobs/inspect/plot.h"
+#include "jobs/page/plot.h"
 #include "ops/color/corrections.h"
 #include "ops/color/curves.h"
 #include "ops/scene/exposure.h"

@@ -6,10 +6,10 @@
 #include "io/frame_layers.h"
 #include "jobs/inspect/charts.h"
 #include "jobs/inspect/preview.h"
-#include "jobs/inspect/scopes.h"
 #include "jobs/inspect/timeline.h"
 #include "jobs/page/document.h"
 #include "jobs/page/pictures.h"
+#include "jobs/page/scopes.h"
 #include "ops/finish/background.h"
 #include "ops/finish/dither.h"
 #include "ops/finish/views.h"
@@ -106,13 +106,15 @@ class PageMaker {
         Figure("Tone curve", ToneChart(look_), "Grey through the whole grade. The dashed line is no grade.");
     for (const Chart& chart : CurveCharts(look_)) curves += Figure(chart.title, chart.svg);
 
-    return PageStart(report_.input, "page.css") + Comparison(graded) + Facts(graded.result) +
+    return PageStart(report_.input, "inspect/page.css") + Comparison(graded) + Facts(graded.result) +
            Section("exposure", "Exposure", exposure + Maps(graded.result)) + KeyedValues(timeline) +
            Section("scopes", "Scopes",
-                   Figure("Waveform", Waveform(graded.picture)) + Figure("Vectorscope", Vectorscope(graded.picture))) +
+                   Figure("Graded histogram", Histogram(graded.picture)) +
+                       Figure("Waveform", Waveform(graded.picture)) +
+                       Figure("Vectorscope", Vectorscope(graded.picture))) +
            Section("curves", "Curves", curves) + Section("tonemappers", "Every tonemapper", Tonemappers()) +
            R"(<section id="preset"><h2>Resolved preset</h2><details><summary>Every key</summary><pre>)" +
-           ResolvedPreset() + "</pre></details></section>\n" + PageEnd("page.js");
+           ResolvedPreset() + "</pre></details></section>\n" + PageEnd("inspect/page.js");
   }
 
  private:
@@ -181,10 +183,8 @@ class PageMaker {
   }
 
   std::string Comparison(const Preview& graded) const {
-    return fmt::format(
-        R"(<div id="compare" style="--aspect:{:.5f}">{}{}<span>Before</span><span>After</span>)"
-        R"(<input id="split" type="range" min="0" max="100" step="0.5" value="50" aria-label="Split between before and after"></div>)",
-        Aspect(), Image(graded, "After"), Image(previews_[kUngraded], "Before"));
+    return fmt::format(R"(<div id="compare" style="--aspect:{:.5f}">{}{}</div>)", Aspect(), Image(graded, "After"),
+                       Image(previews_[kUngraded], "Before"));
   }
 
   std::string Facts(const GradeResult& result) const {

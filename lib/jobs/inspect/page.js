@@ -1,5 +1,4 @@
-const split = /** @type {HTMLInputElement} */ (document.getElementById("split"));
-const compare = /** @type {HTMLElement} */ (split.parentElement);
-const showSplit = () => compare.style.setProperty("--split", split.value + "%");
-split.addEventListener("input", showSplit);
-showSplit();
+import {find} from "../page/dom.js";
+import {Wipe} from "../page/wipe.js";
+
+new Wipe(find(document, "#compare"), ["Before", "After"]).slider.id = "split";

@@ -10,11 +10,33 @@
 namespace hdrgrade {
 namespace {
 
-std::string_view Asset(std::string_view name) {
-  return std::ranges::find(EmbeddedPageAssets(), name, &EmbeddedFile::name)->text;
+std::string_view Asset(std::string_view path) {
+  const auto text = PageAsset(path);
+  Expect(text.has_value(), "a page uses a file that is not embedded");
+  return text.value_or("");
+}
+
+// It takes imports of the form `import {a} from "../page/a.js";`, of modules that import nothing.
+std::string WithImports(std::string_view script) {
+  constexpr std::string_view kFrom = " from \"../";
+  std::string text;
+  for (const std::string_view line : Split(Asset(script), '\n')) {
+    if (line.starts_with("import ")) {
+      const std::string_view path = line.substr(line.find(kFrom) + kFrom.size());
+      text += Asset(path.substr(0, path.find('"')));
+    } else {
+      text.append(line).append("\n");
+    }
+  }
+  return text;
 }
 
 }  // namespace
+
+std::optional<std::string_view> PageAsset(std::string_view path) {
+  const auto found = std::ranges::find(EmbeddedPageAssets(), path, &EmbeddedFile::name);
+  return found != EmbeddedPageAssets().end() ? std::optional(found->text) : std::nullopt;
+}
 
 std::string PageStart(std::string_view title, std::string_view style) {
   return fmt::format(
@@ -23,13 +45,14 @@ std::string PageStart(std::string_view title, std::string_view style) {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <link rel="icon" href="data:,"><title>{0} - hdrgrade</title><style>
 {1}
-{2}</style></head><body><h1>{0}</h1>
+{2}
+{3}</style></head><body><h1>{0}</h1>
 )",
-      HtmlEscaped(title), Asset("common.css"), Asset(style));
+      HtmlEscaped(title), Asset("page/common.css"), Asset("page/widgets.css"), Asset(style));
 }
 
 std::string PageEnd(std::string_view script) {
-  return fmt::format("<script type=\"module\">\n{}</script></body></html>\n", Asset(script));
+  return fmt::format("<script type=\"module\">\n{}</script></body></html>\n", WithImports(script));
 }
 
 void CheckPageName(const std::string& path, std::string_view user) {

@@ -1,4 +1,4 @@
-#include "jobs/inspect/plot.h"
+#include "jobs/page/plot.h"
 
 #include <algorithm>
 #include <cmath>
@@ -90,9 +90,12 @@ void Plot::Picture(const std::string& uri) {
                         kTop, kRight - kLeft, kBottom - kTop, uri);
 }
 
-std::string Plot::Svg(const std::string& title) const {
-  std::string svg =
-      fmt::format(R"(<svg viewBox="0 0 400 250" role="img" aria-label="{}">{})", HtmlEscaped(title), under_);
+std::string Plot::Svg(const std::string& title, Layout layout) const {
+  const std::string box = layout == Layout::kLabelled
+                              ? R"(viewBox="0 0 400 250")"
+                              : fmt::format(R"(viewBox="{} {} {} {}" preserveAspectRatio="none")", kLeft, kTop,
+                                            kRight - kLeft, kBottom - kTop);
+  std::string svg = fmt::format(R"(<svg {} role="img" aria-label="{}">{})", box, HtmlEscaped(title), under_);
   for (const double x : x_.label.empty() ? std::vector<double>() : Ticks(x_.range)) {
     svg += fmt::format(
         R"(<path class="grid" d="M{0:.1f} {1}V{2}"/><text x="{0:.1f}" y="{3}" text-anchor="middle">{4:.10g}</text>)",

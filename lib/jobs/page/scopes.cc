@@ -1,9 +1,8 @@
-#include "jobs/inspect/scopes.h"
+#include "jobs/page/scopes.h"
 
 #include <cmath>
 
 #include "base/format.h"
-#include "jobs/inspect/plot.h"
 #include "jobs/page/pictures.h"
 #include "measure/scopes.h"
 
@@ -25,14 +24,34 @@ void Expose(const Grid& counts, double typical) {
 
 }  // namespace
 
-std::string Waveform(const Grid& picture) {
+std::string Histogram(const Grid& picture, Plot::Layout layout) {
+  constexpr int kLevels = 128;
+  constexpr std::array kStyles = {"red", "green", "blue"};
+  const Grid counts = CountWaveform(picture, 1, kLevels);
+  // Heights go by the square root, so that a small highlight shows. Pure black or white may be far commoner than all
+  // else.
+  std::array<std::vector<Pair>, 3> channels;
+  double tallest = 1;
+  for (int c = 0; c < 3; ++c) {
+    for (int level = 0; level < kLevels; ++level) {
+      const double height = std::sqrt(*counts.Row(c, kLevels - 1 - level));
+      channels[Size(c)].push_back({100.0 * level / (kLevels - 1), height});
+      if (level > 0 && level < kLevels - 1) tallest = std::max(tallest, height);
+    }
+  }
+  Plot plot({{0, 100}, "signal, %"}, {{0, tallest}, ""});
+  for (size_t c = 0; c < 3; ++c) plot.Area(channels[c], kStyles[c]);
+  return plot.Svg("Histogram of the picture", layout);
+}
+
+std::string Waveform(const Grid& picture, Plot::Layout layout) {
   constexpr int kMostColumns = 480;
   constexpr int kLevels = 256;
   const Grid counts = CountWaveform(picture, std::min(picture.width(), kMostColumns), kLevels);
   Expose(counts, 3.0 * picture.width() * picture.height() / (counts.width() * counts.height()));
   Plot plot({{0, 100}, "across the frame, %"}, {{0, 100}, "signal, %"});
   plot.Picture(DataUri(counts, "png"));
-  return plot.Svg("Waveform");
+  return plot.Svg("Waveform", layout);
 }
 
 std::string Vectorscope(const Grid& picture) {

@@ -15,6 +15,9 @@ class Plot {
     std::string label;  // An axis without one has no ticks either.
   };
 
+  // A bare chart has no room for its axes' labels, and is stretched over the box that it is given.
+  enum class Layout { kLabelled, kBare };
+
   Plot(Axis x, Axis y);
 
   void Line(const std::vector<Pair>& points, const std::string& style);
@@ -25,7 +28,7 @@ class Plot {
   // A picture that fills the plot.
   void Picture(const std::string& uri);
 
-  std::string Svg(const std::string& title) const;
+  std::string Svg(const std::string& title, Layout layout = Layout::kLabelled) const;
 
  private:
   struct Flag {
