@@ -58,6 +58,7 @@ struct Arguments : OutputArguments {
   int cell = 480;
   int max_cells = 24;
   int size = 65;
+  int port = 0;
   int threads = 0;
   int64_t max_pixels = 0;
   bool noise = false;
@@ -70,6 +71,7 @@ struct Arguments : OutputArguments {
   bool skip_existing = false;
   bool dry_run = false;
   bool explain = false;
+  bool no_open = false;
   bool json = false;
   bool changed = false;
   bool quiet = false;
@@ -93,6 +95,7 @@ int DiffCommand(const Arguments& arguments);
 int QcCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);
 int SheetCommand(const Arguments& arguments);
+int TuneCommand(const Arguments& arguments);
 int MatchCommand(const Arguments& arguments);
 int BakeCommand(const Arguments& arguments);
 int DoctorCommand(const Arguments& arguments);

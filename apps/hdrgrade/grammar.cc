@@ -49,6 +49,7 @@ class Grammar {
     AddDiff();
     AddQc();
     AddSheet();
+    AddTune();
     AddLookCommands();
     AddPresetCommands();
     AddDoctor();
@@ -383,6 +384,21 @@ class Grammar {
     sheet.add_flag("--dry-run", a.dry_run, "List the cells, and write nothing");
     AddViewFlag(sheet);
     AddCommonFlags(sheet);
+  }
+
+  void AddTune() {
+    constexpr int kLastPort = 65535;
+    CLI::App& tune = Add(app_, "tune", "Find a look by eye on a page in your browser, and save it", TuneCommand);
+    AddInputs(tune, "INPUT", "A file, or the frames of a pattern or folder");
+    AddOutput(tune, "The JSON preset to save, and to start from if it is there")->required();
+    AddPresetFlags(tune);
+    AddOutputFlags(tune);
+    AddFramesFlag(tune);
+    tune.add_option("--port", arguments_.port, "The port on 127.0.0.1; the default is any that is free")
+        ->check(CLI::Range(0, kLastPort).description(""))
+        ->type_name("N");
+    tune.add_flag("--no-open", arguments_.no_open, "Print the page's address, and open no browser");
+    AddCommonFlags(tune);
   }
 
   void AddLookCommands() {

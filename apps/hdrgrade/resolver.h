@@ -22,11 +22,12 @@ class Resolver {
   // For these outputs. It refers to the resolver.
   SettingsFor For(std::vector<OutputArguments> outputs);
 
+  // For presets that have been read in another way.
+  Settings WithFlags(SettingsBuilder builder, const OutputArguments& output) const;
   void TellWarnings(const Settings& settings);
 
  private:
   const SettingsBuilder& WithPresets(std::vector<std::string> presets);
-  Settings WithFlags(SettingsBuilder builder, const OutputArguments& output) const;
 
   const Arguments& arguments_;
   std::map<std::vector<std::string>, SettingsBuilder> builders_;  // By their presets.

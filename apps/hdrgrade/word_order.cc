@@ -39,8 +39,9 @@ bool IsOutputFlag(const std::string& word) { return word.starts_with("-o") || wo
 // After -q, -v and -j a command's name is the command. After other flags, a file of that name is an input. So it is
 // with -o, if the command takes none and was once the name of any input.
 bool IsInputInstead(Word begin, Word name, Word end, const Vocabulary& vocabulary) {
-  // It needs an input, so without one the line can only be a grade's.
-  if (*name == "sheet" && FirstPlainWord(name + 1, end, vocabulary) == end && std::any_of(begin, end, IsOutputFlag))
+  // These need an input, so without one the line can only be a grade's.
+  if ((*name == "sheet" || *name == "tune") && FirstPlainWord(name + 1, end, vocabulary) == end &&
+      std::any_of(begin, end, IsOutputFlag))
     return Exists(*name);
   if ((*name == "qc" || *name == "doctor") && std::any_of(begin, end, IsOutputFlag)) return Exists(*name);
   Word word = begin;

@@ -10,12 +10,15 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <memory>
 #include <mutex>
 #include <system_error>
+#include <thread>
 #include <utility>
 
 #include "base/format.h"
 #include "base/numbers.h"
+#include "base/system.h"
 #include "base/text.h"
 
 namespace hdrgrade {
@@ -34,6 +37,33 @@ Children& TheChildren() {
 
 void Close(int& descriptor) {
   if (descriptor >= 0) close(std::exchange(descriptor, -1));
+}
+
+// Both of its other streams go to `output`.
+pid_t StartProgram(std::vector<std::string>& arguments, int input, int output, short flags) {
+  std::vector<char*> words;
+  words.reserve(arguments.size() + 1);
+  for (std::string& argument : arguments) words.push_back(argument.data());
+  words.push_back(nullptr);
+
+  posix_spawn_file_actions_t streams;
+  posix_spawn_file_actions_init(&streams);
+  posix_spawn_file_actions_adddup2(&streams, input, STDIN_FILENO);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) posix_spawn_file_actions_adddup2(&streams, output, stream);
+  // It must not inherit the signals that this thread blocks.
+  sigset_t none;
+  sigemptyset(&none);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, static_cast<short>(flags | POSIX_SPAWN_SETSIGMASK));
+
+  pid_t id = 0;
+  const int error = posix_spawnp(&id, words.front(), &streams, &attributes, words.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&streams);
+  if (error != 0) throw std::system_error(error, std::generic_category());
+  return id;
 }
 
 // It is left for waitpid.
@@ -76,30 +106,9 @@ ChildProcess::~ChildProcess() {
 }
 
 void ChildProcess::Spawn(std::vector<std::string>& arguments) {
-  std::vector<char*> words;
-  words.reserve(arguments.size() + 1);
-  for (std::string& argument : arguments) words.push_back(argument.data());
-  words.push_back(nullptr);
-
   const std::lock_guard lock(TheChildren().mutex);
   TheChildren().ids.reserve(TheChildren().ids.size() + 1);  // Nothing may throw once it runs.
-  posix_spawn_file_actions_t streams;
-  posix_spawn_file_actions_init(&streams);
-  posix_spawn_file_actions_adddup2(&streams, input_.read_end, STDIN_FILENO);
-  for (const int stream : {STDOUT_FILENO, STDERR_FILENO})
-    posix_spawn_file_actions_adddup2(&streams, messages_.write_end, stream);
-  // It must not inherit the signals that this thread blocks.
-  sigset_t none;
-  sigemptyset(&none);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &none);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-
-  const int error = posix_spawnp(&id_, words.front(), &streams, &attributes, words.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&streams);
-  if (error != 0) throw std::system_error(error, std::generic_category());
+  id_ = StartProgram(arguments, input_.read_end, messages_.write_end, 0);
   TheChildren().ids.push_back(id_);
 }
 
@@ -167,6 +176,13 @@ std::string ChildProcess::LastLines(std::string_view ignored) const {
     if (lines.size() > kMostLines) lines.erase(lines.begin());
   }
   return Join(lines, " | ");
+}
+
+void Launch(std::vector<std::string> arguments) {
+  int nothing = open(kNullDevice, O_RDWR | O_CLOEXEC);
+  const std::unique_ptr<int, void (*)(int*)> closer(&nothing, [](int* descriptor) { Close(*descriptor); });
+  const pid_t id = StartProgram(arguments, nothing, nothing, POSIX_SPAWN_SETSID);
+  std::thread([id] { waitpid(id, nullptr, 0); }).detach();
 }
 
 void KillChildProcesses() {

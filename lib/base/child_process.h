@@ -57,6 +57,10 @@ class ChildProcess {
   std::string printed_;
 };
 
+// Starts a program from PATH that may outlive this one, such as a browser. It gets no streams, and no signal from the
+// terminal. Throws std::system_error if it cannot be started.
+void Launch(std::vector<std::string> arguments);
+
 // For a process that is about to end on a signal: kills the children and blocks the starting of others.
 void KillChildProcesses();
 

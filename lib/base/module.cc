@@ -61,13 +61,14 @@ void* SharedLibrary::AddressOf(const char* name) const {
 }
 
 std::span<const ModuleInfo> Modules() {
-  static constexpr std::array<ModuleInfo, 8> kModules = {{
+  static constexpr std::array<ModuleInfo, 9> kModules = {{
       {"openexr", "handles EXR's rarer compressions and deep files", "OpenEXR", "libopenexr-dev"},
       {"tiff", "reads and writes TIFF", "libtiff", "libtiff-dev"},
       {"webp", "reads and writes WebP", "libwebp", "libwebp-dev"},
       {"avif", "writes AVIF", "libavif", "libavif-dev"},
       {"text", "draws burn-ins", "libraqm", "libfreetype-dev libraqm-dev"},
       {"yaml", "reads Unity profiles", "libyaml", "libyaml-dev"},
+      {"http", "serves the page of `hdrgrade tune`", "cpp-httplib", "libcpp-httplib-dev"},
       {"ocio", "applies OpenColorIO views, and LUTs other than .cube", "OpenColorIO",
        "libopencolorio-dev libyaml-cpp-dev"},
       {"oiio", "reads rare variants of formats", "OpenImageIO", "libopenimageio-dev", false},

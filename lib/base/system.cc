@@ -8,6 +8,8 @@
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
+#include <system_error>
+#include <vector>
 
 #include "base/control_groups.h"
 #include "base/format.h"
@@ -59,6 +61,15 @@ std::optional<std::string> MonospaceFontPath() {
     if (std::error_code error; std::filesystem::exists(path, error)) return path;
   }
   return std::nullopt;
+}
+
+std::string RandomHex(size_t bytes) {
+  std::vector<uint8_t> random(bytes);
+  if (getentropy(random.data(), bytes) != 0)
+    throw std::system_error(errno, std::generic_category(), "no random numbers");
+  std::string hex;
+  for (const uint8_t byte : random) hex += fmt::format("{:02x}", byte);
+  return hex;
 }
 
 uint64_t MemoryBudget() {

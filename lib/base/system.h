@@ -33,6 +33,9 @@ int ReadError(const std::string& path);
 // Not set if DejaVu Sans Mono is not installed.
 std::optional<std::string> MonospaceFontPath();
 
+// So many bytes that nobody can guess, as hex digits.
+std::string RandomHex(size_t bytes);
+
 // What a job may keep in memory: a quarter of what the process may use, and at most 4 GiB.
 uint64_t MemoryBudget();
 

@@ -308,6 +308,14 @@ std::u32string VisibleCharacters(std::string_view text) {
   return characters;
 }
 
+std::string ShellQuoted(std::string_view text) {
+  constexpr std::string_view kPlain = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-+.,/:@%";
+  if (!text.empty() && text.find_first_not_of(kPlain) == std::string_view::npos) return std::string(text);
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? R"('\'')" : std::string(1, c);
+  return quoted + "'";
+}
+
 std::string HtmlEscaped(std::string_view text) {
   std::string out;
   for (const char c : Printable(text)) {

@@ -50,6 +50,9 @@ std::string Printable(std::string_view text);
 // As Printable, with the characters that HTML and SVG treat as markup escaped.
 std::string HtmlEscaped(std::string_view text);
 
+// As one word of a POSIX shell's command.
+std::string ShellQuoted(std::string_view text);
+
 // Its characters, with U+FFFD for each that Printable escapes and for each byte that is not UTF-8.
 std::u32string VisibleCharacters(std::string_view text);
 

@@ -29,7 +29,7 @@ OPENED_LIBRARIES = ["libOpenImageDenoise.so.2", "libOpenImageDenoise_device_cpu.
 # oneTBB looks for these at every start, and works without them. A file of that name ends its search at once.
 UNWANTED_LIBRARIES = ["libtbbmalloc.so.2", "libtcm.so.1"]
 FONT = "fonts/DejaVuSansMono.ttf"
-HEADER_ONLY_PACKAGES = ["cli11", "nlohmann_json"]
+HEADER_ONLY_PACKAGES = ["cli11", "cpp-httplib", "nlohmann_json"]
 # conda-forge's OpenColorIO needs this, and does not declare it. On an older system its module alone is refused.
 NEWER_GLIBC = {"ocio.so": "2.33"}
 # These packages name a licence, and leave its text to another.

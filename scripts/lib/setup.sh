@@ -14,7 +14,7 @@ packages_for() {
       echo g++ cmake ninja-build ccache pkg-config libopenexr-dev libopenimageio-dev libopencolorio-dev libhwy-dev \
         libtbb-dev libcli11-dev nlohmann-json3-dev libfmt-dev libisal-dev libdeflate-dev zlib1g-dev \
         libjpeg62-turbo-dev libpng-dev libtiff-dev liblcms2-dev libwebp-dev libyaml-cpp-dev \
-        libavif-dev libfreetype-dev libraqm-dev libyaml-dev ffmpeg fonts-dejavu-core
+        libavif-dev libfreetype-dev libraqm-dev libyaml-dev libcpp-httplib-dev ffmpeg fonts-dejavu-core
       ;;
     test)
       echo libgtest-dev libgmock-dev python3-pytest python3-pytest-xdist python3-numpy python3-openimageio \

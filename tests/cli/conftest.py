@@ -30,7 +30,8 @@ def browser(tmp_path_factory):
     options = webdriver.ChromeOptions()
     for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
                  "disable-component-update", "disable-sync", "disable-dev-shm-usage", "window-size=1300,1000",
-                 "host-resolver-rules=MAP * ~NOTFOUND", f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
+                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                 f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
         options.add_argument("--" + flag)
     if os.geteuid() == 0:
         options.add_argument("--no-sandbox")

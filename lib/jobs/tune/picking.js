@@ -1,0 +1,147 @@
+// What lies under the pointer, and the clicks that set a point or choose an object.
+
+import {find} from "../page/dom.js";
+import {entriesOf, freeName} from "./entries.js";
+import {Refusal, ask} from "./server.js";
+import {rounded} from "./slider.js";
+
+/**
+ * @typedef {import("./server.js").Pair} Pair
+ * @typedef {{kind: string, name: string, cryptomatte: string}} Name
+ * @typedef {{place?: Pair, pixel: Pair, light: number[], alpha: number, names?: Name[]}} Probe Padding has no place.
+ */
+
+export const NEUTRAL = "white_balance.neutral";
+export const OBJECT = "object";
+
+export class Picker {
+  /**
+   * @param {import("./editor.js").Editor} editor
+   * @param {import("./stage.js").Stage} stage
+   * @param {(key: string) => void} showControl
+   * @param {(message: string) => void} notify
+   */
+  constructor(editor, stage, showControl, notify) {
+    this.editor = editor;
+    this.stage = stage;
+    this.showControl = showControl;
+    this.notify = notify;
+    // The key of a point, or OBJECT, or empty while nothing is being picked.
+    this.target = "";
+    // The matte that the last pick made.
+    this.matte = "";
+    /** @type {Pair | undefined} */
+    this.hovered = undefined;
+    this.isProbing = false;
+
+    stage.onHover = (place) => {
+      this.hovered = place;
+      this.readOut();
+    };
+    editor.onPicture.push(({isExact}) => isExact && this.readOut());
+    find(document, "#pick-neutral").addEventListener("click", () => this.toggle(NEUTRAL));
+    find(document, "#pick-object").addEventListener("click", () => this.toggle(OBJECT));
+  }
+
+  /** @param {string} target */
+  toggle(target) {
+    if (target === OBJECT && !this.editor.state?.hasNames) {
+      this.notify("This file has no Cryptomatte with names. Under All, a matte can be made by colour or shape.");
+      return;
+    }
+    this.target = target === this.target ? "" : target;
+    const hint = find(document, "#hint");
+    hint.hidden = !this.target;
+    hint.textContent = {
+      [NEUTRAL]: "Click something that should be grey or white.",
+      [OBJECT]: "Click an object. With Shift it joins the last one.",
+    }[this.target] ?? `Click where ${this.target} should be.`;
+    find(document, "#pick-neutral").setAttribute("aria-pressed", String(this.target === NEUTRAL));
+    find(document, "#pick-object").setAttribute("aria-pressed", String(this.target === OBJECT));
+    this.stage.root.classList.toggle("picking", Boolean(this.target));
+    this.stage.onPick = this.target ? (place, adds) => this.pick(place, adds) : undefined;
+    find(document, "#crosshair").hidden = true;
+    if (this.target) this.stage.root.focus();
+  }
+
+  /**
+   * @param {Pair} place
+   * @returns {Promise<Probe>}
+   */
+  probe([x, y]) {
+    return ask("probe", {x, y, names: this.target === OBJECT});
+  }
+
+  // Only one question is under way at a time.
+  async readOut() {
+    const readout = find(document, "#readout");
+    const place = this.hovered;
+    if (!place) readout.textContent = "";
+    if (!place || this.isProbing) return;
+    this.isProbing = true;
+    const found = await this.probe(place).catch(() => undefined);
+    this.isProbing = false;
+    if (place !== this.hovered) this.readOut();
+    if (!this.hovered) return;
+    const parts = [`shown ${this.stage.codesAt(place).slice(0, 3).join(" ")}`];
+    if (found?.place) {
+      parts.unshift(found.pixel.join(", "), `file ${found.light.map((value) => rounded(value, 4)).join(" ")}`);
+      if (found.alpha < 1) parts.push(`alpha ${rounded(found.alpha, 3)}`);
+      parts.push(...(found.names ?? []).map(({kind, name}) => `${kind} ${name}`));
+    }
+    readout.textContent = parts.join("     ");
+  }
+
+  /**
+   * @param {Pair} place
+   * @param {boolean} adds
+   */
+  async pick(place, adds) {
+    const target = this.target;
+    const found = await this.probe(place).catch((error) => {
+      if (error instanceof Refusal) this.notify(error.message);
+    });
+    if (!found || target !== this.target) return;
+    const name = found.names?.find(({kind}) => kind === OBJECT) ?? found.names?.[0];
+    if (!found.place || (target === OBJECT && !name)) {
+      this.notify("The file has nothing there.");
+      return;
+    }
+    if (name) {
+      this.correct(name, adds);
+    } else {
+      // A share of 0 would leave the spot without effect.
+      const share = target === NEUTRAL && this.editor.state?.values["white_balance.auto"] === 0 ?
+        {"white_balance.auto": null} : {};
+      this.editor.edit({...share, [target]: found.place.map((fraction) => Number(fraction.toFixed(4)))}, target);
+    }
+    if (!adds) this.toggle("");
+  }
+
+  /**
+   * Gives the object a matte and a correction, unless it has them.
+   * @param {Name} picked
+   * @param {boolean} adds
+   */
+  correct({kind, name, cryptomatte}, adds) {
+    const state = /** @type {import("./server.js").State} */ (this.editor.state);
+    const values = {...state.values, ...this.editor.look.edits};
+    const namesOf = (/** @type {string} */ matte) => [values[`mattes.${matte}.${kind}`] ?? []].flat();
+    if (adds && namesOf(this.matte).length > 0) {
+      this.editor.edit({[`mattes.${this.matte}.${kind}`]: [...new Set([...namesOf(this.matte), name])]}, "pick");
+      return;
+    }
+    const corrections = entriesOf(state, "corrections");
+    const known = corrections.find((entry) => namesOf(values[`corrections.${entry}.matte`]).includes(name));
+    const entry = known ?? freeName(name, [...corrections, ...entriesOf(state, "mattes")]);
+    this.matte = known ? values[`corrections.${known}.matte`] : entry;
+    if (!known) {
+      this.editor.edit({
+        [`mattes.${entry}.${kind}`]: name,
+        [`mattes.${entry}.cryptomatte`]: cryptomatte,
+        [`corrections.${entry}.matte`]: entry,
+      }, "pick");
+    }
+    if (!adds) this.showControl(`corrections.${entry}.exposure`);
+  }
+}
