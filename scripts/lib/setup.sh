@@ -27,7 +27,7 @@ packages_for() {
       ;;
     bench)
       echo hyperfine libvips-tools openimageio-tools blender-data libbenchmark-dev time python3-numpy \
-        python3-openimageio python3-pil
+        python3-openimageio python3-pil python3-pytest python3-selenium chromium chromium-driver
       ;;
     sanitize) echo clang libclang-rt-dev ;;
     slurm) echo slurmctld slurmd slurm-client munge iproute2 util-linux ;;

@@ -22,6 +22,7 @@ from production import production
 from sheets import sheets
 from timing import (BIN, FFMPEG, FFMPEG_PNG, FFMPEG_TONEMAP, PLAIN, ROOT, VIPS_PNG, encoded, faster, in_turns,
                     mebibytes, misses, ours, read, row, seconds, shows)
+from tune import tuning
 
 FULL = "-p full-look.json"
 BLENDER = "/usr/share/blender/datafiles/colormanagement/config.ocio"
@@ -164,7 +165,8 @@ def write_chart(path, groups):
 def main():
     sections = {section.__name__: section
                 for section in (targets, production, inputs, outputs, delivery, effects, tools, automatic, passes,
-                                screen_space, finishing, denoising, checks, batches, sheets, frames, kernels, bundle)}
+                                screen_space, finishing, denoising, checks, batches, sheets, tuning, frames,
+                                kernels, bundle)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*",
                         help=f"any of {', '.join(sections)}; the default is all but the last two")

@@ -102,7 +102,7 @@ LiveGrader::Picture LiveGrader::Grade(const Settings& settings, size_t index, co
     look_ = look;
     placement_ = picture.choice().placement;
   }
-  return {std::move(graded), picture.choice().canvas(), std::move(report)};
+  return {std::move(graded), picture.choice().canvas(), picture.keeps_holes(), std::move(report)};
 }
 
 Json LiveGrader::Probe(const ProbeRequest& request) { return hdrgrade::Probe(request, look_, placement_, *held_); }

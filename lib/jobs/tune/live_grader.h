@@ -16,6 +16,7 @@ class LiveGrader {
   struct Picture {
     PagePicture::Graded graded;
     Canvas full_size;
+    bool has_holes = false;
     FrameReport report;
   };
 

@@ -38,13 +38,13 @@ Settings ForBrowser(Settings settings) {
 
 PagePicture::PagePicture(const Look& look, OutputSettings output, const FrameContext& full, bool may_be_jpeg,
                          bool is_opaque, int64_t max_pixels)
-    : display_(full.input.display) {
+    : display_(full.input.display),
+      keeps_holes_(!is_opaque && output.alpha == OutputSettings::Alpha::kKeep && !look.needs().covers) {
   if (const ColorSpace display = look.display().space; output.color_space == kAuto && !SuitsBrowser(display)) {
     output.color_space = kBrowserSpace;
     warnings_.push_back(SpaceWarning(display.name));
   }
-  const bool keeps_holes = !is_opaque && output.alpha == OutputSettings::Alpha::kKeep && !look.needs().covers;
-  format_ = &FindOutputFormat(may_be_jpeg && !keeps_holes ? "jpg" : "png", "the page");
+  format_ = &FindOutputFormat(may_be_jpeg && !keeps_holes_ ? "jpg" : "png", "the page");
   CheckFixedSize(output.framing, *format_, max_pixels);
   const OutputEncoding encoding = ChooseEncoding(look, output, *format_);
   std::ranges::copy(encoding.warnings, std::back_inserter(warnings_));

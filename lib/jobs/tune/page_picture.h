@@ -26,6 +26,7 @@ class PagePicture {
 
   // At full size.
   const OutputChoice& choice() const { return choice_; }
+  bool keeps_holes() const { return keeps_holes_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   Graded Grade(const Plan& plan, Frame& frame, const FrameContext& context, PictureRequest::Scope scope) const;
 
@@ -33,6 +34,7 @@ class PagePicture {
   OutputChoice ChoiceFor(const Window& proxy) const;
 
   const Window display_;  // Of the frame.
+  const bool keeps_holes_;
   const Format* format_;
   OutputChoice choice_;
   std::vector<std::string> warnings_;

@@ -39,6 +39,7 @@
  * @property {number} width Of the exact picture.
  * @property {number} height
  * @property {number} pixelAspect
+ * @property {boolean} hasHoles
  * @property {string} scope
  * @property {number} clipped
  * @property {string[]} warnings

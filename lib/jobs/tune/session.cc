@@ -25,7 +25,19 @@ std::vector<size_t> ItemsToShow(const InputList& list) {
 
 // A line of JSON, and then any bytes of a picture.
 HttpResponse Reply(const Json& head, std::string_view picture = {}) {
-  return {HttpResponse::kOk, "application/octet-stream", (FormatJsonLine(head) + "\n").append(picture)};
+  return {HttpResponse::kOk, "application/octet-stream", std::move((FormatJsonLine(head) + "\n").append(picture))};
+}
+
+Json FactsOf(const LiveGrader::Picture& picture) {
+  Json facts;
+  facts["width"] = picture.full_size.width;
+  facts["height"] = picture.full_size.height;
+  facts["pixelAspect"] = picture.full_size.pixel_aspect;
+  facts["hasHoles"] = picture.has_holes;
+  facts["scope"] = picture.graded.scope;
+  facts["clipped"] = picture.graded.result.clipped_fraction;
+  facts["warnings"] = picture.report.warnings;
+  return facts;
 }
 
 HttpResponse AssetResponse(std::string_view name) {
@@ -88,7 +100,8 @@ HttpResponse TuneSession::AnswerPost(std::string_view name, const Json& body) {
   try {
     HttpResponse response;
     const std::optional<Error> error = CaughtError("hdrgrade", [&] { response = answer(); });
-    return error ? Reply({{"error", Printable(error->what())}}) : response;
+    if (error) return Reply({{"error", Printable(error->what())}});
+    return response;
   } catch (const Cancelled&) {
     return Reply({{"isCancelled", true}});
   }
@@ -115,31 +128,28 @@ Json TuneSession::Opening() {
 HttpResponse TuneSession::Picture(const PictureRequest& request) {
   const size_t item = shown_[request.frame];
   const TunedPreset::Version version = preset_.With(request.edits);
-  LiveGrader::Picture picture;
-  Json head;
+  // The reply is made on the queue's thread too. Each of the server's would keep the memory of its largest picture.
+  HttpResponse response;
   const auto grade = [&] {
-    picture = grader_.Grade(version.settings, item, request);
-    if (!request.is_current()) return;
-    head["lightGroups"] = grader_.listing().light_groups;
-    head["hasNames"] =
-        std::ranges::any_of(grader_.listing().cryptomattes, [](const auto& c) { return !c.names.empty(); });
-    const std::lock_guard lock(mutex_);
-    last_ = request;
+    const LiveGrader::Picture picture = grader_.Grade(version.settings, item, request);
+    Json head = FactsOf(picture);
+    if (request.is_current()) {
+      head.update(StateOfControls(version.settings, list_.items[item].number_in_name()));
+      head["preset"] = version.text;
+      const PassListing& passes = grader_.listing();
+      head["lightGroups"] = passes.light_groups;
+      head["hasNames"] = std::ranges::any_of(passes.cryptomattes, [](const auto& each) { return !each.names.empty(); });
+      const std::lock_guard lock(mutex_);
+      last_ = request;
+    }
+    response = Reply(head, picture.graded.file);
   };
-  if (!request.is_current()) {
-    queue_.Run(WorkQueue::Rank::kAside, {}, grade);
-  } else {
+  if (request.is_current()) {
     queue_.Run(WorkQueue::Rank::kChange, grader_.LongSteps(version.settings, item), grade);
-    head.update(StateOfControls(version.settings, list_.items[item].number_in_name()));
-    head["preset"] = version.text;
+  } else {
+    queue_.Run(WorkQueue::Rank::kAside, {}, grade);
   }
-  head["width"] = picture.full_size.width;
-  head["height"] = picture.full_size.height;
-  head["pixelAspect"] = picture.full_size.pixel_aspect;
-  head["scope"] = picture.graded.scope;
-  head["clipped"] = picture.graded.result.clipped_fraction;
-  head["warnings"] = picture.report.warnings;
-  return Reply(head, picture.graded.file);
+  return response;
 }
 
 Json TuneSession::Save(const Edits& edits, bool overwrites) {

@@ -11,7 +11,7 @@ import {Wipe} from "../page/wipe.js";
 const MOST_ZOOM = 32;
 // These are in the page's pixels.
 const MARGIN = 14;
-const CHECKER = 8;
+const CHECKER = 12;
 const ARROW_STEP = 6;
 const LEAST_DRAG = 4;
 
@@ -28,6 +28,8 @@ export class Stage {
     this.start = undefined;
     /** @type {number | undefined} The screen's pixels for one of the picture's. It is not set while that fits. */
     this.zoom = undefined;
+    // What shows through a picture that has alpha: a colour, or else checks.
+    this.backdrop = "";
     /** @type {Pair} These two are fractions of the picture. */
     this.centre = [0.5, 0.5];
     /** @type {Pair} */
@@ -193,12 +195,11 @@ export class Stage {
     return [...context.getImageData(0, 0, 1, 1).data];
   }
 
-  // What shows through a picture that has alpha.
   checkers() {
     const side = Math.round(CHECKER * devicePixelRatio);
     const tile = Object.assign(document.createElement("canvas"), {width: 2 * side, height: 2 * side});
     const context = /** @type {CanvasRenderingContext2D} */ (tile.getContext("2d"));
-    context.fillStyle = "#fff2";
+    context.fillStyle = "#ffffff0c";
     context.fillRect(0, 0, side, side);
     context.fillRect(side, side, side, side);
     return /** @type {CanvasPattern} */ (this.context.createPattern(tile, "repeat"));
@@ -219,7 +220,7 @@ export class Stage {
       clip.rect(from, 0, to - from, canvas.height);
       context.save();
       context.clip(clip);
-      context.fillStyle = this.pattern;
+      context.fillStyle = this.backdrop || this.pattern;
       context.fillRect(left, top, Math.floor(width), Math.floor(height));
       // Once it is enlarged on purpose, each pixel is a square.
       context.imageSmoothingEnabled = (this.zoom ?? 0) < 2 || picture.image.width < picture.state.width;

@@ -32,6 +32,11 @@ export class Viewer {
     this.views.addEventListener("change", () => editor.show({view: this.views.value}));
     const scopes = /** @type {HTMLSelectElement} */ (find(document, "#scope select"));
     scopes.addEventListener("change", () => editor.show({scope: scopes.value}));
+    const backdrops = /** @type {HTMLSelectElement} */ (find(document, "#backdrop"));
+    backdrops.addEventListener("change", () => {
+      stage.backdrop = backdrops.value;
+      stage.draw();
+    });
     find(document, "#wipe").addEventListener("click", () => this.toggleWipe());
     find(document, "#zoom").addEventListener("click", () => stage.toggleZoom());
     editor.onPicture.push((arrival) => this.take(arrival));
@@ -47,6 +52,7 @@ export class Viewer {
     find(document, "#scope").classList.toggle("tall", this.editor.scope !== "histogram");
     this.status.textContent = isExact ?
       `${state.width} × ${state.height}     ${(100 * state.clipped).toFixed(1)}% clipped     exact` : "preview";
+    find(document, "#backdrop").hidden = !state.hasHoles;
     if (!isExact) return;
     const warnings = find(document, "#warnings");
     warnings.hidden = state.warnings.length === 0;
@@ -59,9 +65,10 @@ export class Viewer {
     const {frame, view, state, isAtRest} = this.editor;
     this.stage.root.setAttribute("aria-busy", String(!isAtRest));
     this.frames.valueAsNumber = frame;
-    const path = this.opening.frames[frame];
-    find(document, "#title").textContent = `${path} → ${this.opening.output}`;
-    document.title = `${path.split("/").pop()} - hdrgrade`;
+    const paths = [this.opening.frames[frame], this.opening.output];
+    const names = paths.map((path) => path.split("/").pop());
+    Object.assign(find(document, "#title"), {textContent: names.join(" → "), title: paths.join(" → ")});
+    document.title = `${names[0]} - hdrgrade`;
     const mattes = state ? entriesOf(state, "mattes") : [];
     const views = ["", ...this.opening.views.flatMap((name) =>
       name.endsWith(":NAME") ? mattes.map((matte) => name.replace("NAME", matte)) : name)];
