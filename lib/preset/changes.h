@@ -9,7 +9,8 @@
 
 namespace hdrgrade {
 
-// The shortest preset that leads from some settings to others. It has no `version` or `extends`.
+// The shortest preset that leads from some settings to others. It has no `version` or `extends`. Entries that both have
+// stay in the first one's order, since no preset can change that.
 class Changes {
  public:
   // The keys in `also` are in it whether they differ or not.

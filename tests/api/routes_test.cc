@@ -18,6 +18,7 @@
 #include "jobs/diff/comparison.h"
 #include "jobs/grade/grade.h"
 #include "jobs/output_choice.h"
+#include "jobs/tune/live_grader.h"
 #include "ops/color/mattes.h"
 #include "ops/finish/background.h"
 #include "ops/finish/grain.h"
@@ -451,6 +452,51 @@ TEST_F(RoutesTest, AnUpdateAfterAnyChangeIsAsAFreshRun) {
     }
   });
   EXPECT_GT(changes, 0);
+}
+
+// A scene's grader lives from look to look, so whatever it kept of another look, or of a cancelled grade, would show.
+TEST_F(RoutesTest, TheLivePageIsAsARun) {
+  struct Live {
+    explicit Live(const std::string& path)
+        : list(ListInputs({{path}})), grader(list, kDefaultMaxPixels, {.on_step = [this](const char* /*name*/) {
+                                               if (--steps_left == 0) stop.request_stop();
+                                             }}) {}
+    InputList list;
+    LiveGrader grader;
+    std::stop_source stop;
+    int steps_left = 0;
+  };
+  std::map<std::string, Live> scenes;
+  int cancelled = 0;
+  ForEachLook([&] {
+    if (extension_ != ".png") return;
+    using enum PictureRequest::Kind;
+    Live& live = scenes.try_emplace(Scene("overscan"), Scene("overscan")).first->second;
+    Settings settings = ForBrowser(SeededLook::Of(seed_).settings);
+    live.grader.Grade(settings, 0, {.kind = kThumbnail});
+    live.grader.Grade(settings, 0, {.kind = kExact});
+
+    const FieldTable table = settings.Describe();
+    for (size_t i = Size(seed_) % 16; i < table.fields().size(); i += 16) {
+      const Field& field = table.fields()[i];
+      const Settings before = settings;
+      if (Keyframes::CanVary(field) && Nudge(field) && table.BrokenRule() != nullptr) settings = before;
+    }
+    live.stop = {};
+    live.steps_left = 1 + seed_ % 5;
+    try {
+      WithStopToken(live.stop.get_token(), [&] { live.grader.Grade(settings, 0, {.kind = kExact}); });
+    } catch (const Cancelled&) {
+      ++cancelled;
+    }
+    EXPECT_FALSE(live.grader.Grade(settings, 0, {.kind = kPreview}).graded.file.empty());
+    WriteWholeFile(Output("live"), live.grader.Grade(settings, 0, {.kind = kExact}).graded.file);
+
+    const GraderCore fresh(settings);
+    ASSERT_EQ(RunGradeJob({{{Scene("overscan")}}, {{Output("run")}}, TheseGraders({&fresh})}, {}), 0);
+    EXPECT_EQ(DifferenceOf("live", "run", 0), "");
+  });
+  EXPECT_GT(cancelled, 0);
 }
 
 TEST_F(RoutesTest, TheLibrarysFilesAreAsTheCommandLines) {

@@ -14,7 +14,8 @@ LAYERS = ["api", "jobs", "sequence", "io", "preset", "pipeline", "ops/scene", "o
 # A reader or writer knows nothing of looks, and a module nothing but the table that it exports.
 HIDDEN_FROM_IO = LAYERS[LAYERS.index("preset"):LAYERS.index("image")]
 MODULE_TABLES = ["io/avif/module.h", "io/exr/module.h", "io/raster/module.h", "io/tiff/module.h",
-                 "ops/finish/text_module.h", "ops/tone/ocio_module.h", "preset/unity/yaml_module.h"]
+                 "jobs/tune/http_module.h", "ops/finish/text_module.h", "ops/tone/ocio_module.h",
+                 "preset/unity/yaml_module.h"]
 
 
 def layer_of(path):

@@ -11,7 +11,7 @@ const std::map<std::string, FuzzTarget>& FuzzTargets() {
         {"caption", FuzzCaption}, {"cube", FuzzCube},         {"exr", FuzzExr},       {"inflate", FuzzInflate},
         {"layers", FuzzLayers},   {"manifest", FuzzManifest}, {"preset", FuzzPreset}, {"record", FuzzRecord},
         {"rules", FuzzRules},     {"sequence", FuzzSequence}, {"tags", FuzzTags},     {"unity", FuzzUnity},
-        {"wedge", FuzzWedge}};
+        {"tune", FuzzTune},       {"wedge", FuzzWedge}};
     for (const char* format : {"dpx", "hdr", "jpeg", "png", "pnm", "tiff"})
       all[format] = [format](const std::string& input) { FuzzRaster(input, format); };
     for (const char* codec : {"dwaa", "piz"})

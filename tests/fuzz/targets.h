@@ -28,6 +28,7 @@ void FuzzRecord(const std::string& input);
 void FuzzRules(const std::string& input);
 void FuzzSequence(const std::string& input);
 void FuzzTags(const std::string& input);
+void FuzzTune(const std::string& input);
 void FuzzUnity(const std::string& input);
 void FuzzWedge(const std::string& input);
 

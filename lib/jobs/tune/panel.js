@@ -116,14 +116,17 @@ export class Panel {
 
     const layout = JSON.stringify([this.tab, query, query || this.tab === "all" ? Object.keys(state.values) :
       [lightEntries(state), this.mattedCorrections(state)]]);
-    if (layout !== this.layout) this.rebuild(state, query);
+    const focused = document.activeElement?.closest(".control")?.getAttribute("data-key");
+    const isRebuilt = layout !== this.layout;
+    if (isRebuilt) this.rebuild(state, query);
     this.layout = layout;
     for (const control of this.controls) control.refresh(takesValues);
     if (takesValues) this.markChangedSections(state);
     if (takesValues) this.explain();
+    if (isRebuilt) this.controls.find((control) => control.row.key === focused)?.focus();
     const awaited = this.controls.find((control) => control.row.key === this.awaited);
     awaited?.focus();
-    awaited?.root.parentElement?.scrollIntoView({block: "nearest"});
+    awaited?.root.closest("section")?.scrollIntoView({block: "nearest"});
     if (awaited) this.awaited = "";
   }
 
@@ -132,7 +135,6 @@ export class Panel {
    * @param {string} query
    */
   rebuild(state, query) {
-    this.awaited = this.awaited || (document.activeElement?.closest(".control")?.getAttribute("data-key") ?? "");
     const scrolled = this.root.scrollTop;
     this.root.replaceChildren();
     this.controls = [];
@@ -234,18 +236,15 @@ export class Panel {
     const keys = Object.keys(state.values);
     for (const section of new Set(keys.map(sectionOf))) {
       const details = add(this.root, "details", "", {"data-section": section});
-      add(details, "summary", section);
-      const fill = () => {
-        if (details.open && details.children.length === 1)
-          this.fillSection(details, section, keys.filter((key) => sectionOf(key) === section));
-      };
-      details.open = this.openSections.has(section);
-      fill();
-      details.addEventListener("toggle", () => {
-        this.openSections[details.open ? "add" : "delete"](section);
-        fill();
+      const fill = () => this.fillSection(details, section, keys.filter((key) => sectionOf(key) === section));
+      // Its controls are made when it is first opened.
+      add(details, "summary", section).addEventListener("click", () => {
+        this.openSections[details.open ? "delete" : "add"](section);
+        if (details.children.length === 1) fill();
         this.refresh(false);
       });
+      details.open = this.openSections.has(section);
+      if (details.open) fill();
     }
   }
 
