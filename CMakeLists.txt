@@ -19,6 +19,7 @@ option(HDRGRADE_SANITIZE_THREADS "Build with the thread sanitizer" OFF)
 option(HDRGRADE_FUZZ "Build the libFuzzer targets (needs Clang and HDRGRADE_SANITIZE)" OFF)
 option(HDRGRADE_REQUIRE_MODULES "Stop if a module's library is missing, instead of leaving the module out" OFF)
 set(HDRGRADE_WITHOUT "" CACHE STRING "Modules to leave out, from avif;http;ocio;oiio;text;tiff;webp;yaml")
+set(HDRGRADE_SETUP_LEVEL g CACHE STRING "The -O of code that only sets work up: g builds sooner, and s starts sooner")
 set(HDRGRADE_ONLY_SIMD "" CACHE STRING "Compile the kernels for this SIMD target alone: avx512, avx2, sse4 or scalar")
 
 include(GNUInstallDirs)

@@ -38,8 +38,7 @@ add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--gc-sections LINKER:--as-needed)
 # Under a parent project that names no build type, the kernels would not be optimised at all.
 add_compile_options($<$<CONFIG:>:-O2>)
-# For code that only sets work up. It compiles a quarter sooner this way, and maps less memory.
-set(HDRGRADE_SETUP_OPTIMISATION $<$<CONFIG:Release>:-Os>)
+set(HDRGRADE_SETUP_OPTIMISATION $<$<CONFIG:Release>:-O${HDRGRADE_SETUP_LEVEL}>)
 if(HDRGRADE_OPTIMISE_KERNELS_ONLY)
   set(HDRGRADE_SETUP_OPTIMISATION -O0)
 endif()

@@ -15,7 +15,7 @@ set(parallel "${CMAKE_CURRENT_SOURCE_DIR}/base/parallel.cc")
 list(REMOVE_ITEM plain_files ${kernel_files} "${target_list}" "${parallel}")
 # The layers that arrange the work, and touch no pixels.
 set(setup_files ${plain_files})
-list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|meter|qc|sheet|tune|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
+list(FILTER setup_files INCLUDE REGEX "/lib/(api|jobs|jobs/(bake|checks|diff|doctor|explain|grade|info|inspect|meter|qc|sheet|tune|update|watch)|params|preset|preset/unity|sequence)/[^/]+$|/lib/pipeline/(look|plan|output_plan|shared_steps)\\.cc$")
 list(REMOVE_ITEM plain_files ${setup_files})
 hdrgrade_batches(setup_sources setup ${setup_files})
 hdrgrade_batches(plain_sources plain ${plain_files})
@@ -75,7 +75,7 @@ function(hdrgrade_add_core name simd)
     target_compile_definitions(${kernels} PRIVATE HWY_COMPILE_ONLY_STATIC HWY_BASELINE_TARGETS=${HDRGRADE_HIGHWAY_${simd}})
   endif()
   add_library(${name} INTERFACE)
-  # The linker keeps the first copy of a template that it meets, so the code that is compiled for size goes last.
+  # The linker keeps the first copy of a template that it meets, so the least optimised code goes last.
   target_sources(${name} INTERFACE $<TARGET_OBJECTS:hdrgrade_plain> $<TARGET_OBJECTS:${kernels}>
                                    $<TARGET_OBJECTS:hdrgrade_setup>)
   target_link_libraries(${name} INTERFACE hdrgrade_dependencies)
