@@ -205,6 +205,11 @@ def test_the_wipe_the_views_the_zoom_and_the_values_under_the_pointer(browser):
         assert np.array_equal(page.shown()[0, [144, 156]], [start, now])
         page.press("w", "v", "v")
         assert np.array_equal(page.shown(), graded("in.exr", "-e", 1, "--view", "false_color"))
+        for _ in range(3):
+            page.press("v")
+        assert "contact_shadows needs a depth pass" in page.find("#notice").text
+        page.press("v")
+        assert "ambient_occlusion needs a depth pass" in page.find("#notice").text
         page.press("z", "+")
         assert page.box()[1].stop - page.box()[1].start == page.find("#stage").size["width"]
 

@@ -49,7 +49,10 @@ export class Control {
     /** @type {((value: Value) => void)[]} */
     this.showers = [];
     this.root = add(parent, "div", "", {"class": "control", "data-key": key});
-    this.root.classList.toggle("wide", field.kind === "curve" || label.length > LONGEST_LABEL);
+    const isLong = label.length > LONGEST_LABEL;
+    const isBox = field.kind === "flag" || field.kind === "presence";
+    this.root.classList.toggle("wide", field.kind === "curve" || (isLong && !isBox));
+    this.root.classList.toggle("long", isLong && isBox);
     const name = add(this.root, "label", label);
     const reset = add(this.root, "button", "↺", {class: "reset", tabindex: "-1", title: "Back to the start (Delete)"});
     this.inputs = add(this.root, "div", "", {class: "inputs"});
@@ -112,6 +115,15 @@ export class Control {
     this.showers.push((value) => picker.value = hexOf(value));
   }
 
+  // The three channels' own sliders are out of sight until they are asked for, or differ.
+  addChannelSwitch() {
+    const button = add(this.inputs, "button", "RGB", {class: "channels", title: "A slider for each channel"});
+    const expand = (/** @type {boolean} */ isOpen) => button.setAttribute("aria-expanded", String(isOpen));
+    expand(false);
+    button.addEventListener("click", () => expand(button.getAttribute("aria-expanded") === "false"));
+    this.showers.push((value) => Array.isArray(value) && expand(true));
+  }
+
   // A slider for each number. Channels have one more in front, which moves all three.
   addParts() {
     const {field, label} = this.row;
@@ -124,10 +136,11 @@ export class Control {
       const show = addSlider(this.inputs, field, label, (value) => {
         const keepsTint = typeof value === "number" && Array.isArray(this.value);
         this.set(keepsTint ? parts().map((part) => rounded(clamp(part + value - mean(), ...field.range))) : value);
-      }, " ");
+      });
       this.showers.push(() => show(mean()));
+      this.addChannelSwitch();
     }
-    (field.count === 3 ? ["R", "G", "B"] : ["1", "2"]).forEach((letter, index) => {
+    (field.count === 3 ? ["R", "G", "B"] : field.isPoint ? ["x", "y"] : ["1", "2"]).forEach((letter, index) => {
       const setPart = (/** @type {Value} */ value) =>
         this.set(value === null ? null : parts().map((part, i) => i === index ? value : part));
       const show = addSlider(this.inputs, field, `${label} ${letter}`, setPart, letter);

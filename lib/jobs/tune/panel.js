@@ -10,7 +10,7 @@ import {entriesOf, lightEntries} from "./entries.js";
  * @typedef {import("./control.js").Row} Row
  */
 
-const MOST_FOUND = 40;
+const MOST_FOUND = 80;
 const CORRECTION_KEYS = {exposure: "Exposure", temperature: "Temperature", saturation: "Saturation", hue_shift: "Hue"};
 
 /**
@@ -77,7 +77,8 @@ export class Panel {
   stops() {
     return [...this.root.querySelectorAll("summary, .slider, .inputs")]
       .filter((stop) => !stop.querySelector(".slider, :disabled"))
-      .filter((stop) => stop.tagName === "SUMMARY" || !stop.closest("details:not([open])"));
+      .filter((stop) => stop.tagName === "SUMMARY" || !stop.closest("details:not([open])"))
+      .filter((stop) => stop.getClientRects().length > 0);
   }
 
   /**
@@ -197,7 +198,7 @@ export class Panel {
         {[`corrections.${name}`]: null, [`mattes.${name}`]: null} : {[`corrections.${name}`]: null}, "remove");
       this.addHeading(card, name, {
         Matte: () => this.editor.show({view: this.editor.view === view ? "" : view}),
-        More: () => this.lookFor(`.${name}.`),
+        More: () => this.lookFor(`corrections.${name}.`),
         Remove: remove,
       });
       for (const [key, label] of Object.entries(CORRECTION_KEYS))

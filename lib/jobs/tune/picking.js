@@ -138,7 +138,7 @@ export class Picker {
     if (!known) {
       this.editor.edit({
         [`mattes.${entry}.${kind}`]: name,
-        [`mattes.${entry}.cryptomatte`]: cryptomatte,
+        [`mattes.${entry}.cryptomatte`]: cryptomatte === "auto" ? undefined : cryptomatte,
         [`corrections.${entry}.matte`]: entry,
       }, "pick");
     }

@@ -102,7 +102,7 @@ export function addSlider(parent, field, label, onValue, letter = "") {
   const showText = addTextField(root, `${label}, as a number`, (text) => onValue(valueFrom(text, false)));
   const text = /** @type {HTMLInputElement} */ (root.lastElementChild);
   text.tabIndex = -1;
-  text.placeholder = "not set";
+  text.placeholder = "–";
   const moved = () => {
     const value = valueAt(slider.valueAsNumber);
     showText(String(value));
@@ -126,7 +126,7 @@ export function addSlider(parent, field, label, onValue, letter = "") {
   });
   return (value) => {
     showText(value === null ? "" : String(rounded(value)));
-    slider.setAttribute("aria-valuetext", String(value ?? text.placeholder));
+    slider.setAttribute("aria-valuetext", String(value ?? "not set"));
     slider.valueAsNumber = placeOf(value ?? clamp(0, ...field.range));
   };
 }

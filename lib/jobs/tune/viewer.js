@@ -25,6 +25,7 @@ export class Viewer {
     this.status = find(document, "#status");
     // The request that the wipe's other picture is from, or is on its way from.
     this.startWish = "";
+    this.triedView = 0;
 
     this.frames.max = String(opening.frames.length - 1);
     find(document, "#frames").hidden = opening.frames.length === 1;
@@ -77,12 +78,16 @@ export class Viewer {
       for (const value of views) add(this.views, "option", value.replace(/_/g, " ") || "The grade", {value});
     }
     this.views.value = view;
+    this.views.classList.toggle("other", view !== "");
     this.fetchStart();
   }
 
   stepView() {
+    // One that the file has no passes for is taken back, and must not stand in the way of the rest.
     const {options, selectedIndex} = this.views;
-    this.editor.show({view: options[(selectedIndex + 1) % options.length].value});
+    const last = this.editor.refusal?.cause === "view" ? this.triedView : selectedIndex;
+    this.triedView = (last + 1) % options.length;
+    this.editor.show({view: options[this.triedView].value});
   }
 
   /** @param {number} steps */
