@@ -20,6 +20,9 @@ inline bool IsLfsPointer(std::string_view start) { return start.starts_with("ver
 inline std::string LfsPointerCause(const std::string& expected) {
   return "is a Git LFS pointer, not " + expected + "; run `git lfs pull`";
 }
+// A path up to and with its last slash, and the rest. It is quicker than std::filesystem, which parses all of it.
+inline std::string FolderPartOf(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
+inline std::string FileNameOf(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 std::vector<std::string_view> Split(std::string_view text, char separator);
 std::string Join(const std::vector<std::string>& items, std::string_view separator = ", ");
 // Joins the first `most` items and says how many are left.

@@ -10,6 +10,7 @@ namespace hdrgrade {
 namespace {
 
 constexpr const char* kCellsFact = "cells";
+constexpr const char* kSizeAdvice = "--cell and --columns change its size";
 
 // Each variant of each light layer, in the order of SheetCell::output.
 SettingsFor SettingsOfCells(const SheetJob& job, const CellList& list) {
@@ -41,7 +42,7 @@ class SheetRun {
         format_(checked_.outputs().front().names().format()),
         encoding_(first_->front().chooser().encoding) {
     for (const SheetCell& cell : list_.cells) result_.labels.push_back(Join(cell.label));
-    CheckSize(ContactSheet::WidthFor(FixedColumns().value_or(1), job.cell_width), 1);
+    CheckSide(ContactSheet::WidthFor(FixedColumns().value_or(1), job.cell_width));
   }
 
   SheetResult Run() {
@@ -92,14 +93,16 @@ class SheetRun {
                                                                       : std::nullopt;
   }
 
-  void CheckSize(int64_t width, int64_t height) const {
-    constexpr const char* kAdvice = "--cell and --columns change its size";
-    if (const int64_t side = std::max(width, height); side > format_.max_side) {
-      FailUsage("{}: would have a side of {} pixels, expected at most {} for .{} files; {}", path_, side,
-                format_.max_side, format_.extension(), kAdvice);
-    }
-    if (width * height > job_.max_pixels)
-      FailUsage("{}: would pass the limit of {} pixels (--max-pixels changes it); {}", path_, job_.max_pixels, kAdvice);
+  void CheckSide(int64_t side) const {
+    if (side <= format_.max_side) return;
+    FailUsage("{}: would have a side of {} pixels, expected at most {} for .{} files; {}", path_, side,
+              format_.max_side, format_.extension(), kSizeAdvice);
+  }
+
+  void CheckPixels(int64_t pixels) const {
+    if (pixels > job_.max_pixels)
+      FailUsage("{}: would pass the limit of {} pixels (--max-pixels changes it); {}", path_, job_.max_pixels,
+                kSizeAdvice);
   }
 
   // Calls `visit` with the cells of each look group.
@@ -198,7 +201,7 @@ class SheetRun {
     result_.exit_code = std::max(result_.exit_code, report.exit_code);
     observer_.frame(report);
     observer_.progress("grading", graded.size(), list_.cells.size());
-    if (pixels_ > job_.max_pixels) CheckSize(format_.max_side, pixels_ / format_.max_side + 1);
+    CheckPixels(pixels_);
   }
 
   Json CellsJson(const ContactSheet& sheet) const {
@@ -222,7 +225,8 @@ class SheetRun {
     }
     const int columns = FixedColumns().value_or(ContactSheet::ColumnsFor(cells, job_.cell_width));
     const ContactSheet sheet(std::move(cells), columns, job_.cell_width);
-    CheckSize(sheet.width(), sheet.height());
+    CheckSide(std::max(sheet.width(), sheet.height()));
+    CheckPixels(sheet.width() * sheet.height());
     const Window frame{0, 0, Int(sheet.width()), Int(sheet.height())};
     OutputSpec spec{
         frame, frame, 1, encoding_.type, AlphaStorage::kNone, encoding_.color_space, format_.drops_negatives};

@@ -95,7 +95,7 @@ ExposurePlan::Remembered Recipe::Recall(const Item& item, std::span<const std::s
   for (const auto& [key, path] : settings->measuring_paths) sources.files.push_back(path);
 
   std::string metering = settings->measuring_digest;
-  for (const auto& [key, path] : settings->measuring_paths) metering += path.substr(path.rfind('/') + 1);
+  for (const auto& [key, path] : settings->measuring_paths) metering += FileNameOf(path);
   ExposurePlan::Remembered remembered;
   for (const std::string& output : outputs) {
     std::optional<Facts> facts = FactsOf(sources, output);

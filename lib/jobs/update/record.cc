@@ -19,8 +19,7 @@ constexpr uint64_t kMaxRecordBytes = uint64_t{1} << 30;  // A movie's has a few 
 
 std::string CheckLineFor(std::string_view text) { return fmt::format("check\t{}\n", HashText(text)); }
 
-std::string RecordFolderOf(const std::string& output) { return output.substr(0, output.rfind('/') + 1) + ".hdrgrade/"; }
-std::string FileNameOf(const std::string& output) { return output.substr(output.rfind('/') + 1); }
+std::string RecordFolderOf(const std::string& output) { return FolderPartOf(output) + ".hdrgrade/"; }
 
 }  // namespace
 

@@ -4,14 +4,14 @@
 
 #include "base/fail.h"
 #include "base/output_file.h"
+#include "base/text.h"
 #include "sequence/outputs.h"
 
 namespace hdrgrade {
 
 std::string RecordKeeper::NameOf(const std::string& path, bool is_link, const std::string& output) {
   const std::string real = is_link ? ResolvedPath(path) : path;
-  const size_t name = real.rfind('/') + 1;
-  const std::pair folders(real.substr(0, name), output.substr(0, output.rfind('/') + 1));
+  const std::pair folders(FolderPartOf(real), FolderPartOf(output));
   const std::lock_guard lock(mutex_);
   const auto [way, is_new] = ways_.try_emplace(folders);
   if (is_new) {
@@ -23,7 +23,7 @@ std::string RecordKeeper::NameOf(const std::string& path, bool is_link, const st
     const std::string relative = top_of(to) == top_of(from) ? to.lexically_proximate(from) : to;
     way->second = relative == "." ? "" : relative + "/";
   }
-  return way->second + real.substr(name);
+  return way->second + FileNameOf(real);
 }
 
 void RecordKeeper::Write(const std::string& path, const Facts& facts) {
