@@ -26,11 +26,14 @@ function textOf(value) {
   return `[${value.map((part) => JSON.stringify(part)).join(", ")}]`;
 }
 
-/** @param {string | number[]} color */
-function hexOf(color) {
-  if (typeof color === "string") return color;
-  const code = (/** @type {number} */ light) => Math.round(255 * srgbFromLinear(clamp(light, 0, 1)));
-  return "#" + color.map((light) => code(light).toString(16).padStart(2, "0")).join("");
+/** @param {number[]} signals In sRGB. */
+function hexOf(signals) {
+  return "#" + signals.map((signal) => Math.round(255 * clamp(signal, 0, 1)).toString(16).padStart(2, "0")).join("");
+}
+
+/** @param {string} hex */
+function signalsOf(hex) {
+  return [1, 3, 5].map((at) => rounded(parseInt(hex.slice(at, at + 2), 16) / 255, 3));
 }
 
 export class Control {
@@ -109,10 +112,14 @@ export class Control {
     }
   }
 
+  // A colour is hex or linear light. Three shares are as a picker shows them.
   addPicker() {
+    const isColor = this.row.field.kind === "color";
     const picker = add(this.inputs, "input", "", {"type": "color", "aria-label": `${this.row.label}, as a colour`});
-    picker.addEventListener("input", () => this.set(picker.value));
-    this.showers.push((value) => picker.value = hexOf(value));
+    picker.addEventListener("input", () => this.set(isColor ? picker.value : signalsOf(picker.value)));
+    this.showers.push((value) => {
+      picker.value = typeof value === "string" ? value : hexOf(isColor ? value.map(srgbFromLinear) : value);
+    });
   }
 
   // The three channels' own sliders are out of sight until they are asked for, or differ.
@@ -139,6 +146,8 @@ export class Control {
       });
       this.showers.push(() => show(mean()));
       this.addChannelSwitch();
+    } else if (field.count === 3 && String(field.range) === "0,1") {
+      this.addPicker();
     }
     (field.count === 3 ? ["R", "G", "B"] : field.isPoint ? ["x", "y"] : ["1", "2"]).forEach((letter, index) => {
       const setPart = (/** @type {Value} */ value) =>

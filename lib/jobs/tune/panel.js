@@ -11,7 +11,7 @@ import {entriesOf, lightEntries} from "./entries.js";
  */
 
 const MOST_FOUND = 80;
-const CORRECTION_KEYS = {exposure: "Exposure", temperature: "Temperature", saturation: "Saturation", hue_shift: "Hue"};
+const CORRECTION_KEYS = {exposure: "Exposure", color_filter: "Colour", saturation: "Saturation", hue_shift: "Hue"};
 
 /**
  * Keys are spelt in the American way, and their descriptions in the British.
