@@ -3,7 +3,7 @@
 
 _hdrgrade() {
   local program=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-  local commands='grade meter info diff qc sheet inspect match bake preset doctor' command=(grade) choices=''
+  local commands='grade meter info diff qc sheet tune inspect match bake preset doctor' command=(grade) choices=''
   [[ " $commands " != *" ${COMP_WORDS[1]} "* ]] || command=("${COMP_WORDS[1]}")
   [[ ${command[0]} != preset || $COMP_CWORD -le 2 ]] || command+=("${COMP_WORDS[2]}")
   case $previous in

@@ -2,7 +2,7 @@
 # Commands, flags, presets and keys come from the program itself, so they never go stale.
 
 local program=$words[1]
-local -a subcommands=(grade meter info diff qc sheet inspect match bake preset doctor) chosen=(grade)
+local -a subcommands=(grade meter info diff qc sheet tune inspect match bake preset doctor) chosen=(grade)
 (( $subcommands[(Ie)$words[2]] )) && chosen=($words[2])
 [[ $chosen == preset ]] && (( CURRENT > 3 )) && chosen+=($words[3])
 

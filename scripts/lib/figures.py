@@ -229,9 +229,9 @@ def getting_started() -> None:
                         ("sheet", "--vary preset=neutral,cinematic,dusk,print-film --vary exposure=0,1 --cell 240")]:
         hdrgrade("sheet", room, *flags.split(), "--quality", "90", "-o", str(IMAGES / f"{name}.jpg"))
     sheet("start_exposure", [(flags or "as rendered", graded(room, flags)) for flags in ("-e -1", "", "-e 1")], 3, 320)
-    matte = "-s mattes.seat.object=sofa"
-    look = f"-e 0.5 -p cinematic {matte} -s corrections.teal.matte=seat -s corrections.teal.color_filter=[0.1,0.55,0.6]"
-    sheet("start_matte", [("--view matte:seat", graded(room, f"{matte} --view matte:seat")),
+    matte = "-s mattes.sofa.object=sofa"
+    look = f"-e 0.5 -p cinematic {matte} -s corrections.sofa.matte=sofa -s corrections.sofa.color_filter=#59c4cb"
+    sheet("start_matte", [("--view matte:sofa", graded(room, f"{matte} --view matte:sofa")),
                           ("corrected", graded(room, look))], 2, 384)
     for frame in range(1001, 1049):
         os.symlink(room, f"evening.{frame}.exr")

@@ -36,7 +36,10 @@ packages_for() {
     arm) echo g++-aarch64-linux-gnu qemu-user ;;
     bundle) echo debootstrap util-linux pipx python3-venv ;;
     debian) echo debootstrap rsync util-linux ;;
-    docs) echo blender-data fonts-dejavu-core python3-numpy python3-openimageio python3-pil ;;
+    docs)
+      echo blender-data fonts-dejavu-core python3-numpy python3-openimageio python3-pil python3-pytest \
+        python3-selenium chromium chromium-driver
+      ;;
   esac
 }
 

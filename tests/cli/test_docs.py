@@ -11,8 +11,8 @@ import pytest
 from helpers import DATA, HELPERS, PROGRAM, ROOT, SPHERES, read, run, skip_without_denoiser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["grade", "meter", "info", "diff", "qc", "sheet", "inspect", "bake", "match", "preset show", "preset check",
-            "doctor"]
+COMMANDS = ["grade", "meter", "info", "diff", "qc", "sheet", "tune", "inspect", "bake", "match", "preset show",
+            "preset check", "doctor"]
 
 
 def anchors_of(page):

@@ -31,14 +31,6 @@ def would_warn(page):
     return not page.browser.execute_script("return dispatchEvent(new Event('beforeunload', {cancelable: true}))")
 
 
-def pick(page, x, y, adds=False):
-    before = page.find("#batch .preset").get_attribute("textContent")
-    actions = page.point_at(x, y)
-    (actions.key_down(Keys.SHIFT).click().key_up(Keys.SHIFT) if adds else actions.click()).perform()
-    page.until(lambda: page.find("#batch .preset").get_attribute("textContent") != before)
-    page.rest()
-
-
 def test_a_look_made_with_the_pointer_is_the_command_lines(browser):
     with Tune(HERO, "-p", "product", *FLAT) as tune:
         page = Page(browser, tune)
@@ -47,12 +39,12 @@ def test_a_look_made_with_the_pointer_is_the_command_lines(browser):
         page.drag(page.control("lights.rim.exposure", "[type=range]"), (-20, 0))
         page.type("bloom.intensity", "0.2")
         page.click("#pick-object")
-        pick(page, 0.5, 0.55, adds=True)
-        pick(page, 0.666, 0.55, adds=True)
+        page.pick(0.5, 0.55, adds=True)
+        page.pick(0.666, 0.55, adds=True)
         page.click("#pick-object")
         page.type("corrections.mug.hue_shift", "120")
         page.click("#pick-neutral")
-        pick(page, 0.76, 0.36)
+        page.pick(0.76, 0.36)
         page.search("curves.master")
         page.drag(page.control("curves.master", "svg"), (0, -8), (0, -8))
         page.search("vignette colour")

@@ -159,6 +159,15 @@ class Page:
         down = rows.start + y * (rows.stop - rows.start) - canvas.size["height"] / 2
         return self.actions().move_to_element(canvas).move_by_offset(round(across), round(down))
 
+    def pick(self, x, y, adds=False):
+        """Clicks there, and waits for the change."""
+        preset = self.find("#batch .preset")
+        before = preset.get_attribute("textContent")
+        actions = self.point_at(x, y)
+        (actions.key_down(Keys.SHIFT).click().key_up(Keys.SHIFT) if adds else actions.click()).perform()
+        self.until(lambda: preset.get_attribute("textContent") != before)
+        self.rest()
+
     def save(self):
         self.find("#save").click()
         self.until(lambda: self.find("#save").text == "Saved")
