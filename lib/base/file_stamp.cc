@@ -2,6 +2,8 @@
 
 #include <sys/stat.h>
 
+#include <algorithm>
+
 #include "base/format.h"
 
 namespace hdrgrade {
@@ -35,5 +37,9 @@ FileStamp FileStamp::OfDescriptor(int descriptor) {
 }
 
 std::string FileStamp::Text() const { return is_file() ? fmt::format("{} {}", size, modified_at) : "absent"; }
+
+bool AreUnchanged(const std::map<std::string, FileStamp>& stamps) {
+  return std::ranges::all_of(stamps, [](const auto& file) { return FileStamp::Of(file.first) == file.second; });
+}
 
 }  // namespace hdrgrade

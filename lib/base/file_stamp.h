@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 
 namespace hdrgrade {
@@ -25,5 +26,8 @@ struct FileStamp {
   uint64_t modified_at = 0;
   uint64_t status_changed_at = 0;  // New permissions move it too.
 };
+
+// Whether each path still has its stamp.
+bool AreUnchanged(const std::map<std::string, FileStamp>& stamps);
 
 }  // namespace hdrgrade

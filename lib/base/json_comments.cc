@@ -31,6 +31,7 @@ class CommentFinder {
     const std::string_view rest = text_.substr(start);
     if (rest.starts_with("//") || rest.starts_with("/*")) {
       const size_t length = rest[1] == '/' ? rest.find('\n') : std::min(rest.find("*/", 2), rest.size()) + 2;
+      if (rest[1] == '*' && length > rest.size()) return text_.size();  // It would swallow what follows it.
       (is_beside_key_ || !has_begun_ ? keys.back().comments : waiting).push_back(rest.substr(0, length));
       return start + std::min(length, rest.size());
     }

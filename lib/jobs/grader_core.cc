@@ -74,8 +74,7 @@ GraderCore GraderCore::After(const GraderCore* earlier, Settings settings, int64
 }
 
 bool GraderCore::LoadsAs(const GraderCore& other) const {
-  const auto is_unchanged = [](const auto& file) { return FileStamp::Of(file.first) == file.second; };
-  return std::ranges::all_of(other.loaded_files_, is_unchanged) &&
+  return AreUnchanged(other.loaded_files_) &&
          std::ranges::equal(settings_.look.Steps(), other.settings_.look.Steps(), {}, &Step::name, &Step::name) &&
          FixedValues(settings_) == FixedValues(other.settings_);
 }

@@ -47,7 +47,8 @@ class Frame {
     Key picture = {};           // The same whenever this picture is opened, so that its measurements are found again.
     bool has_one_plan = false;  // So stored planes may be freed as soon as that plan is done with them.
     Progress progress = nullptr;
-    // Is given the name of each whole-frame step before it runs, and null once its result is safe.
+    // Is given the name of each whole-frame step before it runs, and null once it has. The frame is only read in
+    // between, and a stop that is requested in the second call does not lose the result.
     std::function<void(const char* name)> on_step = nullptr;
   };
 

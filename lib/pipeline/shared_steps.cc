@@ -79,6 +79,7 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
       if (!frame.is_held()) frame.Hold();
       frame.NoteStep(step.name);
       RunWholeFrameStep(step, setup, frame, region, cached, picture);
+      frame.NoteStep(nullptr);
       if (plan.is_whole) FreeUnusedPlanes(std::span(plan.steps).subspan(i + 1), picture.stages, frame);
     } else {
       step.prepare(setup, picture.stages);
@@ -94,7 +95,6 @@ SharedPicture PrepareShared(const Plan& plan, Phase last, Frame& frame, const Fr
                        kept.working_bytes + kept.bytes_per_pixel * Size(context.display().area()));
       cached = picture.stages.closing_frame().get();
     }
-    if (step.needs.whole_frame()) frame.NoteStep(nullptr);
   }
   return picture;
 }

@@ -122,6 +122,54 @@ def test_a_newer_change_cancels_an_older_but_keeps_its_denoising(filters, monkey
         assert older.result().get("isCancelled") and filters() == 1
 
 
+def test_previews_go_on_while_the_denoiser_runs(filters, monkeypatch):
+    """The stand-in takes far longer than the test does."""
+    monkeypatch.setenv("FAKE_OIDN_SECONDS", "600")
+    with ThreadPoolExecutor() as pool, Tune(SPHERES, "--denoise") as tune:
+        pool.submit(tune.ask, "picture", kind="exact")
+        wait_until(lambda: tune.ask("status")["step"] == "denoise")
+        dark, bright = (tune.picture({"exposure.compensation": stops}, "preview").mean() for stops in (-1, 1))
+        assert "expected -40 to 40" in tune.ask("picture", edits={"exposure.compensation": 99})["error"]
+        assert dark + 20 < bright and tune.ask("status")["step"] == "denoise" and filters() == 0
+
+
+@pytest.mark.parametrize("plate", ["plate.jpg", "plate.exr"])
+def test_changes_that_overtake_each_other_leave_nothing_behind(plate, filters):
+    run(DATA / "still_life/plate.jpg", "-t", "none", "--resize", "1600x", "-o", plate)
+    random = np.random.default_rng(1)
+    choices = {"bloom.intensity": [0, 0.2], "lens.distortion": [0, 0.3], "lights.key.exposure": [0, 1],
+               "exposure.mode": ["manual", "histogram"], "output.sharpen": [0, 1], "output.size": ["900x", None],
+               "fireflies.threshold": [None, 4], "denoise.strength": [0, 1]}
+    looks = [{key: values[random.integers(2)] for key, values in choices.items()} for _ in range(60)]
+    with Tune(HERO, "-s", f"plate.path={plate}") as tune, ThreadPoolExecutor(4) as pool:
+        kinds = random.choice(["preview", "exact", "thumbnail", "start"], len(looks))
+        answers = list(pool.map(lambda edits, kind: tune.ask("picture", edits=edits, kind=kind), looks, kinds))
+        assert not any("error" in answer for answer in answers) and any("isCancelled" in answer for answer in answers)
+        for edits in looks[-3:]:
+            saved(tune, edits)
+            assert np.array_equal(tune.picture(edits), graded(HERO, "-p", "look.json"))
+
+
+def test_a_plate_or_a_mask_that_changes_is_read_again():
+    flags = "-s", "plate.path=plate.exr", "-s", "bloom.intensity=1", "-s", "bloom.threshold=0", \
+            "-s", "mattes.m.image=mask.exr", "-s", "mattes.m.feather=0.1", "-s", "corrections.c.matte=m", \
+            "-s", "corrections.c.exposure=-2"
+    for name in "plate.exr", "mask.exr":
+        write(name, flat([0.1] * 3))
+    with Tune(write("in.exr", flat([0.1, 0.1, 0.1, 0.5])), *flags) as tune:
+        for name in "plate.exr", "mask.exr":
+            before = tune.picture()
+            os.rename(write("new.exr", flat([0.6] * 3)), name)
+            now = tune.picture()
+            assert np.array_equal(now, graded("in.exr", *flags)) and not np.array_equal(now, before)
+
+
+def test_an_empty_file_is_a_preset_that_is_not_saved_yet():
+    Path("look.json").touch()
+    with Tune(SPHERES) as tune:
+        assert tune.ask("open")["saved"] is None and saved(tune) == {"version": 1}
+
+
 def test_a_frame_that_is_rendered_again_is_read_again():
     with Tune(write("in.exr", flat([0.1] * 3))) as tune:
         before = tune.picture()

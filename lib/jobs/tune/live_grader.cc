@@ -10,6 +10,10 @@ namespace {
 constexpr int kPreviewPixels = 1280;
 constexpr int kThumbnailPixels = 256;
 
+Look UnloadedLookOf(const Settings& settings, const Item& item) {
+  return settings.keyframes.empty() ? settings.look : settings.AtFrame(item.number_in_name()).look;
+}
+
 // A step that takes all threads for seconds, as the denoiser does, is left out until the full frame has its result.
 Plan PlanForProxy(const Look& look, Proxy& proxy) {
   Plan whole(look);
@@ -32,33 +36,51 @@ LiveGrader::LiveGrader(const InputList& list, int64_t max_pixels, Frame::Use use
 WorkQueue::Steps LiveGrader::LongSteps(const Settings& settings, size_t item) const {
   const Item& own = list_.items[item];
   const Key picture = Key().With(item).With(ReadOptionsOf(settings.input, own, max_pixels_).PictureChoice());
-  WorkQueue::Steps steps{{ShownFrame::kDecodingStep, picture}};
-  const Look look = settings.keyframes.empty() ? settings.look : settings.AtFrame(own.number_in_name()).look;
+  WorkQueue::Steps steps{{ShownFrame::kDecodingStep, {picture}}};
+  const Look look = UnloadedLookOf(settings, own);
   const Plan plan(look);
   const std::vector<Key> keys = plan.Keys({}, {});
   for (size_t i = 0; i < plan.In(Phase::kScene, Phase::kScene).size(); ++i)
-    steps[plan.steps[i].name] = keys[i].With(picture);
+    steps[plan.steps[i].name] = {keys[i].With(picture), plan.steps[i].needs.runs_alone};
   return steps;
 }
 
+bool LiveGrader::CanGradeMeanwhile(const Settings& settings, size_t item, const PictureRequest& request) const {
+  const Item& own = list_.items[item];
+  ReadOptions options = ReadOptionsOf(settings.input, own, max_pixels_);
+  options.passes = UnloadedLookOf(settings, own).WithView(request.view).needs().passes;
+  return request.kind == PictureRequest::Kind::kPreview && IsReadyFor(own, options);
+}
+
+bool LiveGrader::IsReadyFor(const Item& item, const ReadOptions& options) const {
+  return held_->Is(item, options) && held_->IsReadyFor(options, kPreviewPixels);
+}
+
 // The old frame stays until the new one has been decoded.
-const Input& LiveGrader::Hold(const Item& item, const ReadOptions& options) {
+const Input& LiveGrader::Hold(const Item& item, const GraderCore& grader, const Look& look, bool is_meanwhile) {
   item.CheckFault();
-  if (held_ && held_->Is(item, options)) return held_->Provide(options);
+  const ReadOptions options = grader.ReadOptionsFor(look, item);
+  if (is_meanwhile && !IsReadyFor(item, options)) throw Cancelled();
+  if (is_meanwhile || (held_ && held_->Is(item, options))) {
+    held_->NoteFiles(grader);
+    return held_->Provide(options);
+  }
   // A person who is going through the frames should not wait for the light groups of each.
   auto next = std::make_unique<ShownFrame>(item, options, use_, !held_ || list_.items.size() == 1);
+  next->NoteFiles(grader);
   const Input& input = next->Provide(options);
   held_ = std::move(next);
   return input;
 }
 
-LiveGrader::Picture LiveGrader::Grade(const Settings& settings, size_t index, const PictureRequest& request) {
+LiveGrader::Picture LiveGrader::Grade(const Settings& settings, size_t index, const PictureRequest& request,
+                                      bool is_meanwhile) {
   using enum PictureRequest::Kind;
   const Item& item = list_.items[index];
   const auto grader =
       std::make_shared<const GraderCore>(GraderCore::After(grader_.get(), ForBrowser(settings), max_pixels_, &luts_));
   Look look = grader->LookAt(item.number_in_name()).WithView(request.view);
-  const Input& input = Hold(item, grader->ReadOptionsFor(look, item));
+  const Input& input = Hold(item, *grader, look, is_meanwhile);
   Frame& full = held_->frame();
   // Another look's results would push out those of the one that is being worked on.
   full.keeping = request.is_current() ? Frame::Keeping::kLatest : Frame::Keeping::kNothing;

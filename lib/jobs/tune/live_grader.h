@@ -10,7 +10,7 @@
 namespace hdrgrade {
 
 // Grades one frame under look after look, and does again only what a change has touched. The job owns one, and calls it
-// from one thread. What it throws leaves it fit for the next look.
+// from one thread at a time, but for CanGradeMeanwhile. What it throws leaves it fit for the next look.
 class LiveGrader {
  public:
   struct Picture {
@@ -25,7 +25,10 @@ class LiveGrader {
 
   // Of a grade with these settings. It may be called from any thread.
   WorkQueue::Steps LongSteps(const Settings& settings, size_t item) const;
-  Picture Grade(const Settings& settings, size_t item, const PictureRequest& request);
+  // Whether this grade changes nothing that the long step of another reads, and so may run beside that.
+  bool CanGradeMeanwhile(const Settings& settings, size_t item, const PictureRequest& request) const;
+  // If it `is_meanwhile` and a file has changed since that was asked, it throws Cancelled.
+  Picture Grade(const Settings& settings, size_t item, const PictureRequest& request, bool is_meanwhile = false);
 
   // These two are of the last current picture, of which there must be one.
   Json Probe(const ProbeRequest& request);
@@ -35,7 +38,8 @@ class LiveGrader {
  private:
   static constexpr uint64_t kMostLutBytes = uint64_t{64} << 20;
 
-  const Input& Hold(const Item& item, const ReadOptions& options);
+  bool IsReadyFor(const Item& item, const ReadOptions& options) const;
+  const Input& Hold(const Item& item, const GraderCore& grader, const Look& look, bool is_meanwhile);
 
   const InputList& list_;
   const std::vector<Segment> segments_;

@@ -130,8 +130,9 @@ HttpResponse TuneSession::Picture(const PictureRequest& request) {
   const TunedPreset::Version version = preset_.With(request.edits);
   // The reply is made on the queue's thread too. Each of the server's would keep the memory of its largest picture.
   HttpResponse response;
+  bool is_meanwhile = false;
   const auto grade = [&] {
-    const LiveGrader::Picture picture = grader_.Grade(version.settings, item, request);
+    const LiveGrader::Picture picture = grader_.Grade(version.settings, item, request, is_meanwhile);
     Json head = FactsOf(picture);
     if (request.is_current()) {
       head.update(StateOfControls(version.settings, list_.items[item].number_in_name()));
@@ -145,7 +146,8 @@ HttpResponse TuneSession::Picture(const PictureRequest& request) {
     response = Reply(head, picture.graded.file);
   };
   if (request.is_current()) {
-    queue_.Run(WorkQueue::Rank::kChange, grader_.LongSteps(version.settings, item), grade);
+    queue_.Run(WorkQueue::Rank::kChange, grader_.LongSteps(version.settings, item), grade,
+               [&] { return is_meanwhile = grader_.CanGradeMeanwhile(version.settings, item, request); });
   } else {
     queue_.Run(WorkQueue::Rank::kAside, {}, grade);
   }

@@ -16,7 +16,7 @@ uint64_t HeldBytesOf(const ImageSpec& spec) {
 ShownFrame::ShownFrame(const Item& item, const ReadOptions& options, Frame::Use use, bool takes_lights)
     : item_(item),
       options_(options),
-      stamps_(Stamps()),
+      stamps_{{item.path, FileStamp::Of(item.path)}},
       file_(InputFile::Open(item.path)),
       input_(OpenImage(file_, options)),
       frame_(input_.source, std::move(use)) {
@@ -27,14 +27,18 @@ ShownFrame::ShownFrame(const Item& item, const ReadOptions& options, Frame::Use 
   if (HeldBytesOf(with_lights->spec) <= MemoryBudget() / 2) Take(std::move(with_lights));
 }
 
-std::vector<FileStamp> ShownFrame::Stamps() const {
-  std::vector stamps{FileStamp::Of(item_.path)};
-  for (const PassFile& file : options_.pass_files) stamps.push_back(FileStamp::Of(file.path));
-  return stamps;
+bool ShownFrame::Is(const Item& item, const ReadOptions& options) const {
+  return &item == &item_ && options.PictureChoice() == options_.PictureChoice() && AreUnchanged(stamps_);
 }
 
-bool ShownFrame::Is(const Item& item, const ReadOptions& options) const {
-  return &item == &item_ && options.PictureChoice() == options_.PictureChoice() && Stamps() == stamps_;
+void ShownFrame::NoteFiles(const GraderCore& grader) {
+  stamps_.insert(grader.loaded_files().begin(), grader.loaded_files().end());
+  for (const std::string& path : grader.FilesWith(item_)) stamps_.try_emplace(path, FileStamp::Of(path));
+}
+
+bool ShownFrame::IsReadyFor(const ReadOptions& options, int side) const {
+  const auto slot = proxies_.find(side);
+  return options.passes == options_.passes && slot != proxies_.end() && slot->second.has_all_passes;
 }
 
 // Null if the frame has them all. Its own passes come first, so that their planes stay where they are.

@@ -7,7 +7,7 @@
 namespace hdrgrade {
 
 // The frame that the page shows: decoded, with every pass that a look has asked for so far, and with its proxies and
-// the results of its steps. It lives until the page turns to another frame or layer, or the file changes.
+// the results of its steps. It lives until the page turns to another frame or layer, or a file changes.
 class ShownFrame {
  public:
   static constexpr const char* kDecodingStep = "decoding";
@@ -16,8 +16,12 @@ class ShownFrame {
   // file errors, as do the rest.
   ShownFrame(const Item& item, const ReadOptions& options, Frame::Use use, bool takes_lights);
 
-  // Whether it is this picture, as that is now.
+  // Whether it is this picture, and no file that it or a kept result was made from has changed.
   bool Is(const Item& item, const ReadOptions& options) const;
+  // For the files of a look, before that is graded. A step's key has only their paths.
+  void NoteFiles(const GraderCore& grader);
+  // Whether Provide and ProxyOf would have nothing to do.
+  bool IsReadyFor(const ReadOptions& options, int side) const;
   // Holds it with these passes among its own. The result is what a run with these options would have opened.
   const Input& Provide(const ReadOptions& options);
   // The same, besides those of the last call.
@@ -36,13 +40,12 @@ class ShownFrame {
     bool has_all_passes = false;
   };
 
-  std::vector<FileStamp> Stamps() const;
   std::shared_ptr<const RowSource> SourceWith(const std::vector<PassRequest>& more) const;
   void Take(std::shared_ptr<const RowSource> source);
 
   const Item& item_;
   ReadOptions options_;
-  const std::vector<FileStamp> stamps_;
+  std::map<std::string, FileStamp> stamps_;
   const std::shared_ptr<const InputFile> file_;
   Input input_;  // Of `options_`.
   PassListing listing_;

@@ -43,7 +43,8 @@ TunedPreset::TunedPreset(const TuneJob& job) : path_(job.output), folder_(std::f
   }
   for (const auto& [name, set] : start.given) given_.insert(set.begin(), set.end());
   own_ = Changes(base.so_far(), start, given_).keys();
-  if (known_bytes_ && parents_.size() == own_parents && Changes(builder.so_far(), start, {}).keys().empty())
+  if (!Trim(first_text_).empty() && parents_.size() == own_parents &&
+      Changes(builder.so_far(), start, {}).keys().empty())
     saved_ = With({}).text;
 }
 

@@ -5,15 +5,26 @@
 #include "base/parallel.h"
 
 namespace hdrgrade {
+namespace {
 
-void WorkQueue::Run(Rank rank, Steps steps, const std::function<void()>& work) {
+// What `work` throws, or null.
+std::exception_ptr ErrorIn(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+void WorkQueue::Run(Rank rank, Steps steps, const std::function<void()>& work,
+                    const std::function<bool()>& can_overlap) {
   Piece piece{rank, std::move(steps), work};
   std::unique_lock lock(mutex_);
-  waiting_.remove_if([&](Piece* older) {
-    if (rank != Rank::kChange || older->rank == Rank::kBrief) return false;
-    older->error = std::make_exception_ptr(Cancelled());
-    return older->is_done = true;
-  });
+  if (can_overlap && RunBeside(piece, can_overlap, lock)) return;
+  if (rank == Rank::kChange) CancelWaiting();
   waiting_.push_back(&piece);
   StopIfUnwanted();
   changed_.notify_all();
@@ -21,13 +32,46 @@ void WorkQueue::Run(Rank rank, Steps steps, const std::function<void()>& work) {
   if (piece.error) std::rethrow_exception(piece.error);
 }
 
-void WorkQueue::StopIfUnwanted() {
-  const auto newer = std::ranges::find(waiting_, Rank::kChange, &Piece::rank);
-  if (running_ == nullptr || running_->rank == Rank::kBrief || newer == waiting_.end()) return;
+void WorkQueue::CancelWaiting() {
+  waiting_.remove_if([](Piece* older) {
+    if (older->rank == Rank::kBrief) return false;
+    older->error = std::make_exception_ptr(Cancelled());
+    return older->is_done = true;
+  });
+}
+
+const WorkQueue::Step* WorkQueue::SharedStepOf(const Piece& piece) const {
+  if (running_ == nullptr) return nullptr;
   const auto own = running_->steps.find(status_.step);
-  const auto wanted = (*newer)->steps.find(status_.step);
-  const bool is_shared = own != running_->steps.end() && wanted != (*newer)->steps.end() && *own == *wanted;
-  if (!is_shared) running_->stop.request_stop();
+  const auto wanted = piece.steps.find(status_.step);
+  const bool is_shared =
+      own != running_->steps.end() && wanted != piece.steps.end() && own->second.key == wanted->second.key;
+  return is_shared ? &own->second : nullptr;
+}
+
+// Returns whether it has run.
+bool WorkQueue::RunBeside(const Piece& piece, const std::function<bool()>& can_overlap,
+                          std::unique_lock<std::mutex>& lock) {
+  changed_.wait(lock, [this] { return !has_guest_; });
+  const Step* step = SharedStepOf(piece);
+  if (step == nullptr || !step->is_slow || !can_overlap()) return false;
+  CancelWaiting();
+  running_->is_overtaken = has_guest_ = true;
+  lock.unlock();
+  const std::exception_ptr error = ErrorIn([&] { WithThreads(1, piece.work); });
+  lock.lock();
+  has_guest_ = false;
+  changed_.notify_all();
+  if (error) std::rethrow_exception(error);
+  return true;
+}
+
+void WorkQueue::StopIfUnwanted() {
+  if (running_ == nullptr || running_->rank == Rank::kBrief) return;
+  const auto newer = std::ranges::find(waiting_, Rank::kChange, &Piece::rank);
+  const bool is_unwanted =
+      newer != waiting_.end() ? SharedStepOf(**newer) == nullptr : running_->is_overtaken && status_.step.empty();
+  if (is_unwanted) running_->stop.request_stop();
 }
 
 void WorkQueue::Serve() {
@@ -38,14 +82,12 @@ void WorkQueue::Serve() {
     Piece& piece = *(running_ = waiting_.front());
     waiting_.pop_front();
     lock.unlock();
-    try {
-      WithStopToken(piece.stop.get_token(), piece.work);
-    } catch (...) {
-      piece.error = std::current_exception();
-    }
+    piece.error = ErrorIn([&] { WithStopToken(piece.stop.get_token(), piece.work); });
     lock.lock();
-    running_ = nullptr;
+    // A step that throws has not said that it is over.
     status_ = {};
+    changed_.wait(lock, [this] { return !has_guest_; });
+    running_ = nullptr;
     piece.is_done = true;
     changed_.notify_all();
   }
@@ -58,8 +100,9 @@ void WorkQueue::Close() {
 }
 
 void WorkQueue::NoteStep(const char* name) {
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   status_ = {name != nullptr ? name : ""};
+  changed_.wait(lock, [this] { return !has_guest_; });
   StopIfUnwanted();
 }
 

@@ -14,7 +14,8 @@
 namespace hdrgrade {
 
 // Hands the server's work to one thread, a piece at a time, and lets a newer change cancel an older. A step that the
-// newer one is going to need as well, such as denoising, is finished first.
+// newer one is going to need as well, such as denoising, is finished first. If that is slow, a preview may be made
+// meanwhile, on its caller's thread.
 class WorkQueue {
  public:
   enum class Rank {
@@ -22,16 +23,22 @@ class WorkQueue {
     kAside,
     kBrief,
   };
-  // The steps whose results are kept, by name. Two pieces of work share one if its keys are equal.
-  using Steps = std::map<std::string, Key>;
+  // One whose result is kept. Two pieces of work share it if they have equal keys under its name.
+  struct Step {
+    Key key;
+    bool is_slow = false;
+  };
+  using Steps = std::map<std::string, Step>;
 
   struct Status {
     std::string step;  // Empty between steps.
     double share = 0;
   };
 
-  // From any other thread. It waits, and throws what the work throws, or Cancelled.
-  void Run(Rank rank, Steps steps, const std::function<void()>& work);
+  // From any other thread. It waits, and throws what the work throws, or Cancelled. A change runs beside a slow step
+  // that it shares if `can_overlap` says so. That step does not end while either function runs.
+  void Run(Rank rank, Steps steps, const std::function<void()>& work,
+           const std::function<bool()>& can_overlap = nullptr);
   // Does the work on this thread, until Close.
   void Serve();
   void Close();
@@ -48,9 +55,14 @@ class WorkQueue {
     const std::function<void()>& work;
     std::stop_source stop = {};
     std::exception_ptr error = nullptr;
+    bool is_overtaken = false;  // By a change that has run beside it.
     bool is_done = false;
   };
 
+  // The running step, if this piece shares it; else null.
+  const Step* SharedStepOf(const Piece& piece) const;
+  bool RunBeside(const Piece& piece, const std::function<bool()>& can_overlap, std::unique_lock<std::mutex>& lock);
+  void CancelWaiting();
   void StopIfUnwanted();
 
   std::mutex mutex_;
@@ -58,6 +70,7 @@ class WorkQueue {
   std::list<Piece*> waiting_;  // At most one is a change.
   Piece* running_ = nullptr;
   Status status_;
+  bool has_guest_ = false;  // Something runs beside `running_`.
   bool is_closed_ = false;
 };
 

@@ -18,7 +18,7 @@ class WorkQueueTest : public testing::Test {
   std::future<bool> Start(WorkQueue::Rank rank, int setting, const std::function<void()>& work) {
     return std::async(std::launch::async, [=, this] {
       try {
-        queue_.Run(rank, {{"slow", Key().With(setting)}}, work);
+        queue_.Run(rank, {{"slow", {Key().With(setting)}}}, work);
       } catch (const Cancelled&) {
         return false;
       }
