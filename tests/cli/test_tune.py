@@ -129,6 +129,7 @@ def test_previews_go_on_while_the_denoiser_runs(filters, monkeypatch):
         pool.submit(tune.ask, "picture", kind="exact")
         wait_until(lambda: tune.ask("status")["step"] == "denoise")
         dark, bright = (tune.picture({"exposure.compensation": stops}, "preview").mean() for stops in (-1, 1))
+        assert tune.picture({"bloom.intensity": 1, "exposure.compensation": 1}, "preview").mean() > bright
         assert "expected -40 to 40" in tune.ask("picture", edits={"exposure.compensation": 99})["error"]
         assert dark + 20 < bright and tune.ask("status")["step"] == "denoise" and filters() == 0
 

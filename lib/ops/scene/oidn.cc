@@ -1,5 +1,6 @@
 #include "ops/scene/oidn.h"
 
+#include <atomic>
 #include <cstdlib>
 #include <filesystem>
 #include <memory>
@@ -107,7 +108,13 @@ std::string Oidn::Unavailable::cause() const {
   return message.substr(0, message.rfind(std::string(". ") + kHowToGet));
 }
 
-void Oidn::Require() { const Oidn trial(Quality::kHigh); }
+// One trial that works is enough. Another would wait for any denoising that is under way.
+void Oidn::Require() {
+  static std::atomic<bool> has_worked = false;
+  if (has_worked) return;
+  const Oidn trial(Quality::kHigh);
+  has_worked = true;
+}
 
 std::string Oidn::Describe() {
   const Oidn trial(Quality::kHigh);
