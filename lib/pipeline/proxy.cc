@@ -1,5 +1,7 @@
 #include "pipeline/proxy.h"
 
+#include <cmath>
+
 #include "image/resample.h"
 #include "ops/finish/coverage.h"
 #include "pipeline/shared_steps.h"
@@ -105,7 +107,7 @@ class ProxySource final : public RowSource {
 };
 
 std::shared_ptr<const FloatFrame> ShrunkCopy(const WholeFrame& picture, const Channels& channels, const Window& size) {
-  const auto shrunk = std::make_shared<const FloatFrame>(size, channels);
+  auto shrunk = std::make_shared<const FloatFrame>(size, channels);
   const Shrinking shrinking = Shrinking::Averaging(picture.window, size);
   std::vector<std::pair<Channel, int>> planes;
   for (const Channel& channel : channels) {

@@ -1,5 +1,6 @@
 #include "preset/changes.h"
 
+#include "base/format.h"
 #include "base/text.h"
 #include "preset/listings.h"
 #include "preset/values.h"
@@ -62,11 +63,12 @@ void Changes::AddEntries(const std::string& list, const std::vector<std::string>
                          const std::vector<std::string>& after) {
   lists_.push_back(list);
   for (const std::string& name : before) {
-    if (std::ranges::count(after, FoldName(name), FoldName) == 0) changes_.push_back({list + "." + name, nullptr});
+    if (std::ranges::count(after, FoldName(name), FoldName) == 0)
+      changes_.push_back({fmt::format("{}.{}", list, name), nullptr});
   }
   for (const std::string& name : after) {
     if (std::ranges::count(before, FoldName(name), FoldName) == 0)
-      changes_.push_back({list + "." + name, Json::object()});
+      changes_.push_back({fmt::format("{}.{}", list, name), Json::object()});
   }
 }
 

@@ -165,6 +165,13 @@ def test_a_plate_or_a_mask_that_changes_is_read_again():
             assert np.array_equal(now, graded("in.exr", *flags)) and not np.array_equal(now, before)
 
 
+def test_a_key_that_a_table_is_built_from_builds_it_again():
+    with Tune(SPHERES, "-p", "night-glare") as tune:
+        before, after = tune.picture(), tune.picture({"bloom.convolution.blades": 4})
+    assert np.array_equal(after, graded(SPHERES, "-p", "night-glare", "-s", "bloom.convolution.blades=4"))
+    assert not np.array_equal(before, after)
+
+
 def test_an_empty_file_is_a_preset_that_is_not_saved_yet():
     Path("look.json").touch()
     with Tune(SPHERES) as tune:

@@ -54,7 +54,7 @@ std::string FalseColorLegend() {
   return legend;
 }
 
-std::string Key(const char* style, const char* label) {
+std::string LegendEntry(const char* style, const char* label) {
   return fmt::format(R"(<span class="key"><i class="{}"></i>{}</span> )", style, label);
 }
 
@@ -124,16 +124,16 @@ class PageMaker {
   std::string OverTime(const Timeline& timeline) const {
     if (timeline.applied.empty()) return {};
     const auto shown = Double(context_.number.value_or(0));
-    std::string figures =
-        Figure("Over time", TimelineChart(timeline.metered, timeline.highlights, timeline.applied, shown),
-               Key("muted", "metered") + (timeline.highlights.empty() ? "" : Key("blue", "highlights")) +
-                   Key("accent", "applied"));
+    std::string figures = Figure(
+        "Over time", TimelineChart(timeline.metered, timeline.highlights, timeline.applied, shown),
+        LegendEntry("muted", "metered") + (timeline.highlights.empty() ? "" : LegendEntry("blue", "highlights")) +
+            LegendEntry("accent", "applied"));
     if (timeline.measured_illuminant[0].empty()) return figures;
     return figures + Figure("The light over time",
                             IlluminantChart(timeline.measured_illuminant, timeline.applied_illuminant, shown),
                             timeline.applied_illuminant[0].empty()
                                 ? "Red, green and blue, as measured."
-                                : "Red, green and blue, as smoothed. " + Key("muted", "measured"));
+                                : "Red, green and blue, as smoothed. " + LegendEntry("muted", "measured"));
   }
 
   std::string KeyedValues(const Timeline& timeline) const {

@@ -28,7 +28,7 @@ class LiveGrader {
   // Whether this grade changes nothing that the long step of another reads, and so may run beside that.
   bool CanGradeMeanwhile(const Settings& settings, size_t item, const PictureRequest& request) const;
   // If it `is_meanwhile` and a file has changed since that was asked, it throws Cancelled.
-  Picture Grade(const Settings& settings, size_t item, const PictureRequest& request, bool is_meanwhile = false);
+  Picture Grade(const Settings& settings, size_t index, const PictureRequest& request, bool is_meanwhile = false);
 
   // These two are of the last current picture, of which there must be one.
   Json Probe(const ProbeRequest& request);
