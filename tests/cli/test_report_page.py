@@ -92,6 +92,9 @@ def test_exposure_zoom_and_the_wipe_work(browser):
     assert wipe.is_displayed() and not left.is_displayed() and is_changed(wipe, (0.785, 0.31))
     webdriver.ActionChains(browser).drag_and_drop_by_offset(wipe, int(0.4 * wipe.size["width"]), 0).perform()
     assert not is_changed(wipe, (0.785, 0.31)) and browser.get_log("browser") == []
+    zoom = float(browser.find_element(By.NAME, "zoom").get_attribute("value"))
+    webdriver.ActionChains(browser).double_click(wipe).perform()
+    assert float(browser.find_element(By.NAME, "zoom").get_attribute("value")) > zoom
 
 
 def test_the_layer_that_failed_is_shown_at_an_exposure_that_shows_it(browser):

@@ -82,10 +82,12 @@ class Viewer {
       this.centre[1] -= event.movementY * devicePixelRatio / down;
       this.draw();
     });
-    canvas.addEventListener("dblclick", (event) => {
+    // A wipe lies over its canvas.
+    figure.addEventListener("dblclick", (event) => {
       const {left, top, across, down} = this.placeOn(canvas);
-      this.lookAt((event.offsetX * devicePixelRatio - left) / across, (event.offsetY * devicePixelRatio - top) / down,
-        2 * this.zoom());
+      const box = canvas.getBoundingClientRect();
+      const [x, y] = [event.clientX - box.left, event.clientY - box.top].map((place) => place * devicePixelRatio);
+      this.lookAt((x - left) / across, (y - top) / down, 2 * this.zoom());
     });
     return {figure, canvas, pictures};
   }
