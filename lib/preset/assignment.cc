@@ -255,6 +255,11 @@ void AssignKey(const std::string& key, const Json& value, KeySource& from, Setti
   Assigner(from, settings).Assign(key, value);
 }
 
+void AssignKeys(const Json& keys, KeySource& from, Settings& settings) {
+  Assigner assigner(from, settings);
+  for (const auto& item : keys.items()) assigner.Assign(item.key(), item.value());
+}
+
 void AddCompensation(double stops, const std::string& source, Settings& settings) {
   const std::string key = "exposure.compensation";
   Settings changed = settings;

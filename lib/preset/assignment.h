@@ -22,6 +22,9 @@ struct KeySource {
 // `key` has dots, and any spelling. Throws a usage error that names the source and the key.
 void AssignKey(const std::string& key, const nlohmann::ordered_json& value, KeySource& from, Settings& settings);
 
+// The same for each member of an object, and quicker than one by one.
+void AssignKeys(const nlohmann::ordered_json& keys, KeySource& from, Settings& settings);
+
 // Adds to exposure.compensation, or to each of its keys. Throws a usage error, and changes nothing, if that leaves its
 // range.
 void AddCompensation(double stops, const std::string& source, Settings& settings);

@@ -131,14 +131,16 @@ void SettingsBuilder::AddJson(const Json& preset, Layer& layer) {
       Extend(base.get<std::string>(), &layer);
     }
   }
+  Json keys = Json::object();
   for (const auto& item : preset.items()) {
     const std::string key = FoldName(item.key());
-    if (key != "$schema" && key != "version" && key != "extends") Apply(item.key(), item.value(), layer);
+    if (key != "$schema" && key != "version" && key != "extends") keys[item.key()] = item.value();
   }
+  Apply(keys, layer);
 }
 
-void SettingsBuilder::Apply(const std::string& key, const Json& value, Layer& layer) {
-  AssignKey(key, value, layer, settings_);
+void SettingsBuilder::Apply(const Json& keys, Layer& layer) {
+  AssignKeys(keys, layer, settings_);
   for (const auto& [assigned, has_value] : std::exchange(layer.news, {})) {
     sources_.erase(assigned);
     if (has_value) sources_[assigned] = layer.source;
@@ -159,9 +161,8 @@ void SettingsBuilder::Set(const std::string& key, const std::string& value, cons
   } catch (const Error&) {
     if (value.starts_with('{') && !takes_text) throw;
   }
-  Layer layer{{source}};
   const bool is_list = takes_list && parsed.is_array() && !parsed.empty() && parsed.front().is_string();
-  Apply(name, takes_text && !is_list && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, layer);
+  SetJson(name, takes_text && !is_list && !parsed.is_string() && !parsed.is_null() ? Json(value) : parsed, source);
 }
 
 void SettingsBuilder::SetString(const std::string& key, const std::string& value, const std::string& source) {
@@ -170,7 +171,9 @@ void SettingsBuilder::SetString(const std::string& key, const std::string& value
 
 void SettingsBuilder::SetJson(const std::string& key, const Json& value, const std::string& source) {
   Layer layer{{source}};
-  Apply(key, value, layer);
+  Json keys;
+  keys[key] = value;
+  Apply(keys, layer);
 }
 
 void SettingsBuilder::AddStops(double stops, const std::string& source) {

@@ -48,7 +48,7 @@ class SettingsBuilder {
   void Extend(const std::string& name_or_path, const Layer* parent);
   void AddLayer(const std::string& bytes, Layer& layer);
   void AddJson(const nlohmann::ordered_json& preset, Layer& layer);
-  void Apply(const std::string& key, const nlohmann::ordered_json& value, Layer& layer);
+  void Apply(const nlohmann::ordered_json& keys, Layer& layer);
 
   Settings settings_;
   std::map<std::string, std::string> sources_;
