@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/stopwatch.h"
+#include "base/thrown.h"
 #include "image/guarded_sink.h"
 #include "image/strips.h"
 #include "ops/finish/reframing_sink.h"
@@ -137,24 +138,13 @@ void RecordFigures(Target& target) {
   std::ranges::copy(target.own.warnings, std::back_inserter(target.result.warnings));
 }
 
-// What `work` throws, or null.
-template <class Work>
-std::exception_ptr ErrorOf(const Work& work) {
-  try {
-    work();
-  } catch (...) {
-    return std::current_exception();
-  }
-  return nullptr;
-}
-
 // Gives the group's results, or the error that `prepare` throws.
 void RunGroup(Frame& frame, const Group& group, const std::function<SharedPicture()>& prepare) {
   SharedPicture shared;
-  const auto unprepared = ErrorOf([&] { shared = prepare(); });
+  const auto unprepared = ThrownBy([&] { shared = prepare(); });
   for (const Sweep& sweep : group.sweeps) {
     const Stopwatch watch;
-    const auto error = unprepared ? unprepared : ErrorOf([&] { RunSweep(frame, shared.stages, sweep); });
+    const auto error = unprepared ? unprepared : ThrownBy([&] { RunSweep(frame, shared.stages, sweep); });
     const double seconds = watch.Seconds();
     for (Target* target : sweep.targets) {
       GradeResult& result = target->result;
@@ -163,7 +153,7 @@ void RunGroup(Frame& frame, const Group& group, const std::function<SharedPictur
       result.times.push_back({frame.is_held() ? "grade and encode" : "decode, grade and encode", seconds});
       result.warnings = shared.warnings;
       result.counts = shared.counts;
-      if (!result.error) result.error = ErrorOf([&] { target->own.CheckFiles(); });
+      if (!result.error) result.error = ThrownBy([&] { target->own.CheckFiles(); });
       if (!result.error) RecordFigures(*target);
     }
   }
@@ -182,7 +172,7 @@ std::vector<GradeResult> GradeFrame(Frame& frame, std::span<const FrameOutput> o
   std::deque<Target> targets;
   std::vector<Group> groups;
   for (size_t i = 0; i < outputs.size(); ++i) {
-    results[i].error = ErrorOf([&] { targets.emplace_back(outputs[i], frame, results[i]); });
+    results[i].error = ThrownBy([&] { targets.emplace_back(outputs[i], frame, results[i]); });
     if (results[i].error) continue;
     const std::vector<Key> keys = outputs[i].plan.Keys(outputs[i].context, region);
     auto group = std::ranges::find(groups, keys, &Group::keys);
@@ -200,7 +190,7 @@ std::vector<GradeResult> GradeFrame(Frame& frame, std::span<const FrameOutput> o
   const bool streams = groups.size() == 1 && groups[0].sweeps.size() == 1 && !groups[0].whole_frame;
   if (!streams && !frame.is_held()) {
     const Stopwatch watch;
-    unheld = ErrorOf([&] { frame.Hold(); });
+    unheld = ThrownBy([&] { frame.Hold(); });
     const StageTime time{"decode", watch.Seconds()};
     for (GradeResult& result : results) result.times.push_back(time);
   }

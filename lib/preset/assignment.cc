@@ -251,10 +251,6 @@ class Assigner {
 
 }  // namespace
 
-void AssignKey(const std::string& key, const Json& value, KeySource& from, Settings& settings) {
-  Assigner(from, settings).Assign(key, value);
-}
-
 void AssignKeys(const Json& keys, KeySource& from, Settings& settings) {
   Assigner assigner(from, settings);
   for (const auto& item : keys.items()) assigner.Assign(item.key(), item.value());
@@ -270,7 +266,7 @@ void AddCompensation(double stops, const std::string& source, Settings& settings
     for (Json& keyframe : value[Keyframes::kKeysKey]) keyframe[1] = keyframe[1].get<double>() + stops;
   }
   KeySource from{source};
-  AssignKey(key, value, from, changed);
+  Assigner(from, changed).Assign(key, value);
   settings = std::move(changed);
 }
 

@@ -19,10 +19,8 @@ struct KeySource {
   std::map<std::string, bool> news = {};  // Those since this was last emptied, and whether to a value other than null.
 };
 
-// `key` has dots, and any spelling. Throws a usage error that names the source and the key.
-void AssignKey(const std::string& key, const nlohmann::ordered_json& value, KeySource& from, Settings& settings);
-
-// The same for each member of an object, and quicker than one by one.
+// The members of an object, in order. A key has dots, and any spelling. Throws a usage error that names the source and
+// the key.
 void AssignKeys(const nlohmann::ordered_json& keys, KeySource& from, Settings& settings);
 
 // Adds to exposure.compensation, or to each of its keys. Throws a usage error, and changes nothing, if that leaves its

@@ -48,7 +48,7 @@ std::optional<HttpResponse> Gate::Refusal(const HttpRequest& request) const {
   if (!StartsWithSecret(request.path, root_))
     return TextResponse(kForbidden, "Open the whole address that hdrgrade printed");
   if (request.path.size() > kMaxPathBytes || (request.method != "GET" && request.method != "POST"))
-    return TextResponse(kNotFound, "There is no such thing");
+    return NotFoundResponse();
 
   // A body in chunks or in gzip could grow past any limit while it is read.
   const std::optional<int64_t> length = ParseInteger(HeaderOf(request, "content-length"));

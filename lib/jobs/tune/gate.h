@@ -24,5 +24,6 @@ class Gate {
 };
 
 HttpResponse TextResponse(HttpResponse::Status status, std::string_view text);
+inline HttpResponse NotFoundResponse() { return TextResponse(HttpResponse::kNotFound, "There is no such thing"); }
 
 }  // namespace hdrgrade

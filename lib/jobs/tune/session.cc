@@ -44,7 +44,7 @@ HttpResponse AssetResponse(std::string_view name) {
   const bool is_page = name.empty();
   const bool is_offered = name.starts_with("tune/") || name.starts_with("page/");
   const auto text = is_page ? PageAsset("tune/index.html") : is_offered ? PageAsset(name) : std::nullopt;
-  if (!text) return TextResponse(HttpResponse::kNotFound, "There is no such thing");
+  if (!text) return NotFoundResponse();
   const char* type = name.ends_with(".js") ? "javascript" : name.ends_with(".css") ? "css" : "html";
   return {HttpResponse::kOk, fmt::format("text/{}; charset=utf-8", type), std::string(*text)};
 }
@@ -95,7 +95,7 @@ HttpResponse TuneSession::AnswerPost(std::string_view name, const Json& body) {
   } else if (name == "save" || name == "overwrite") {
     answer = [this, name, edits = Edits::Parse(body)] { return Reply(Save(edits, name == "overwrite")); };
   } else {
-    return TextResponse(HttpResponse::kNotFound, "There is no such thing");
+    return NotFoundResponse();
   }
   try {
     HttpResponse response;

@@ -3,21 +3,9 @@
 #include <algorithm>
 
 #include "base/parallel.h"
+#include "base/thrown.h"
 
 namespace hdrgrade {
-namespace {
-
-// What `work` throws, or null.
-std::exception_ptr ErrorIn(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (...) {
-    return std::current_exception();
-  }
-  return nullptr;
-}
-
-}  // namespace
 
 void WorkQueue::Run(Rank rank, Steps steps, const std::function<void()>& work,
                     const std::function<bool()>& can_overlap) {
@@ -58,7 +46,7 @@ bool WorkQueue::RunBeside(const Piece& piece, const std::function<bool()>& can_o
   CancelWaiting();
   running_->is_overtaken = has_guest_ = true;
   lock.unlock();
-  const std::exception_ptr error = ErrorIn([&] { WithThreads(1, piece.work); });
+  const std::exception_ptr error = ThrownBy([&] { WithThreads(1, piece.work); });
   lock.lock();
   has_guest_ = false;
   changed_.notify_all();
@@ -82,7 +70,7 @@ void WorkQueue::Serve() {
     Piece& piece = *(running_ = waiting_.front());
     waiting_.pop_front();
     lock.unlock();
-    piece.error = ErrorIn([&] { WithStopToken(piece.stop.get_token(), piece.work); });
+    piece.error = ThrownBy([&] { WithStopToken(piece.stop.get_token(), piece.work); });
     lock.lock();
     // A step that throws has not said that it is over.
     status_ = {};
